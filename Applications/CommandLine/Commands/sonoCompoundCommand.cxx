@@ -1,0 +1,172 @@
+#include "sonoCommand.h"
+#include "sonoOutputFormat.h"
+#include "sonoReconstruction.h"
+#include "sonoSweepInput.h"
+#include "sonoVolumeFile.h"
+
+namespace sono
+{
+namespace
+{
+std::vector<std::string> SweepOperands(const Arguments & arguments)
+{
+  auto paths = arguments.Operands();
+  std::ranges::copy(arguments.Words("source-seq-file"), std::back_inserter(paths));
+  if (paths.empty())
+  {
+    throw UsageError("Name a sweep.");
+  }
+  return paths;
+}
+
+PixelType CommonTypeOf(std::span<const Sweep::Pointer> sweeps)
+{
+  const auto type = sweeps[0]->Format().type;
+  return std::ranges::all_of(sweeps, [&](const auto & sweep) { return sweep->Format().type == type; })
+           ? type
+           : PixelType::Float;
+}
+
+Fields FieldsToKeep(Run & run, const Sweep & sweep)
+{
+  Fields kept;
+  for (const auto & key : run.arguments.Words("save-custom-headers"))
+  {
+    const auto & fields = sweep.recording->fields;
+    const auto field = std::ranges::find(fields, key, &Fields::value_type::first);
+    if (field == fields.end() || ExtensionOf(run.arguments.Require("output")).starts_with(".nii"))
+    {
+      run.Warn(fmt::format("The field {} is not kept: {}.", key,
+                           field == fields.end() ? sweep.name + " has none" : "NIfTI has no room for it"));
+    }
+    else
+    {
+      kept.push_back(*field);
+    }
+  }
+  return kept;
+}
+
+/** Each frame as a volume of one slice at its place in the world, in files numbered after `pattern`. */
+void WritePosedFrames(std::span<const Sweep::Pointer> sweeps, const Path & pattern, VolumeWriteOptions options)
+{
+  const auto name = pattern.filename().string();
+  const std::size_t dot = name.size() - ExtensionOf(pattern).size();
+  std::size_t framesBefore = 0;
+  for (const auto & sweep : sweeps)
+  {
+    options.type = sweep->Format().type;
+    for (const std::size_t index : sweep->PosedFrames())
+    {
+      const Pose & pose = *sweep->frames[index].imageToWorld;
+      const auto slice = MakeVolume({ { sweep->Format().columns, sweep->Format().rows, 1 },
+                                      pose.linear().colwise().norm(),
+                                      pose.translation(),
+                                      pose.linear().colwise().normalized() });
+      std::ranges::copy(sweep->pixels->ReadGrey(index).values, slice->GetBufferPointer());
+      WriteVolume(*slice,
+                  pattern.parent_path() /
+                    fmt::format("{}_{}{}", name.substr(0, dot), framesBefore + index, name.substr(dot)),
+                  options);
+    }
+    framesBefore += sweep->frames.size();
+  }
+}
+
+void Report(Run & run, const Reconstruction::Result & built, CompoundingMethod method)
+{
+  const auto grid = Grid::Of(*built.volume);
+  const auto output = run.arguments.Require("output");
+  run.Warn(built.summary.warnings);
+  run.result["output"] = output;
+  run.result["method"] = CompoundingMethodNames().WordFor(method);
+  run.result["frames_used"] = built.summary.framesUsed;
+  run.result["size"] = ListOf(grid.size);
+  run.result["spacing_mm"] = ListOf(grid.spacingMm);
+  run.result["origin_mm"] = ListOf(grid.originMm);
+  run.result["voxels_with_value"] = built.summary.knownVoxels;
+  run.result["holes_filled"] = built.summary.filledVoxels;
+  run.result["largest_bridged_gap_mm"] = built.summary.largestBridgedGapMm;
+  run.Conclude(fmt::format("Wrote {}: {} voxels of {:g} mm, from {} frames by {}.", output, fmt::join(grid.size, " x "),
+                           fmt::join(grid.spacingMm.head(grid.spacingMm.isConstant(grid.spacingMm.x()) ? 1 : 3), " x "),
+                           built.summary.framesUsed, CompoundingMethodNames().WordFor(method)));
+}
+
+void RunCompound(Run & run)
+{
+  const auto & arguments = run.arguments;
+  const auto paths = SweepOperands(arguments);
+  const auto type = arguments.Choice("type", PixelTypeNames());
+  const auto stageIfAsked = [&](const std::string & flag)
+  { return arguments.Has(flag) ? std::optional(StageOutput(run, flag, RequireVolumeFormat)) : std::nullopt; };
+  const Path output = StageOutput(run, "output", RequireVolumeFormat);
+  const auto coverageOutput = stageIfAsked("coverage");
+  const auto accumulationOutput = stageIfAsked("output-volume-accumulation-file");
+  const auto framesOutput = stageIfAsked("output-frame-file");
+  if (arguments.Has("verbose"))
+  {
+    run.Warn("--verbose is ignored: there are no levels of logging.");
+  }
+
+  const SweepInput input(run);
+  const Reconstruction reconstruction(run, input.Configuration());
+  std::vector<Sweep::Pointer> sweeps(paths.size());
+  std::ranges::transform(paths, sweeps.begin(), [&](const std::string & path) { return input.Prepare(path); });
+  const auto built = reconstruction.Build(sweeps, coverageOutput || accumulationOutput);
+
+  const VolumeWriteOptions writing{ .compress = !arguments.Has("no-compress"), .progress = run.ProgressBar("Writing") };
+  WriteVolume(
+    *built.volume, output,
+    { type.value_or(CommonTypeOf(sweeps)), writing.compress, FieldsToKeep(run, *sweeps[0]), writing.progress });
+  if (coverageOutput)
+  {
+    WriteVolume(*built.coverage, *coverageOutput, writing);
+  }
+  if (accumulationOutput)
+  {
+    // To PLUS, 0 is a hole.
+    std::ranges::for_each(VoxelsOf(*built.coverage),
+                          [](float & weight) { weight = weight > 0 ? std::max(1.0F, 256 * weight) : 0; });
+    WriteVolume(*built.coverage, *accumulationOutput, { PixelType::UInt16, writing.compress, {}, writing.progress });
+  }
+  if (framesOutput)
+  {
+    WritePosedFrames(sweeps, *framesOutput, writing);
+  }
+  Report(run, built, reconstruction.Options().method);
+}
+} // namespace
+
+Command CompoundCommand()
+{
+  const FlagGroup output{
+    "Output",
+    { { "output", "VOLUME", ".mha, .mhd, .nrrd, .nhdr, .nii or .nii.gz.", { "o", "output-volume-file" } },
+      { "type", "NAME", fmt::format("One of {}. Default: the input's.", PixelTypeNames().List()) },
+      { "coverage", "VOLUME", "Also write how much data each voxel rests on." },
+      NoCompressFlag() }
+  };
+  const FlagGroup plus{ "As in PLUS's VolumeReconstructor",
+                        { { "source-seq-file", "SWEEP", "The same as naming the sweep.", { "img-seq-file" } },
+                          { "output-volume-accumulation-file",
+                            "VOLUME",
+                            "The coverage times 256, in 16 bits.",
+                            { "output-volume-alpha-file" } },
+                          { "output-frame-file", "VOLUME",
+                            "Also write each frame as a slice at its place, with its number added to this name." },
+                          { "save-custom-headers", "KEY...",
+                            "Copy these fields of the sweep's header to the volume's." },
+                          { "verbose", "LEVEL", "Has no effect." } } };
+  return {
+    .name = "compound",
+    .summary = "Builds a volume from tracked sweeps.",
+    .operands = "SWEEP... -o VOLUME",
+    .description =
+      "The default method needs no tuning: it averages where frames are dense and interpolates where they are sparse, "
+      "within the swept region only. A configuration with reconstruction settings replaces the defaults with PLUS's.",
+    .flags = { output, PosingFlags(), GridFlags(), MethodFlags(), ClippingFlags(), plus },
+    .example = "sweep.igs.mha --config probe.xml --spacing 0.3 -o volume.nrrd",
+    .run = RunCompound
+  };
+}
+} // namespace sono

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "sonoRun.h"
+
+namespace sono
+{
+struct Command
+{
+  std::string name;
+  std::string summary;
+  std::string operands; // the synopsis after the name
+  std::string description;
+  std::vector<FlagGroup> flags; // without the common ones
+  std::string example;
+  std::function<void(Run &)> run;
+};
+
+Command InfoCommand();
+Command ConvertCommand();
+Command CompoundCommand();
+
+std::string HelpFor(const Command & command);
+std::string Overview(std::span<const Command> commands);
+} // namespace sono

@@ -1,0 +1,105 @@
+#include "sonoCommand.h"
+#include "sonoVersion.h"
+
+#include <malloc.h>
+
+#include <iostream>
+
+namespace sono
+{
+namespace
+{
+enum ExitStatus
+{
+  Done = 0,
+  Failed = 1,
+  WrongUsage = 2
+};
+
+/** Frames come and go all the time. Unless the allocator keeps their memory, the kernel maps and zeroes it each time.
+ */
+void KeepFreedMemory()
+{
+#ifdef __GLIBC__
+  mallopt(M_MMAP_THRESHOLD, 8 << 20);
+  mallopt(M_TRIM_THRESHOLD, 64 << 20);
+#endif
+}
+
+ExitStatus Execute(Command command, const std::vector<std::string> & words)
+{
+  command.flags.push_back(CommonFlags());
+  Console console;
+  std::optional<Arguments> arguments;
+  std::optional<Run> run;
+  const auto fail = [&](ExitStatus status, std::string_view message)
+  {
+    run ? run->Fail(message) : console.Fail(message);
+    return status;
+  };
+  try
+  {
+    if (arguments.emplace(words, command.flags).Has("help"))
+    {
+      std::cout << HelpFor(command);
+      return Done;
+    }
+    run.emplace(*arguments, console);
+    if (const auto threads = arguments->Integer("threads", 1, ITK_MAX_THREADS))
+    {
+      SetThreadCount(*threads);
+    }
+    command.run(*run);
+    run->Succeed();
+    return Done;
+  }
+  catch (const UsageError & error)
+  {
+    return fail(WrongUsage, fmt::format("{} See sonoweave {} --help.", error.what(), command.name));
+  }
+  catch (const itk::ExceptionObject & error)
+  {
+    return fail(Failed, fmt::format("{}", fmt::join(SplitWords(error.GetDescription()), " ")));
+  }
+  catch (const std::bad_alloc &)
+  {
+    return fail(Failed, "The memory ran out.");
+  }
+  catch (const std::exception & error)
+  {
+    return fail(Failed, error.what());
+  }
+}
+
+ExitStatus Dispatch(const std::vector<std::string> & words)
+{
+  const std::array commands{ InfoCommand(), ConvertCommand(), CompoundCommand() };
+  if (words.empty())
+  {
+    std::cerr << Overview(commands);
+    return WrongUsage;
+  }
+  if (words[0] == "--help" || words[0] == "-h" || words[0] == "--version")
+  {
+    std::cout << (words[0] == "--version" ? fmt::format("sonoweave {}\n", version) : Overview(commands));
+    return Done;
+  }
+  const auto command = std::ranges::find(commands, words[0], &Command::name);
+  if (command == commands.end())
+  {
+    Console().Fail(fmt::format("\"{}\" is no command. See sonoweave --help.", Excerpt(words[0])));
+    return WrongUsage;
+  }
+  return Execute(*command, { words.begin() + 1, words.end() });
+}
+} // namespace
+} // namespace sono
+
+int main(int count, char ** words) // NOLINT(bugprone-exception-escape): only reporting an error could still throw
+{
+  sono::KeepFreedMemory();
+  sono::CatchStopSignals();
+  const int status = sono::Dispatch({ words + 1, words + count });
+  sono::ObeyStopSignal();
+  return std::cout.flush() ? status : sono::Failed;
+}

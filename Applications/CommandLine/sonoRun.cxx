@@ -1,0 +1,153 @@
+#include "sonoRun.h"
+
+#include <csignal>
+#include <iostream>
+
+namespace sono
+{
+namespace
+{
+volatile std::sig_atomic_t stopSignal = 0;
+
+void ThrowIfStopped()
+{
+  if (stopSignal != 0)
+  {
+    throw Error("Interrupted. Nothing was written.");
+  }
+}
+} // namespace
+
+FlagGroup CommonFlags()
+{
+  return { "Every command",
+           { { "json", "", "Print the results, the warnings and the frames left out as one JSON object." },
+             { "force", "", "Replace outputs that exist." },
+             { "threads", "N", "How many threads to use. It never changes the result. Default: one for each core." },
+             { "quiet", "", "Show no progress bar and no summary; warnings and errors stay." },
+             { "help", "", "Show this help.", { "h" } } } };
+}
+
+void CatchStopSignals()
+{
+  struct sigaction action = {};
+  action.sa_handler = [](int signal) { stopSignal = signal; };
+  action.sa_flags = SA_RESETHAND | SA_RESTART; // a second signal ends the process at once
+  for (const int signal : { SIGINT, SIGTERM, SIGHUP })
+  {
+    // Under nohup a signal is ignored, and must stay so.
+    if (struct sigaction before = {}; sigaction(signal, nullptr, &before) == 0 && before.sa_handler != SIG_IGN)
+    {
+      sigaction(signal, &action, nullptr);
+    }
+  }
+  std::signal(SIGXFSZ, SIG_IGN); // so that a write beyond the limit fails, and can be reported
+}
+
+void ObeyStopSignal()
+{
+  if (stopSignal != 0)
+  {
+    std::raise(stopSignal);
+  }
+}
+
+Run::Run(const Arguments & parsed, Console & console)
+  : arguments(parsed)
+  , m_Console(console)
+  , m_Outputs(parsed.Has("force"))
+{
+  console.SetQuiet(parsed.Has("quiet"));
+}
+
+Path Run::Input(const Path & path)
+{
+  m_Outputs.ProtectInput(path);
+  return path;
+}
+
+void Run::Warn(const std::string & warning)
+{
+  if (std::ranges::count(m_Warnings, warning) == 0)
+  {
+    m_Warnings.push_back(warning);
+    m_Console.Warn(warning);
+  }
+}
+
+void Run::Warn(const std::vector<std::string> & warnings)
+{
+  std::ranges::for_each(warnings, [&](const std::string & warning) { Warn(warning); });
+}
+
+void Run::Account(const Sweep & sweep)
+{
+  Warn(sweep.warnings);
+  for (const auto & [reason, frames] : sweep.FramesLeftOut())
+  {
+    const auto message = fmt::format("{}: {} of {} frames left out ({}): {}.", sweep.name, frames.size(),
+                                     sweep.frames.size(), DescribeRanges(frames), reason);
+    sweep.frames[frames.front()].status == FrameStatus::Skipped ? m_Console.Say(message) : Warn(message);
+  }
+  for (std::size_t index = 0; index < sweep.frames.size(); ++index)
+  {
+    if (!sweep.frames[index].IsUsable())
+    {
+      m_LeftOut.push_back({ { "sweep", sweep.name }, { "frame", index }, { "reason", sweep.frames[index].reason } });
+    }
+  }
+}
+
+void Run::Print(std::string_view line) const
+{
+  if (!arguments.Has("json"))
+  {
+    m_Console.ClearProgress();
+    std::cout << Printable(line) << std::endl;
+  }
+}
+
+Progress Run::ProgressBar(std::string label)
+{
+  return [this, label = std::move(label)](double share)
+  {
+    ThrowIfStopped();
+    m_Console.ShowProgress(label, share);
+  };
+}
+
+void Run::Update(itk::ProcessObject & filter, std::string label)
+{
+  const auto show = ProgressBar(std::move(label));
+  const auto observer =
+    filter.AddObserver(itk::ProgressEvent(), [&](const itk::EventObject &) { show(filter.GetProgress()); });
+  filter.Update();
+  filter.RemoveObserver(observer);
+}
+
+void Run::Succeed()
+{
+  ThrowIfStopped();
+  m_Outputs.Commit();
+  m_Console.ClearProgress();
+  std::ranges::for_each(m_Conclusions, [&](const std::string & line) { m_Console.Say(line); });
+  PrintJson();
+}
+
+void Run::Fail(std::string_view message)
+{
+  m_Console.Fail(message);
+  result["error"] = message;
+  PrintJson();
+}
+
+void Run::PrintJson()
+{
+  if (arguments.Has("json"))
+  {
+    result["warnings"] = m_Warnings;
+    result["frames_left_out"] = m_LeftOut;
+    std::cout << result.dump(2, ' ', false, Json::error_handler_t::replace) << std::endl;
+  }
+}
+} // namespace sono

@@ -1,0 +1,91 @@
+#pragma once
+
+#include "sonoArguments.h"
+#include "sonoConsole.h"
+#include "sonoStagedOutputs.h"
+#include "sonoSweepFilter.h"
+
+#include <nlohmann/json.hpp>
+
+namespace sono
+{
+using Json = nlohmann::ordered_json;
+
+/** The flags that every command has. */
+FlagGroup CommonFlags();
+
+/** Makes Ctrl-C and the like end a run at its next report of progress, so that it can clean up. */
+void CatchStopSignals();
+
+/** Ends the process by the signal that was caught, if one was. */
+void ObeyStopSignal();
+
+/** One run of a command: its outputs, its messages and its result. */
+class Run
+{
+public:
+  Run(const Arguments & parsed, Console & console);
+
+  const Arguments & arguments;
+
+  /** What --json prints, beside the warnings and the frames left out. */
+  Json result = Json::object();
+
+  /** Notes a file as an input, which no output may replace. */
+  Path Input(const Path & path);
+
+  /** Checks a destination at once, and returns where to write it. It appears when the run has succeeded. */
+  Path Output(const Path & path) { return m_Outputs.Stage(path); }
+
+  void Warn(const std::string & warning);
+  void Warn(const std::vector<std::string> & warnings);
+
+  /** Passes on the sweep's warnings, and counts the frames that it leaves out. */
+  void Account(const Sweep & sweep);
+
+  /** A line for standard error, once the run has succeeded. */
+  void Conclude(std::string message) { m_Conclusions.push_back(std::move(message)); }
+
+  /** A line of a result that is meant to be read, for standard output unless --json takes its place. */
+  void Print(std::string_view line) const;
+
+  Progress ProgressBar(std::string label);
+
+  /** Updates a filter under a progress bar. */
+  void Update(itk::ProcessObject & filter, std::string label);
+
+  template <typename Filter>
+  Sweep::Pointer Apply(const Sweep * sweep, typename Filter::Options options, std::string label)
+  {
+    const auto filter = Filter::New();
+    filter->SetInput(sweep);
+    filter->SetOptions(std::move(options));
+    Update(*filter, std::move(label));
+    return filter->GetOutput()->Copy();
+  }
+
+  void Succeed();
+  void Fail(std::string_view message);
+
+private:
+  void PrintJson();
+
+  Console & m_Console;
+  StagedOutputs m_Outputs;
+  std::vector<std::string> m_Warnings;
+  std::vector<std::string> m_Conclusions;
+  Json m_LeftOut = Json::array();
+};
+
+template <typename Numbers>
+Json ListOf(const Numbers & numbers)
+{
+  return std::vector(numbers.begin(), numbers.end());
+}
+
+template <typename Value>
+Json OrNull(const std::optional<Value> & value)
+{
+  return value ? Json(*value) : Json();
+}
+} // namespace sono

@@ -1,0 +1,18 @@
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+# By component and without ITK's factories: every image reader that is linked slows each start.
+find_package(ITK 5.2 REQUIRED COMPONENTS ITKCommon ITKIOMeta ITKIONIFTI ITKIONRRD ITKIOPNG ITKIOJPEG ITKIOBMP ITKIOTIFF)
+find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(pugixml REQUIRED)
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(Highway REQUIRED IMPORTED_TARGET libhwy)
+pkg_check_modules(Isal REQUIRED IMPORTED_TARGET libisal)
+
+# What every source file compiles against.
+add_library(SonoweaveBase INTERFACE)
+target_include_directories(SonoweaveBase SYSTEM INTERFACE ${ITK_INCLUDE_DIRS})
+target_link_libraries(SonoweaveBase INTERFACE ITKCommon Eigen3::Eigen fmt::fmt Threads::Threads)
+# ITK's headers would otherwise bring their own, older Eigen into the same namespace.
+target_compile_definitions(SonoweaveBase INTERFACE ITK_USE_SYSTEM_EIGEN)

@@ -1,0 +1,27 @@
+# Parsing ITK and Eigen is most of the work on a file, so all targets share one precompiled header.
+file(CONFIGURE OUTPUT "${PROJECT_BINARY_DIR}/precompiled.cxx" CONTENT "")
+add_library(SonoweavePrecompiled OBJECT "${PROJECT_BINARY_DIR}/precompiled.cxx")
+target_link_libraries(SonoweavePrecompiled PRIVATE SonoweaveBase)
+target_precompile_headers(SonoweavePrecompiled PRIVATE
+  <Eigen/Dense> <itkImage.h> <itkImageToImageFilter.h> <fmt/format.h> <filesystem> <random>)
+
+# Gives a target the sources in `folder`. Files named *Kernels.cxx are compiled once for each instruction set, by
+# including themselves, so they stay clear of ITK and of the precompiled header.
+function(sono_add_sources target folder)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${folder}/*.cxx")
+  target_sources(${target} PRIVATE ${sources})
+  target_include_directories(${target} PRIVATE "${folder}")
+  target_link_libraries(${target} PUBLIC SonoweaveBase)
+  target_precompile_headers(${target} REUSE_FROM SonoweavePrecompiled)
+  list(FILTER sources INCLUDE REGEX "Kernels\\.cxx$")
+  set_source_files_properties(${sources} PROPERTIES SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON)
+endfunction()
+
+# sono_add_module(NAME [PUBLIC library...] [PRIVATE library...]) makes Sonoweave::NAME from NAME/include and NAME/src.
+function(sono_add_module name)
+  add_library(Sonoweave${name} STATIC)
+  add_library(Sonoweave::${name} ALIAS Sonoweave${name})
+  sono_add_sources(Sonoweave${name} "${CMAKE_CURRENT_SOURCE_DIR}/${name}/src")
+  target_include_directories(Sonoweave${name} PUBLIC "${name}/include")
+  target_link_libraries(Sonoweave${name} ${ARGN})
+endfunction()

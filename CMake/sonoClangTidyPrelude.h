@@ -1,0 +1,11 @@
+#pragma once
+
+// For the lint alone: Debian's ITK knows GCC only, and stops any other compiler with an #error.
+#pragma push_macro("__clang__")
+#pragma push_macro("__GNUC__")
+#undef __clang__
+#undef __GNUC__
+#define __GNUC__ 12
+#include <itk_compiler_detection.h>
+#pragma pop_macro("__GNUC__")
+#pragma pop_macro("__clang__")

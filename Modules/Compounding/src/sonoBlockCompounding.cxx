@@ -1,0 +1,186 @@
+#include "sonoBlockCompounding.h"
+
+#include "sonoBlockSchedule.h"
+#include "sonoMemory.h"
+
+#include <atomic>
+
+namespace sono
+{
+namespace
+{
+/** Lends out zeroed sums for one block at a time. They must come back zeroed. */
+class TallyPool
+{
+public:
+  explicit TallyPool(std::size_t blocks)
+    : m_Tallies(std::make_unique_for_overwrite<Tally[]>(blocks * paddedVoxels))
+  {
+    ZeroFreshMemory(m_Tallies.get(), blocks * paddedVoxels * sizeof(Tally));
+    for (std::size_t block = 0; block < blocks; ++block)
+    {
+      m_Free.push_back(&m_Tallies[block * paddedVoxels]);
+    }
+  }
+
+  Tally * Take()
+  {
+    Tally * tallies = m_Free.back();
+    m_Free.pop_back();
+    return tallies;
+  }
+
+  void GiveBack(Tally * tallies) { m_Free.push_back(tallies); }
+
+private:
+  std::unique_ptr<Tally[]> m_Tallies;
+  std::vector<Tally *> m_Free;
+};
+
+/** Loads the frames of one batch after another. Batches share a frame, which is read once. */
+class BatchLoader
+{
+public:
+  explicit BatchLoader(const Scan & scan)
+    : m_Scan(scan)
+  {
+    for (const auto & path : scan.paths)
+    {
+      m_Loaders.emplace_back(*path.sweep, scan.rejectBelow);
+    }
+  }
+
+  void Read(std::span<const Step> steps)
+  {
+    for (const Step & step : steps)
+    {
+      auto first = FrameAt(step.path, step.first);
+      m_Steps.push_back({ step, std::move(first), FrameAt(step.path, step.second) });
+    }
+  }
+
+  /** Hands over what was read. */
+  std::vector<LoadedStep> Complete()
+  {
+    ParallelFor(m_Fresh.size(),
+                [&](std::size_t i) { m_Loaders[m_Fresh[i].path].Complete(m_Fresh[i].index, *m_Fresh[i].frame); });
+    m_Fresh.clear();
+    return std::exchange(m_Steps, {});
+  }
+
+private:
+  struct Entry
+  {
+    std::size_t path = 0;
+    std::size_t index = 0;
+    std::shared_ptr<LoadedFrame> frame = nullptr;
+  };
+
+  std::shared_ptr<const LoadedFrame> FrameAt(std::size_t path, std::size_t position)
+  {
+    const std::size_t index = m_Scan.paths[path].frames[position];
+    if (!m_Latest.frame || m_Latest.path != path || m_Latest.index != index)
+    {
+      m_Latest = { path, index, m_Loaders[path].Read(index) };
+      m_Fresh.push_back(m_Latest);
+    }
+    return m_Latest.frame;
+  }
+
+  const Scan & m_Scan;
+  std::vector<FrameLoader> m_Loaders;
+  Entry m_Latest;
+  std::vector<Entry> m_Fresh;
+  std::vector<LoadedStep> m_Steps;
+};
+
+/** Moves a block's estimates into the outputs, and zeroes its sums. */
+std::size_t StoreBlock(const Block & block, const Grid & grid, const Estimator & estimator,
+                       const BlockOutputs & outputs)
+{
+  const Index3 origin(block.origin.data());
+  const Index3 size = (grid.size - origin).min(blockSide);
+  const int width = size.x();
+  float * const allValues = outputs.volume->GetBufferPointer();
+  std::uint8_t * const allKnown = outputs.known->GetBufferPointer();
+  std::size_t stored = 0;
+  std::array<Estimator::Estimate, blockSide> row;
+  for (int z = 0; z < size.z(); ++z)
+  {
+    for (int y = 0; y < size.y(); ++y)
+    {
+      estimator.Finish({ block.tallies + TallyIndex(0, y, z), blockSide }, row.data());
+      const std::size_t offset = grid.Offset(origin + Index3(0, y, z));
+      float * __restrict values = allValues + offset;
+      std::uint8_t * __restrict known = allKnown + offset;
+      int count = 0;
+      for (int x = 0; x < width; ++x)
+      {
+        const int fresh = static_cast<int>(row[x].coverage > 0) & static_cast<int>(known[x] == 0);
+        const float estimate = row[x].value;
+        const float present = values[x];
+        values[x] = fresh != 0 ? estimate : present;
+        known[x] |= fresh;
+        count += fresh;
+      }
+      stored += count;
+      for (int x = 0; outputs.coverage && x < width; ++x)
+      {
+        outputs.coverage->GetBufferPointer()[offset + x] = row[x].coverage;
+      }
+    }
+  }
+  std::memset(block.tallies, 0, paddedVoxels * sizeof(Tally));
+  return stored;
+}
+} // namespace
+
+std::size_t CompoundBlocks(const Scan & scan, const Estimator & estimator, const BlockOutputs & outputs,
+                           const Progress & progress)
+{
+  const auto steps = estimator.Steps();
+  const BlockSchedule schedule(scan, steps);
+  TallyPool pool(schedule.MostOpenBlocks());
+  std::vector<Tally *> talliesOf(schedule.Blocks());
+  BatchLoader loader(scan);
+  std::atomic<std::size_t> stored = 0;
+
+  // Each round reads the frames of the next one while it adds its own.
+  const std::size_t rounds = schedule.Passes() * schedule.Batches();
+  std::vector<BlockSchedule::Visit> visits;
+  for (std::size_t next = 0; next <= rounds; ++next)
+  {
+    const auto batch = estimator.Prepare(loader.Complete());
+    for (const auto & visit : visits)
+    {
+      talliesOf[visit.block] = talliesOf[visit.block] ? talliesOf[visit.block] : pool.Take();
+    }
+
+    std::vector<BlockSchedule::Visit> nextVisits;
+    const auto readAhead = [&]
+    {
+      nextVisits = schedule.VisitsOf(next / schedule.Batches(), next % schedule.Batches());
+      loader.Read(nextVisits.empty() ? std::span<const Step>() : schedule.StepsOf(next % schedule.Batches()));
+    };
+    const auto addTo = [&](const BlockSchedule::Visit & visit)
+    {
+      const Index3 origin = schedule.OriginOf(visit.block);
+      const Block block{ { origin.x(), origin.y(), origin.z() }, talliesOf[visit.block] };
+      batch->AddTo(block, visit.steps);
+      stored += visit.completes ? StoreBlock(block, scan.grid, estimator, outputs) : 0;
+    };
+    ParallelFor(visits.size() + 1, [&](std::size_t task) { task == 0 ? readAhead() : addTo(visits[task - 1]); });
+
+    for (const auto & visit : visits)
+    {
+      if (visit.completes)
+      {
+        pool.GiveBack(std::exchange(talliesOf[visit.block], nullptr));
+      }
+    }
+    visits = std::move(nextVisits);
+    progress(static_cast<double>(next + 1) / static_cast<double>(rounds + 1));
+  }
+  return stored;
+}
+} // namespace sono

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "sonoEstimator.h"
+
+namespace sono
+{
+struct BlockOutputs
+{
+  Volume * volume = nullptr;
+  VoxelMask * known = nullptr;
+  Volume * coverage = nullptr; // optional
+};
+
+/** Streams the frames through the estimator. Sets only voxels that are not known yet, and returns how many. */
+std::size_t CompoundBlocks(const Scan & scan, const Estimator & estimator, const BlockOutputs & outputs,
+                           const Progress & progress);
+} // namespace sono

@@ -1,0 +1,83 @@
+#pragma once
+
+#include "sonoCompoundingFilter.h"
+#include "sonoLoadedFrame.h"
+#include "sonoProbePath.h"
+
+namespace sono
+{
+/** What is compounded, and into what. */
+struct Scan
+{
+  std::vector<ProbePath> paths = {};
+  Grid grid;
+  std::optional<double> rejectBelow;
+  std::size_t workingBytes = 0;
+
+  /** How thick a voxel is across a plane. */
+  double ThicknessMm(const Pose & imageToWorld) const
+  {
+    return (grid.IndexToWorld().linear().transpose() * NormalOf(imageToWorld)).norm();
+  }
+};
+
+/** A piece of work: the space between two frames of a path, or around one if both are the same. */
+struct Step
+{
+  std::size_t path = 0;
+  std::size_t first = 0; // positions on the path
+  std::size_t second = 0;
+  double belowMm = 0; // how far beyond the frames it reaches, against their normal
+  double aboveMm = 0; // and along it
+};
+
+struct LoadedStep
+{
+  Step step;
+  std::shared_ptr<const LoadedFrame> first;
+  std::shared_ptr<const LoadedFrame> second;
+};
+
+/** Some consecutive steps, ready to be added to any block by any thread. */
+class Batch
+{
+public:
+  virtual ~Batch() = default;
+  virtual void AddTo(const Block & block, std::span<const std::size_t> steps) const = 0;
+};
+
+/** One way to get voxel values from frames. */
+class Estimator
+{
+public:
+  struct Estimate
+  {
+    float value = 0;
+    float coverage = 0; // 0 if there is no value
+  };
+
+  virtual ~Estimator() = default;
+
+  /** In the order of the frames. */
+  virtual std::vector<Step> Steps() const = 0;
+
+  virtual std::unique_ptr<Batch> Prepare(std::vector<LoadedStep> steps) const = 0;
+  virtual void Finish(std::span<const Tally> tallies, Estimate * estimates) const = 0;
+
+protected:
+  static void FinishMeans(std::span<const Tally> tallies, double leastWeight, Estimate * estimates)
+  {
+    std::ranges::transform(tallies, estimates,
+                           [=](const Tally & tally)
+                           {
+                             return Estimate{ static_cast<float>(tally.sum / std::max(tally.weight, leastWeight)),
+                                              static_cast<float>(tally.weight >= leastWeight ? tally.weight : 0) };
+                           });
+  }
+};
+
+std::unique_ptr<Estimator> MakePixelEstimator(const Scan & scan, bool linear, Combination combination);
+std::unique_ptr<Estimator> MakeVoxelEstimator(const Scan & scan, CompoundingMethod method,
+                                              std::optional<double> radiusMm);
+std::unique_ptr<Estimator> MakeAutoEstimator(const Scan & scan);
+} // namespace sono

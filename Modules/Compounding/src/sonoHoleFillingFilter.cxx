@@ -1,0 +1,101 @@
+#include "sonoHoleFillingFilter.h"
+
+#include "sonoError.h"
+#include "sonoHoleFillers.h"
+
+#include <atomic>
+#include <bit>
+
+namespace sono
+{
+FillStage FillStage::ForGap(FillMethod method, double gapVoxels)
+{
+  // Cubes also spread beyond the swept region, and their cost grows fast, so they stay smaller.
+  const int gap = static_cast<int>(std::ceil(std::min(gapVoxels, 61.0)));
+  const int size = method == FillMethod::Stick ? std::max(5, gap + 3)
+                                               : std::clamp((gap + 1) | 1, 3, method == FillMethod::Grow ? 21 : 11);
+  return { .method = method, .size = size, .sigma = size / 4.0 };
+}
+
+void FillStage::Check() const
+{
+  if (method == FillMethod::Stick && (size < 1 || size > longestStick || sticks < 1))
+  {
+    throw Error("Hole filling by {} sticks of {} voxels: it needs 1 or more, of 1 to {} voxels.", sticks, size,
+                longestStick);
+  }
+  if (method != FillMethod::Stick && (size < 1 || size > largestCube || size % 2 == 0))
+  {
+    throw Error("Hole filling in a cube of {} voxels: its edge must be odd, from 1 to {}.", size, largestCube);
+  }
+  RequirePositive(sigma, "The standard deviation of Gaussian hole filling");
+}
+
+HoleFillingFilter::HoleFillingFilter()
+{
+  InPlaceOff();
+  AddRequiredInputName("Known");
+  AddOptionalInputName("Coverage");
+}
+
+void HoleFillingFilter::EnlargeOutputRequestedRegion(itk::DataObject * output)
+{
+  output->SetRequestedRegionToLargestPossibleRegion();
+}
+
+void HoleFillingFilter::GenerateData()
+{
+  const auto & stages = GetOptions().stages;
+  std::ranges::for_each(stages, &FillStage::Check);
+  const bool needsCoverage = std::ranges::any_of(stages, &FillStage::weighByCoverage);
+  if (needsCoverage && (!GetCoverage() || GetCoverage()->GetBufferedRegion() != GetInput()->GetBufferedRegion()))
+  {
+    throw Error("Hole filling that weighs by coverage needs the volume's coverage.");
+  }
+  AllocateOutputs();
+  if (!GetRunningInPlace())
+  {
+    std::ranges::copy(VoxelsOf(*GetInput()), GetOutput()->GetBufferPointer());
+  }
+
+  const KnownVoxels known(*GetKnown());
+  const FillTarget target{ Grid::Of(*GetOutput()), &known, GetOutput()->GetBufferPointer(),
+                           needsCoverage ? GetCoverage()->GetBufferPointer() : nullptr };
+  std::vector<HoleFiller> fillers(stages.size());
+  std::ranges::transform(stages, fillers.begin(),
+                         [&](const FillStage & stage) {
+                           return stage.method == FillMethod::Stick ? MakeStickFiller(target, stage)
+                                                                    : MakeCubeFiller(target, stage);
+                         });
+
+  const Index3 size = target.grid.size;
+  std::atomic<std::size_t> filled = 0;
+  const auto fillSlice = [&](int z)
+  {
+    std::size_t count = 0;
+    for (int y = 0; y < size.y(); ++y)
+    {
+      for (int x = 0; x < size.x(); x += KnownVoxels::runLength)
+      {
+        const auto holes = ~known.Run({ x, y, z }) & KnownVoxels::FirstBits(size.x() - x);
+        auto left = holes;
+        for (const auto & fill : fillers)
+        {
+          left &= left != 0 ? ~fill({ x, y, z }, left) : 0;
+        }
+        count += std::popcount(holes & ~left);
+      }
+    }
+    filled += count;
+  };
+  const auto progress = ProgressOf(*this);
+  constexpr int slicesAtOnce = 64;
+  for (int first = 0; first < size.z(); first += slicesAtOnce)
+  {
+    ParallelFor(std::min(slicesAtOnce, size.z() - first),
+                [&](std::size_t slice) { fillSlice(first + static_cast<int>(slice)); });
+    progress(std::min(1.0, static_cast<double>(first + slicesAtOnce) / size.z()));
+  }
+  m_Summary = { filled };
+}
+} // namespace sono

@@ -1,0 +1,38 @@
+#include "sonoKnownVoxels.h"
+
+#include "sonoParallel.h"
+
+namespace sono
+{
+namespace
+{
+/** One bit for each of eight bytes that is not zero. */
+KnownVoxels::Bits PackBytes(std::uint64_t bytes)
+{
+  constexpr std::uint64_t lowSeven = 0x7F7F7F7F7F7F7F7F;
+  const std::uint64_t topBits = (((bytes & lowSeven) + lowSeven) | bytes) & ~lowSeven;
+  return (topBits >> 7) * 0x0102040810204080 >> 56;
+}
+} // namespace
+
+KnownVoxels::KnownVoxels(const VoxelMask & mask)
+  : m_Size(Grid::Of(mask).size)
+  , m_WordsPerRow((m_Size.x() + runLength - 1) / runLength + 2)
+  , m_Words(m_WordsPerRow * m_Size.y() * m_Size.z())
+{
+  ParallelForRanges(m_Words.size() / m_WordsPerRow, 1024,
+                    [&](std::size_t first, std::size_t end)
+                    {
+                      std::vector<std::uint64_t> groups((m_Size.x() + 7) / 8);
+                      for (std::size_t row = first; row < end; ++row)
+                      {
+                        std::memcpy(groups.data(), mask.GetBufferPointer() + row * m_Size.x(), m_Size.x());
+                        Bits * words = &m_Words[row * m_WordsPerRow + 1];
+                        for (std::size_t group = 0; group < groups.size(); ++group)
+                        {
+                          words[group / 8] |= PackBytes(groups[group]) << (group % 8 * 8);
+                        }
+                      }
+                    });
+}
+} // namespace sono

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "sonoSlabKernels.h"
+#include "sonoWorkingFrame.h"
+
+namespace sono
+{
+/** A step for each bridged link, and one for each frame at which the probe's path starts or ends. They reach half a
+ *  voxel beyond their frames, so together they cover the swept region and no more. */
+std::vector<Step> SweptSteps(const Scan & scan);
+
+std::vector<WorkingFrameMaker> WorkingFrameMakers(const Scan & scan, bool reduce);
+
+/** What the batches of the voxel-based methods share: the working frames of each step. */
+class SlabBatch : public Batch
+{
+protected:
+  SlabBatch(const std::vector<LoadedStep> & steps, const Grid & grid, std::span<const WorkingFrameMaker> makers);
+
+  const Step & StepAt(std::size_t step) const { return m_Entries[step].step; }
+  const WorkingFrame & FirstOf(std::size_t step) const { return m_Frames[m_Entries[step].first]; }
+  const WorkingFrame & SecondOf(std::size_t step) const { return m_Frames[m_Entries[step].second]; }
+  Slab SlabOf(std::size_t step, const Block & block) const;
+
+private:
+  struct Entry
+  {
+    Step step;
+    std::size_t first;
+    std::size_t second;
+  };
+
+  FrameView ViewOf(std::size_t frame, const Block & block) const;
+
+  Matrix3 m_GridAxes;
+  std::vector<Entry> m_Entries;
+  std::vector<WorkingFrame> m_Frames;
+  std::vector<Pose> m_IndexToPlane;
+};
+} // namespace sono

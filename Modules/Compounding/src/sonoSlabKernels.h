@@ -1,0 +1,54 @@
+#pragma once
+
+#include "sonoBlock.h"
+
+namespace sono
+{
+/** A frame as the voxels of one block see it. */
+struct FrameView
+{
+  const float * values;
+  const float * softValues; // optional: what the values turn into away from the frame
+  const float * weights;    // optional
+  int columns;              // at least 2, like the rows
+  int rows;
+  std::array<float, 2> low; // a voxel belongs to the frame if its column and row lie between these
+  std::array<float, 2> high;
+
+  /** From a voxel's (x, y, z, 1) in the block to the column, the row, and the millimetres above the frame. */
+  std::array<std::array<float, 4>, 3> fromVoxel;
+};
+
+/** The voxels between two frames, and within a reach beyond them. */
+struct Slab
+{
+  FrameView first;
+  FrameView second;
+  float belowMm;
+  float aboveMm;
+  int axis; // the grid's axis that is closest to the frames' normal
+};
+
+struct SweptOptions
+{
+  float weight;
+  float follow; // 0 interpolates straight across the gap, 1 along the probe's motion
+  float gapMm;  // where the gap is narrower than this, the soft values count less
+};
+
+/** Lets the plane move from the first frame to the second, and adds to each voxel what it shows while it passes
+ * through. The reach must be half a voxel on both sides. */
+void AddSwept(const Slab & slab, const SweptOptions & options, const Block & block);
+
+/** What the tallies of AddBrackets hold: the closest frame on each side. Closeness is the inverse of the distance. */
+struct Bracket
+{
+  std::array<float, 2> value;
+  std::array<float, 2> closeness;
+};
+
+void AddBrackets(const Slab & slab, const Block & block);
+
+/** Adds the first frame, with the weight 1 / distance - 1 / radius. */
+void AddByDistance(const Slab & slab, float radiusMm, const Block & block);
+} // namespace sono

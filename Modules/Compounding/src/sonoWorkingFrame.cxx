@@ -1,0 +1,166 @@
+#include "sonoWorkingFrame.h"
+
+namespace sono
+{
+namespace
+{
+/** Two passes hand each pixel the nearest source of the neighbours that went before it. */
+std::vector<std::pair<int, int>> NearestWeighted(const Plane & weights)
+{
+  constexpr std::int16_t far = -16'000;
+  using Place = std::array<std::int16_t, 2>;
+  Raster<Place> source(weights.columns + 2, weights.rows + 2, { far, far });
+  for (const int way : { 1, -1 })
+  {
+    for (int j = 0; j < weights.rows; ++j)
+    {
+      const int row = way > 0 ? j : weights.rows - 1 - j;
+      for (int i = 0; i < weights.columns; ++i)
+      {
+        const int column = way > 0 ? i : weights.columns - 1 - i;
+        Place & nearest = source(column + 1, row + 1);
+        if (weights(column, row) > 0)
+        {
+          nearest = { static_cast<std::int16_t>(column), static_cast<std::int16_t>(row) };
+          continue;
+        }
+        const auto distance = [&](const Place & place)
+        { return (place[0] - column) * (place[0] - column) + (place[1] - row) * (place[1] - row); };
+        nearest = std::ranges::min({ nearest, source(column + 1 - way, row + 1), source(column, row + 1 - way),
+                                     source(column + 1, row + 1 - way), source(column + 2, row + 1 - way) },
+                                   {}, distance);
+      }
+    }
+  }
+
+  std::vector<std::pair<int, int>> copies;
+  for (int row = 0; row < weights.rows; ++row)
+  {
+    for (int column = 0; column < weights.columns; ++column)
+    {
+      if (const Place & from = source(column + 1, row + 1); weights(column, row) <= 0 && from[0] != far)
+      {
+        copies.emplace_back(row * weights.columns + column, from[1] * weights.columns + from[0]);
+      }
+    }
+  }
+  return copies;
+}
+
+template <int width>
+void SumGroups(const float * values, int groups, float scale, float * sums)
+{
+  for (int group = 0; group < groups; ++group)
+  {
+    sums[group] =
+      scale * std::accumulate(values + group * width + 1, values + (group + 1) * width, values[group * width]);
+  }
+}
+
+void SumGroups(const float * values, int groups, int width, float scale, float * sums)
+{
+  // The compiler vectorises the common widths once it knows them.
+  static constexpr std::array known{ SumGroups<1>, SumGroups<2>, SumGroups<3>, SumGroups<4> };
+  if (width <= std::ssize(known))
+  {
+    known[width - 1](values, groups, scale, sums);
+    return;
+  }
+  for (int group = 0; group < groups; ++group)
+  {
+    sums[group] = scale * std::accumulate(values + group * width, values + (group + 1) * width, 0.0F);
+  }
+}
+} // namespace
+
+WorkingFrameMaker::WorkingFrameMaker(const ProbePath & path, const Grid & grid, bool reduce)
+  : m_Bounds(path.sweep->mask.bounds)
+{
+  const Matrix3 worldToIndex = grid.IndexToWorld().linear().inverse();
+  Eigen::Array2d voxelsPerPixel = Eigen::Array2d::Zero();
+  for (std::size_t position = 0; position < path.frames.size(); ++position)
+  {
+    voxelsPerPixel = voxelsPerPixel.max(
+      (worldToIndex * path.PoseAt(position).linear()).colwise().norm().head<2>().transpose().array());
+  }
+  const Eigen::Array2d largest(m_Bounds.columns, m_Bounds.rows);
+  m_Box = reduce ? Eigen::Array2i((1 / voxelsPerPixel + 1e-3).min(largest).max(1).cast<int>()) : Eigen::Array2i::Ones();
+  m_Margin = (0.5 / voxelsPerPixel).max(0.5) + 1e-3;
+  if (const auto & weights = path.sweep->mask.weights)
+  {
+    m_SharedSupport = SupportOf(weights->values.data(), weights->columns);
+  }
+}
+
+/** Boxes that overhang the bounds repeat the last row and column. */
+template <typename Term>
+Plane WorkingFrameMaker::BoxMeans(std::size_t stride, Term term) const
+{
+  const int columns = m_Bounds.columns;
+  Plane means(std::max(2, (columns + m_Box.x() - 1) / m_Box.x()),
+              std::max(2, (m_Bounds.rows + m_Box.y() - 1) / m_Box.y()));
+  std::vector<float> line(static_cast<std::size_t>(means.columns) * m_Box.x());
+  for (int row = 0; row < means.rows; ++row)
+  {
+    float * __restrict sums = line.data();
+    std::fill_n(sums, columns, 0.0F);
+    for (int within = 0; within < m_Box.y(); ++within)
+    {
+      const std::size_t start =
+        (m_Bounds.row + std::min(row * m_Box.y() + within, m_Bounds.rows - 1)) * stride + m_Bounds.column;
+      for (int column = 0; column < columns; ++column)
+      {
+        sums[column] += term(start + column);
+      }
+    }
+    std::fill(sums + columns, sums + line.size(), sums[columns - 1]);
+    SumGroups(sums, means.columns, m_Box.x(), 1.0F / static_cast<float>(m_Box.prod()), means.Row(row));
+  }
+  return means;
+}
+
+WorkingFrameMaker::Support WorkingFrameMaker::SupportOf(const std::uint8_t * weights, std::size_t stride) const
+{
+  auto means =
+    std::make_shared<Plane>(BoxMeans(stride, [=](std::size_t pixel) { return weights[pixel] * (1.0F / fullWeight); }));
+  return { means, NearestWeighted(*means) };
+}
+
+WorkingFrame WorkingFrameMaker::Make(const LoadedFrame & frame) const
+{
+  const std::size_t stride = frame.format.columns;
+  const std::uint8_t * weights = frame.weights ? frame.weights->data() : nullptr;
+  const auto meansOf = [&](const auto * pixels)
+  {
+    return weights ? BoxMeans(stride,
+                              [=](std::size_t pixel) { return pixels[pixel] * (weights[pixel] * (1.0F / fullWeight)); })
+                   : BoxMeans(stride, [=](std::size_t pixel) { return static_cast<float>(pixels[pixel]); });
+  };
+
+  WorkingFrame working;
+  working.values = frame.Bytes() ? meansOf(frame.Bytes()) : meansOf(frame.grey.data());
+  if (weights)
+  {
+    const Support own = frame.hasOwnWeights ? SupportOf(weights, stride) : Support{};
+    const Support & support = frame.hasOwnWeights ? own : m_SharedSupport;
+    auto & values = working.values.values;
+    std::ranges::transform(values, support.weights->values, values.begin(),
+                           [](float sum, float weight) { return sum / std::max(weight, 1e-20F); });
+    for (const auto & [to, from] : support.copies)
+    {
+      values[to] = values[from];
+    }
+    working.weights = support.weights;
+  }
+
+  const Eigen::Array2d box = m_Box.cast<double>();
+  const Eigen::Array2d firstCentre = (box - 1) / 2;
+  working.low = (-m_Margin.array() - firstCentre) / box;
+  working.high = (Eigen::Array2d(m_Bounds.columns - 1, m_Bounds.rows - 1) + m_Margin.array() - firstCentre) / box;
+  working.planeToWorld = frame.imageToWorld *
+                         Eigen::Translation3d(m_Bounds.column + firstCentre.x(), m_Bounds.row + firstCentre.y(), 0) *
+                         Eigen::Scaling(Vector3(box.x(), box.y(), 1));
+  working.planeToWorld.linear().col(2) = NormalOf(frame.imageToWorld);
+  return working;
+}
+} // namespace sono

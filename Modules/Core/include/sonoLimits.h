@@ -1,0 +1,14 @@
+#pragma once
+
+#include <cstddef>
+
+/** Far above real use. Input beyond them is refused before anything is allocated for it. */
+namespace sono::limits
+{
+constexpr std::size_t frames = 2'000'000;
+constexpr int frameSide = 16'384;
+constexpr int volumeSide = 32'768;
+constexpr std::size_t transforms = 64;
+constexpr std::size_t headerLineBytes = std::size_t{ 1 } << 20;
+constexpr std::size_t textFileBytes = std::size_t{ 1 } << 30;
+} // namespace sono::limits

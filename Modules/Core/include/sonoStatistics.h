@@ -1,0 +1,35 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+namespace sono
+{
+/** The value below which `share` of the values lie, interpolated between ranks; 0 if there are none. */
+double Quantile(std::vector<double> values, double share);
+double Median(std::vector<double> values);
+
+/** Running sums over pairs of values. */
+class PairMoments
+{
+public:
+  void Add(double a, double b)
+  {
+    m_Count += 1;
+    m_A += a;
+    m_B += b;
+    m_AA += a * a;
+    m_AB += a * b;
+    m_BB += b * b;
+  }
+
+  double Count() const { return m_Count; }
+  double MeanSquareDifference() const;
+
+  /** Pearson's; 0 if either value is constant. */
+  double Correlation() const;
+
+private:
+  double m_Count = 0, m_A = 0, m_B = 0, m_AA = 0, m_AB = 0, m_BB = 0;
+};
+} // namespace sono

@@ -1,0 +1,99 @@
+#pragma once
+
+#include "sonoFrameSource.h"
+#include "sonoPixelMask.h"
+#include "sonoPoseTrack.h"
+
+#include <itkDataObject.h>
+#include <itkObjectFactory.h>
+
+namespace sono
+{
+enum class FrameStatus
+{
+  Usable,
+  NoImage,
+  NoPose,
+  Skipped // sound, but passed over on request
+};
+
+struct Frame
+{
+  std::optional<double> timeS = std::nullopt;
+  std::optional<Pose> imageToWorld = std::nullopt;
+  FrameStatus status = FrameStatus::Usable;
+  std::string reason = {};               // for any status but Usable
+  std::optional<Fan> fan = std::nullopt; // narrows the sweep's mask in this frame
+
+  bool IsUsable() const { return status == FrameStatus::Usable; }
+
+  /** The first reason stands. */
+  void LeaveOut(FrameStatus newStatus, std::string newReason);
+};
+
+/** Keys and values of a file that Sonoweave does not interpret, kept in order so that they can be written again. */
+using Fields = std::vector<std::pair<std::string, std::string>>;
+
+/** What a file holds beside its pixels and their times. */
+struct Recording
+{
+  std::vector<std::string> files; // all that the sweep is read from
+  PoseTracks tracks;              // each with one sample for each frame
+  Fields fields;
+  std::vector<Fields> frameFields; // one for each frame, or none
+  std::optional<Vector2> pixelSizeMm;
+  std::string imageType = "BRIGHTNESS";
+  std::string storedOrientation = "MF";
+
+  /** From the pixel's place in the file to its place in the sweep. */
+  Pose storedToImage = Pose::Identity();
+
+  /** Radio-frequency data, which is not a picture yet. */
+  bool IsRadioFrequency() const { return imageType.starts_with("RF"); }
+};
+
+/** Copies share the pixels, the mask and the recording. Frames keep their numbers: one that is left out stays, marked.
+ */
+struct SweepContents
+{
+  std::string name = "the sweep"; // for messages
+  std::shared_ptr<const FrameSource> pixels;
+  std::vector<Frame> frames;
+  PixelMask mask;
+  std::shared_ptr<const Recording> recording = std::make_shared<Recording>();
+  std::vector<std::string> warnings; // of the reader and of every filter since
+};
+
+/** Ultrasound frames, each with a time, a status and a pose. */
+class Sweep : public itk::DataObject, public SweepContents
+{
+public:
+  ITK_DISALLOW_COPY_AND_MOVE(Sweep);
+  using Self = Sweep;
+  using Pointer = itk::SmartPointer<Self>;
+  using ConstPointer = itk::SmartPointer<const Self>;
+  itkNewMacro(Self);
+  itkTypeMacro(Sweep, DataObject);
+
+  /** All frames usable and unmasked. `poses` has one for each frame, or none. */
+  static Pointer FromPixels(std::shared_ptr<const FrameSource> source, std::span<const Pose> poses = {});
+
+  Pointer Copy() const;
+  void Graft(const itk::DataObject * other) override;
+
+  const FrameFormat & Format() const { return pixels->Format(); }
+
+  /** The numbers of the frames that are usable and have a pose. */
+  std::vector<std::size_t> PosedFrames() const;
+
+  /** The numbers of the frames that are left out, for each reason. */
+  std::map<std::string, std::vector<std::size_t>> FramesLeftOut() const;
+
+  /** Throws, with the reasons, unless the sweep has pictures and at least `count` of them are usable and posed. */
+  void RequirePosedFrames(std::size_t count = 1) const;
+  void RequirePictures() const;
+
+protected:
+  Sweep() = default;
+};
+} // namespace sono

@@ -1,0 +1,93 @@
+#include "sonoParallel.h"
+
+#include <itkMultiThreaderBase.h>
+#include <itkThreadPool.h>
+
+#include <atomic>
+#include <mutex>
+#include <numeric>
+
+namespace sono
+{
+void SetThreadCount(unsigned count)
+{
+  itk::MultiThreaderBase::SetGlobalDefaultNumberOfThreads(count);
+}
+
+void ParallelFor(std::size_t count, const std::function<void(std::size_t)> & task)
+{
+  // A task that waited for the pool could wait for itself.
+  thread_local bool insideTask = false;
+  const std::size_t threads = std::min<std::size_t>(count, itk::MultiThreaderBase::GetGlobalDefaultNumberOfThreads());
+  if (insideTask || threads <= 1)
+  {
+    for (std::size_t index = 0; index < count; ++index)
+    {
+      task(index);
+    }
+    return;
+  }
+
+  std::atomic<std::size_t> next = 0;
+  std::mutex failureMutex;
+  std::exception_ptr failure;
+  std::size_t failedIndex = count;
+  const auto work = [&]
+  {
+    insideTask = true;
+    for (std::size_t index = next++; index < count; index = next++)
+    {
+      try
+      {
+        task(index);
+      }
+      catch (...)
+      {
+        next = count;
+        const std::scoped_lock lock(failureMutex);
+        if (index < failedIndex)
+        {
+          failedIndex = index;
+          failure = std::current_exception();
+        }
+      }
+    }
+    insideTask = false;
+  };
+
+  const auto pool = itk::ThreadPool::GetInstance();
+  if (const std::size_t present = pool->GetMaximumNumberOfThreads(); present < threads - 1)
+  {
+    pool->AddThreads(threads - 1 - present);
+  }
+  std::vector<std::future<void>> others(threads - 1);
+  std::ranges::generate(others, [&] { return pool->AddWork(work); });
+  work();
+  for (const auto & other : others)
+  {
+    other.wait();
+  }
+  if (failure)
+  {
+    std::rethrow_exception(failure);
+  }
+}
+
+void ParallelForRanges(std::size_t count, std::size_t grain, const std::function<void(std::size_t, std::size_t)> & task)
+{
+  ParallelFor((count + grain - 1) / grain,
+              [&](std::size_t range) { task(range * grain, std::min(count, (range + 1) * grain)); });
+}
+
+double ParallelSum(std::size_t count, const std::function<double(std::size_t)> & term)
+{
+  std::vector<double> terms(count);
+  ParallelFor(count, [&](std::size_t index) { terms[index] = term(index); });
+  return std::accumulate(terms.begin(), terms.end(), 0.0);
+}
+
+Progress PartOf(const Progress & whole, double from, double to)
+{
+  return [=](double share) { whole(from + share * (to - from)); };
+}
+} // namespace sono

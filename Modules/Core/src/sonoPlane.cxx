@@ -1,0 +1,61 @@
+#include "sonoPlane.h"
+
+#include <cmath>
+#include <numeric>
+
+namespace sono
+{
+namespace
+{
+/** Weights at distances 0, 1, 2, ... from the centre. */
+std::vector<float> HalfGaussian(double sigma)
+{
+  std::vector<float> weights(static_cast<std::size_t>(std::ceil(3 * sigma)) + 1, 1);
+  for (std::size_t distance = 1; distance < weights.size(); ++distance)
+  {
+    weights[distance] = static_cast<float>(std::exp(-0.5 * std::pow(static_cast<double>(distance) / sigma, 2)));
+  }
+  const float total = 2 * std::accumulate(weights.begin(), weights.end(), 0.0F) - 1;
+  std::ranges::transform(weights, weights.begin(), [=](float weight) { return weight / total; });
+  return weights;
+}
+
+/** `shifted(distance)` gives the line of values that lies that far from the output's. */
+template <typename Shifted>
+void ConvolveLine(const std::vector<float> & weights, Shifted shifted, float * __restrict output, int count)
+{
+  std::fill_n(output, count, 0.0F);
+  for (int distance = 0; distance < std::ssize(weights); ++distance)
+  {
+    const float weight = distance == 0 ? weights[0] / 2 : weights[distance];
+    const float * before = shifted(-distance);
+    const float * after = shifted(distance);
+    for (int i = 0; i < count; ++i)
+    {
+      output[i] += weight * (before[i] + after[i]);
+    }
+  }
+}
+} // namespace
+
+Plane Blur(const Plane & plane, double sigmaColumns, double sigmaRows)
+{
+  const auto across = HalfGaussian(sigmaColumns);
+  const auto down = HalfGaussian(sigmaRows);
+  const std::size_t margin = across.size();
+  std::vector<float> padded(plane.columns + 2 * margin);
+  float * line = padded.data() + margin;
+
+  Plane blurred(plane.columns, plane.rows);
+  for (int row = 0; row < plane.rows; ++row)
+  {
+    const auto rowAt = [&](int distance) { return plane.Row(std::clamp(row + distance, 0, plane.rows - 1)); };
+    ConvolveLine(down, rowAt, line, plane.columns);
+    std::fill_n(padded.data(), margin, line[0]);
+    std::fill_n(line + plane.columns, margin, line[plane.columns - 1]);
+    const auto columnAt = [&](int distance) { return line + distance; };
+    ConvolveLine(across, columnAt, blurred.Row(row), plane.columns);
+  }
+  return blurred;
+}
+} // namespace sono

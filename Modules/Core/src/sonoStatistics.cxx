@@ -1,0 +1,42 @@
+#include "sonoStatistics.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace sono
+{
+double Quantile(std::vector<double> values, double share)
+{
+  if (values.empty())
+  {
+    return 0;
+  }
+  const double rank = share * static_cast<double>(values.size() - 1);
+  const auto below = values.begin() + static_cast<std::ptrdiff_t>(rank);
+  std::nth_element(values.begin(), below, values.end());
+  const double above = below + 1 == values.end() ? *below : *std::min_element(below + 1, values.end());
+  return std::lerp(*below, above, rank - std::floor(rank));
+}
+
+double Median(std::vector<double> values)
+{
+  return Quantile(std::move(values), 0.5);
+}
+
+double PairMoments::MeanSquareDifference() const
+{
+  return m_Count > 0 ? std::max(0.0, m_AA - 2 * m_AB + m_BB) / m_Count : 0;
+}
+
+double PairMoments::Correlation() const
+{
+  const double spreadA = m_Count * m_AA - m_A * m_A;
+  const double spreadB = m_Count * m_BB - m_B * m_B;
+  constexpr double rounding = 1e-12;
+  if (spreadA <= rounding * m_A * m_A || spreadB <= rounding * m_B * m_B)
+  {
+    return 0;
+  }
+  return (m_Count * m_AB - m_A * m_B) / std::sqrt(spreadA * spreadB);
+}
+} // namespace sono

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "sonoFiles.h"
+#include "sonoPixelMask.h"
+
+namespace sono
+{
+/** Reads a PNG, JPEG, BMP or TIFF picture as grey. */
+Plane ReadPicture(const Path & path);
+
+/** Writes an 8-bit grey PNG. */
+void WritePicture(const Plane & picture, const Path & path);
+} // namespace sono

@@ -1,0 +1,68 @@
+#pragma once
+
+#include "sonoFiles.h"
+#include "sonoPixelMask.h"
+#include "sonoTransformGraph.h"
+
+namespace sono
+{
+struct PlusHoleFillingElement
+{
+  enum class Type
+  {
+    Gaussian,
+    GaussianAccumulation,
+    DistanceWeightInverse,
+    NearestNeighbor,
+    Stick
+  };
+  Type type = Type::Stick;
+  int size = 0;
+  double minimumKnownRatio = 0;
+  double sigma = 0;
+  int stickLength = 0;
+  int stickCount = 0;
+};
+
+/** The VolumeReconstruction element, with PLUS's defaults for what it leaves out. */
+struct PlusReconstruction
+{
+  enum class Mode
+  {
+    Mean,
+    Latest,
+    Maximum,
+    ImportanceMask
+  };
+
+  std::optional<std::string> imageFrame;
+  std::optional<std::string> referenceFrame;
+  std::optional<Vector3> spacingMm;
+  bool recomputeSpacing = false;
+
+  bool linear = false;
+  Mode mode = Mode::Mean;
+  std::optional<Path> importanceMask;
+  std::vector<PlusHoleFillingElement> holeFilling; // empty if it is off
+
+  std::optional<Rectangle> clip;
+  std::optional<Fan> fan;
+  bool detectFanAngles = false;
+  double fanBrightnessThreshold = 30;
+  int fanFilterRadius = 10;
+  std::optional<double> rejectBelow;
+  int skipInterval = 1;
+};
+
+struct PlusConfiguration
+{
+  FixedTransforms transforms;
+  std::optional<PlusReconstruction> reconstruction;
+  std::vector<std::string> warnings; // one for each reconstruction setting that has no effect
+};
+
+PlusConfiguration ReadPlusConfiguration(const Path & path);
+
+/** Writes a configuration that holds just these transforms. */
+void WritePlusConfiguration(const FixedTransforms & transforms, const Path & path);
+} // namespace sono

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "sonoFiles.h"
+
+#include <map>
+#include <vector>
+
+namespace sono
+{
+/** Makes a run's outputs appear whole or not at all. They are written in a hidden folder beside their destination and
+ *  moved into place by Commit(); without that, nothing is left behind and nothing is replaced. */
+class StagedOutputs
+{
+public:
+  explicit StagedOutputs(bool replace)
+    : m_Replace(replace)
+  {
+  }
+  StagedOutputs(const StagedOutputs &) = delete;
+  StagedOutputs & operator=(const StagedOutputs &) = delete;
+  ~StagedOutputs();
+
+  /** Names a file that no output may replace. */
+  void ProtectInput(const Path & input);
+
+  /** Checks the destination, and returns where to write instead. Whatever else is written beside that path, such as
+   *  the data of a detached header, is moved along with it. */
+  Path Stage(const Path & destination);
+
+  void Commit();
+
+private:
+  void CheckDestination(const Path & destination) const;
+
+  bool m_Replace;
+  std::vector<Path> m_Inputs;
+  std::vector<Path> m_Destinations;
+  std::map<Path, Path> m_StageOfFolder;
+};
+} // namespace sono

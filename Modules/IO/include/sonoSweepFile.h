@@ -1,0 +1,24 @@
+#pragma once
+
+#include "sonoFiles.h"
+#include "sonoParallel.h"
+#include "sonoSweep.h"
+
+namespace sono
+{
+/** Opens any sweep that Sonoweave reads. Its pixels stay in the file until they are needed, and its frames have no
+ *  poses yet: PosingFilter gives them those. */
+Sweep::Pointer ReadSweep(const Path & path);
+
+struct SweepWriteOptions
+{
+  bool compress = true;
+  Progress progress = [](double) {};
+};
+
+/** Throws unless the extension names a format that WriteSweep writes. */
+void RequireSweepFormat(const Path & path);
+
+/** Writes the frames with their times and all of the recording, as a PLUS sequence. */
+void WriteSweep(const Sweep & sweep, const Path & path, const SweepWriteOptions & options = {});
+} // namespace sono

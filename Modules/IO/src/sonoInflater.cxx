@@ -1,0 +1,132 @@
+#include "sonoInflater.h"
+
+#include "sonoError.h"
+
+#include <algorithm>
+
+namespace sono
+{
+Inflater::Inflater(const InputFile & file, std::size_t offset, std::size_t bytes)
+  : m_File(file)
+  , m_Bytes(bytes)
+  , m_Input(std::size_t{ 1 } << 18)
+{
+  constexpr std::size_t bestRatioOfDeflate = 1032;
+  const std::size_t present = file.Size() - std::min(offset, file.Size());
+  if (present < 8 || bytes / bestRatioOfDeflate > present)
+  {
+    throw Error("{} is cut off: its {} compressed bytes cannot hold {} bytes of pixels.", file.Name(), present, bytes);
+  }
+  const bool gzip = file.ReadString(offset, 2) == "\x1F\x8B";
+  isal_inflate_init(&m_Place.state);
+  m_Place.state.crc_flag = gzip ? ISAL_GZIP : ISAL_ZLIB;
+  m_Place.fileOffset = offset;
+  m_Saved.push_back(m_Place);
+
+  // A gzip stream ends with its length. If that is not there, only reading it all can tell why.
+  if (gzip)
+  {
+    std::uint32_t length = 0;
+    file.Read(file.Size() - sizeof length, std::as_writable_bytes(std::span(&length, 1)));
+    if (length != static_cast<std::uint32_t>(bytes))
+    {
+      Verify();
+    }
+  }
+}
+
+void Inflater::Read(std::size_t position, std::span<std::byte> output)
+{
+  const std::scoped_lock lock(m_Mutex);
+  Seek(position);
+  Produce(output);
+}
+
+void Inflater::Verify()
+{
+  const std::scoped_lock lock(m_Mutex);
+  if (m_Verified)
+  {
+    return;
+  }
+  Seek(m_Bytes);
+  for (std::array<std::byte, 4096> surplus{}; m_Place.state.block_state != ISAL_BLOCK_FINISH;)
+  {
+    Advance(surplus);
+  }
+  if (m_Place.position != m_Bytes)
+  {
+    throw Error("{} holds {} bytes of pixels, but its header describes {}.", m_File.Name(), m_Place.position, m_Bytes);
+  }
+  m_Verified = true;
+}
+
+void Inflater::Seek(std::size_t position)
+{
+  const auto & nearest = *std::prev(std::ranges::upper_bound(m_Saved, position, {}, &Place::position));
+  if (position < m_Place.position || nearest.position > m_Place.position)
+  {
+    m_Place = nearest;
+    m_Place.state.avail_in = 0;
+  }
+  std::vector<std::byte> passed(std::min(position - m_Place.position, m_Input.size()));
+  while (m_Place.position < position)
+  {
+    Produce(std::span(passed).first(std::min(passed.size(), position - m_Place.position)));
+  }
+}
+
+void Inflater::Produce(std::span<std::byte> output)
+{
+  constexpr std::size_t mostSaved = 64;
+  if (m_Place.position >= m_Saved.back().position + std::max(m_Bytes / mostSaved, std::size_t{ 1 } << 20))
+  {
+    m_Saved.push_back(m_Place);
+  }
+  while (!output.empty())
+  {
+    output = output.subspan(Advance(output));
+  }
+}
+
+std::size_t Inflater::Advance(std::span<std::byte> output)
+{
+  auto & state = m_Place.state;
+  if (state.block_state == ISAL_BLOCK_FINISH)
+  {
+    if (m_File.ReadString(m_Place.fileOffset, 2) != "\x1F\x8B")
+    {
+      throw Error("{} is cut off: it holds {} of the {} bytes of pixels that its header describes.", m_File.Name(),
+                  m_Place.position, m_Bytes);
+    }
+    isal_inflate_init(&state); // gzip streams may follow one another
+    state.crc_flag = ISAL_GZIP;
+  }
+  if (state.avail_in == 0)
+  {
+    const auto input = std::span(m_Input).first(std::min(m_Input.size(), m_File.Size() - m_Place.fileOffset));
+    m_File.Read(m_Place.fileOffset, input);
+    state.next_in = reinterpret_cast<std::uint8_t *>(input.data());
+    state.avail_in = input.size();
+  }
+  const std::size_t offered = state.avail_in;
+  const std::size_t room = std::min(output.size(), std::size_t{ 1 } << 30);
+  state.next_out = reinterpret_cast<std::uint8_t *>(output.data());
+  state.avail_out = room;
+
+  if (const int status = isal_inflate(&state); status != ISAL_DECOMP_OK)
+  {
+    throw Error("{} is damaged: its compressed pixels {}. Copy it again from its source.", m_File.Name(),
+                status == ISAL_INCORRECT_CHECKSUM ? "fail their checksum" : "cannot be decoded");
+  }
+  const std::size_t produced = room - state.avail_out;
+  m_Place.fileOffset += offered - state.avail_in;
+  m_Place.position += produced;
+  if (produced == 0 && offered == state.avail_in && state.block_state != ISAL_BLOCK_FINISH)
+  {
+    throw Error("{} is cut off after {} of its {} bytes of pixels. Copy it again from its source.", m_File.Name(),
+                m_Place.position, m_Bytes);
+  }
+  return produced;
+}
+} // namespace sono

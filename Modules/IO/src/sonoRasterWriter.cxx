@@ -1,0 +1,159 @@
+#include "sonoRasterWriter.h"
+
+#include "sonoError.h"
+
+#include <isa-l/crc.h>
+#include <isa-l/igzip_lib.h>
+
+#include <bit>
+#include <memory>
+
+namespace sono
+{
+namespace
+{
+static_assert(std::endian::native == std::endian::little, "Pixels and checksums are written as they lie in memory.");
+
+/** Deflate blocks that end on a byte and refer to nothing before them, so that they can be strung together. */
+std::vector<std::byte> Deflate(std::span<std::byte> input)
+{
+  std::vector<std::byte> output;
+  std::vector<std::uint8_t> workspace(ISAL_DEF_LVL1_DEFAULT);
+  const auto stream = std::make_unique<isal_zstream>();
+  while (!input.empty())
+  {
+    const auto part = input.first(std::min(input.size(), std::size_t{ 1 } << 26));
+    const std::size_t start = output.size();
+    output.resize(start + part.size() + part.size() / 64 + 1024);
+    isal_deflate_stateless_init(stream.get());
+    stream->level = 1;
+    stream->level_buf = workspace.data();
+    stream->level_buf_size = workspace.size();
+    stream->flush = FULL_FLUSH;
+    stream->next_in = reinterpret_cast<std::uint8_t *>(part.data());
+    stream->avail_in = part.size();
+    stream->next_out = reinterpret_cast<std::uint8_t *>(output.data() + start);
+    stream->avail_out = output.size() - start;
+    if (const int status = isal_deflate_stateless(stream.get()); status != COMP_OK)
+    {
+      throw Error("Compression failed with ISA-L's code {}.", status);
+    }
+    output.resize(output.size() - stream->avail_out);
+    input = input.subspan(part.size());
+  }
+  return output;
+}
+
+/** The start and end of a zlib stream (RFC 1950), which MetaImage uses, or of a gzip one (RFC 1952), for NRRD. */
+class Wrapper
+{
+public:
+  explicit Wrapper(bool gzip)
+    : m_Gzip(gzip)
+    , m_Checksum(gzip ? 0 : 1)
+  {
+  }
+
+  std::string Start() const { return m_Gzip ? std::string("\x1F\x8B\x08\0\0\0\0\0\0\xFF", 10) : "\x78\x01"; }
+
+  void Add(std::span<const std::byte> plain)
+  {
+    const auto * bytes = reinterpret_cast<const unsigned char *>(plain.data());
+    m_Checksum =
+      m_Gzip ? crc32_gzip_refl(m_Checksum, bytes, plain.size()) : isal_adler32(m_Checksum, bytes, plain.size());
+    m_Length += plain.size();
+  }
+
+  std::string End() const
+  {
+    const auto bytesOf = [](std::uint32_t value)
+    { return std::string(reinterpret_cast<const char *>(&value), sizeof value); };
+    const std::string emptyLastBlock("\x03\0", 2);
+    return emptyLastBlock + (m_Gzip ? bytesOf(m_Checksum) + bytesOf(m_Length) : bytesOf(__builtin_bswap32(m_Checksum)));
+  }
+
+private:
+  bool m_Gzip;
+  std::uint32_t m_Checksum;
+  std::uint32_t m_Length = 0;
+};
+
+void WritePieces(OutputFile & file, const RasterPieces & pieces, std::optional<Wrapper> wrapper,
+                 const Progress & progress)
+{
+  constexpr std::size_t piecesAtOnce = 8;
+  file.Append(wrapper ? wrapper->Start() : "");
+  for (std::size_t first = 0; first < pieces.count; first += piecesAtOnce)
+  {
+    std::vector<std::vector<std::byte>> plain(std::min(piecesAtOnce, pieces.count - first));
+    auto packed = plain;
+    for (std::size_t i = 0; pieces.inOrder && i < plain.size(); ++i)
+    {
+      plain[i] = pieces.make(first + i);
+    }
+    ParallelFor(plain.size(),
+                [&](std::size_t i)
+                {
+                  if (!pieces.inOrder)
+                  {
+                    plain[i] = pieces.make(first + i);
+                  }
+                  if (wrapper)
+                  {
+                    packed[i] = Deflate(plain[i]);
+                  }
+                });
+    for (std::size_t i = 0; i < plain.size(); ++i)
+    {
+      if (wrapper)
+      {
+        wrapper->Add(plain[i]);
+      }
+      file.Append(wrapper ? packed[i] : plain[i]);
+    }
+    progress(static_cast<double>(first + plain.size()) / static_cast<double>(pieces.count));
+  }
+  file.Append(wrapper ? wrapper->End() : "");
+}
+} // namespace
+
+bool IsRasterExtension(std::string_view extension)
+{
+  return extension == ".mha" || extension == ".mhd" || extension == ".nrrd" || extension == ".nhdr";
+}
+
+void WriteRaster(const Path & path, RasterHeader header, const RasterPieces & pieces, const Progress & progress)
+{
+  const auto extension = ExtensionOf(path);
+  const bool nrrd = extension.starts_with(".n");
+  const bool detached = extension == ".mhd" || extension == ".nhdr";
+  const auto format = nrrd ? FormatNrrdHeader : FormatMetaImageHeader;
+  const auto wrapper = header.compressed ? std::optional(Wrapper(nrrd)) : std::nullopt;
+
+  if (detached)
+  {
+    header.dataFile = path.stem().string() + (!header.compressed ? ".raw" : nrrd ? ".raw.gz" : ".zraw");
+    if (header.dataFile.find_first_of("\r\n%") != std::string::npos || header.dataFile.starts_with("LIST") ||
+        header.dataFile != Trim(header.dataFile))
+    {
+      throw Error("A header cannot name the data file \"{}\". Choose another name, or .mha or .nrrd.", header.dataFile);
+    }
+  }
+  OutputFile data(detached ? path.parent_path() / header.dataFile : path);
+  data.Append(detached ? "" : format(header));
+  const std::size_t start = data.Size();
+  WritePieces(data, pieces, wrapper, progress);
+  header.compressedSize = data.Size() - start;
+
+  const auto text = format(header);
+  if (detached)
+  {
+    WriteText(path, text);
+  }
+  else
+  {
+    data.Overwrite(0, std::as_bytes(std::span(text)));
+  }
+  data.Close();
+}
+} // namespace sono

@@ -1,0 +1,174 @@
+#include "sonoFanDetection.h"
+
+#include "sonoError.h"
+#include "sonoRegions.h"
+#include "sonoStatistics.h"
+
+namespace sono
+{
+namespace
+{
+/** The grey of the frame's rim, which a fan touches in a few places at most. */
+float GroundOf(const Plane & frame, const Rectangle & bounds)
+{
+  std::vector<double> rim;
+  for (int row = bounds.row; row < bounds.row + bounds.rows; ++row)
+  {
+    const bool whole = row == bounds.row || row == bounds.row + bounds.rows - 1;
+    for (int column = 0; column < bounds.columns; column += whole ? 1 : std::max(1, bounds.columns - 1))
+    {
+      rim.push_back(frame(bounds.column + column, row));
+    }
+  }
+  return static_cast<float>(Median(rim));
+}
+
+/** The pixels that differ from the ground in any of some frames. */
+PixelWeights ImagedPixels(const Sweep & sweep)
+{
+  std::vector<std::size_t> usable;
+  for (std::size_t index = 0; index < sweep.frames.size(); ++index)
+  {
+    if (sweep.frames[index].status != FrameStatus::NoImage)
+    {
+      usable.push_back(index);
+    }
+  }
+  constexpr std::size_t framesToRead = 12;
+  Plane contrast(sweep.Format().columns, sweep.Format().rows);
+  for (std::size_t i = 0; i < usable.size(); i += (usable.size() + framesToRead - 1) / framesToRead)
+  {
+    const auto frame = sweep.pixels->ReadGrey(usable[i]);
+    const float ground = GroundOf(frame, sweep.mask.bounds);
+    std::ranges::transform(contrast.values, frame.values, contrast.values.begin(),
+                           [&](float most, float value) { return std::max(most, std::abs(value - ground)); });
+  }
+  const float noise = 0.006F * std::ranges::max(contrast.values); // a grey level of lossy compression
+  PixelWeights imaged(contrast.columns, contrast.rows);
+  for (int row = 0; row < imaged.rows; ++row)
+  {
+    for (int column = 0; column < imaged.columns; ++column)
+    {
+      imaged(column, row) = sweep.mask.Contains(column, row) && contrast(column, row) > noise ? fullWeight : 0;
+    }
+  }
+  return LargestRegion(Majority(imaged, 2));
+}
+
+/** The first pixel of each row from the left (-1) or the right (+1), unless the frame's border cuts the row off. */
+std::vector<Vector2> OutlineOf(const PixelWeights & area, const Rectangle & bounds, int side)
+{
+  std::vector<Vector2> outline;
+  const int border = side < 0 ? bounds.column : bounds.column + bounds.columns - 1;
+  for (int row = 0; row < area.rows; ++row)
+  {
+    for (int inward = 0; inward < bounds.columns; ++inward)
+    {
+      if (area(border - side * inward, row) > 0)
+      {
+        if (inward > 0)
+        {
+          outline.emplace_back(border - side * inward, row);
+        }
+        break;
+      }
+    }
+  }
+  return outline;
+}
+
+using Line = Eigen::ParametrizedLine<double, 2>;
+
+/** The line down and outwards that the most outline points lie on. Shadows only dent the outline. */
+std::optional<Line> FitSide(const std::vector<Vector2> & outline, int side)
+{
+  constexpr double tolerancePixels = 1.5;
+  constexpr double leastAngleDeg = 3;
+  const std::size_t stride = std::max<std::size_t>(1, outline.size() / 60);
+  std::vector<Vector2> best;
+  for (std::size_t a = 0; a < outline.size(); a += stride)
+  {
+    for (std::size_t b = a + 4 * stride; b < outline.size(); b += stride)
+    {
+      const auto line = Line::Through(outline[a], outline[b]);
+      std::vector<Vector2> near;
+      if (side * line.direction().x() > std::sin(Radians(leastAngleDeg)))
+      {
+        std::ranges::copy_if(outline, std::back_inserter(near),
+                             [&](const Vector2 & point) { return line.distance(point) < tolerancePixels; });
+      }
+      if (near.size() > best.size())
+      {
+        best = std::move(near);
+      }
+    }
+  }
+  // Counted in length, since a flat side crosses few rows.
+  if (best.size() < 10 || (best.back() - best.front()).norm() < 0.2 * static_cast<double>(outline.size()))
+  {
+    return std::nullopt;
+  }
+  const Eigen::Map<const Eigen::Matrix2Xd> points(best[0].data(), 2, std::ssize(best));
+  const Vector2 centre = points.rowwise().mean();
+  const Eigen::Matrix2Xd centred = points.colwise() - centre;
+  return Line(centre, Vector2(centred.row(0).dot(centred.row(1)) / centred.row(1).squaredNorm(), 1).normalized());
+}
+
+void FitRadii(const PixelWeights & area, Fan & fan)
+{
+  // Most beams must reach a radius, so that a mark which touches the fan does not widen it.
+  constexpr int beams = 64;
+  const double farthest = fan.apex.norm() + std::hypot(area.columns, area.rows);
+  std::vector<double> starts;
+  std::vector<double> ends;
+  for (int beam = 0; beam < beams; ++beam)
+  {
+    const double angle = std::lerp(fan.fromDeg, fan.toDeg, (beam + 0.5) / beams);
+    std::vector<double> inside;
+    for (int step = 0; step < 2 * farthest; ++step)
+    {
+      const Eigen::Vector2i pixel = fan.PointAt(angle, step / 2.0).array().round().cast<int>();
+      if (pixel.minCoeff() >= 0 && pixel.x() < area.columns && pixel.y() < area.rows && area(pixel.x(), pixel.y()) > 0)
+      {
+        inside.push_back(step / 2.0);
+      }
+    }
+    if (!inside.empty())
+    {
+      starts.push_back(inside.front());
+      ends.push_back(inside.back());
+    }
+  }
+  fan.innerRadius = Quantile(starts, 0.25);
+  fan.outerRadius = Quantile(ends, 0.85);
+}
+} // namespace
+
+Fan DetectFan(const Sweep & sweep)
+{
+  sweep.RequirePictures();
+  const auto area = ImagedPixels(sweep);
+  const auto left = FitSide(OutlineOf(area, sweep.mask.bounds, -1), -1);
+  const auto right = FitSide(OutlineOf(area, sweep.mask.bounds, +1), +1);
+  if (!left || !right)
+  {
+    throw Error("{}: no fan was found, since the image has no two straight sides that open downwards. Give the fan's "
+                "numbers to --fan, or use --crop or --mask.",
+                sweep.name);
+  }
+  const auto angleOf = [](const Line & line)
+  { return Degrees(std::atan2(line.direction().x(), line.direction().y())); };
+  Fan fan{ .apex = left->intersectionPoint(Eigen::Hyperplane<double, 2>(*right)),
+           .fromDeg = angleOf(*left),
+           .toDeg = angleOf(*right) };
+  FitRadii(area, fan);
+
+  // The rim's pixels are mixed with the ground, so all edges move in by one pixel.
+  const double middle = (fan.fromDeg + fan.toDeg) / 2;
+  const double shift = 1 / std::sin(Radians(fan.toDeg - middle));
+  fan.apex = fan.PointAt(middle, shift);
+  fan.innerRadius = std::max(0.0, fan.innerRadius + 1 - shift * std::cos(Radians(fan.toDeg - middle)));
+  fan.outerRadius -= shift + 1;
+  return fan;
+}
+} // namespace sono

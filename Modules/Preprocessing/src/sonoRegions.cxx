@@ -1,0 +1,69 @@
+#include "sonoRegions.h"
+
+namespace sono
+{
+PixelWeights Majority(const PixelWeights & set, int radius)
+{
+  Raster<int> before(set.columns + 1, set.rows + 1);
+  for (int row = 0; row < set.rows; ++row)
+  {
+    for (int column = 0; column < set.columns; ++column)
+    {
+      before(column + 1, row + 1) =
+        (set(column, row) > 0 ? 1 : 0) + before(column, row + 1) + before(column + 1, row) - before(column, row);
+    }
+  }
+  PixelWeights kept(set.columns, set.rows);
+  for (int row = 0; row < set.rows; ++row)
+  {
+    const int top = std::max(0, row - radius);
+    const int bottom = std::min(set.rows, row + radius + 1);
+    for (int column = 0; column < set.columns; ++column)
+    {
+      const int left = std::max(0, column - radius);
+      const int right = std::min(set.columns, column + radius + 1);
+      const int count = before(right, bottom) - before(left, bottom) - before(right, top) + before(left, top);
+      kept(column, row) = 2 * count > (right - left) * (bottom - top) ? fullWeight : 0;
+    }
+  }
+  return kept;
+}
+
+PixelWeights LargestRegion(const PixelWeights & set)
+{
+  PixelWeights unvisited = set;
+  std::vector<Eigen::Vector2i> largest;
+  std::vector<Eigen::Vector2i> region;
+  const auto visit = [&](int column, int row)
+  {
+    if (column >= 0 && row >= 0 && column < set.columns && row < set.rows &&
+        std::exchange(unvisited(column, row), 0) > 0)
+    {
+      region.emplace_back(column, row);
+    }
+  };
+  for (int start = 0; start < std::ssize(set.values); ++start)
+  {
+    region.clear();
+    visit(start % set.columns, start / set.columns);
+    for (std::size_t next = 0; next != region.size();)
+    {
+      const Eigen::Vector2i pixel = region[next++];
+      visit(pixel.x() - 1, pixel.y());
+      visit(pixel.x() + 1, pixel.y());
+      visit(pixel.x(), pixel.y() - 1);
+      visit(pixel.x(), pixel.y() + 1);
+    }
+    if (region.size() > largest.size())
+    {
+      largest.swap(region);
+    }
+  }
+  PixelWeights kept(set.columns, set.rows);
+  for (const auto & pixel : largest)
+  {
+    kept(pixel.x(), pixel.y()) = fullWeight;
+  }
+  return kept;
+}
+} // namespace sono
