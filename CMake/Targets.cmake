@@ -1,9 +1,13 @@
-# Parsing ITK and Eigen is most of the work on a file, so all targets share one precompiled header.
-file(CONFIGURE OUTPUT "${PROJECT_BINARY_DIR}/precompiled.cxx" CONTENT "")
-add_library(SonoweavePrecompiled OBJECT "${PROJECT_BINARY_DIR}/precompiled.cxx")
-target_link_libraries(SonoweavePrecompiled PRIVATE SonoweaveBase)
-target_precompile_headers(SonoweavePrecompiled PRIVATE
-  <Eigen/Dense> <itkImage.h> <itkImageToImageFilter.h> <fmt/format.h> <filesystem> <random>)
+# Parsing ITK, Eigen and GoogleTest is most of the work on a file, so targets share precompiled headers.
+function(sono_add_precompiled target)
+  file(CONFIGURE OUTPUT "${CMAKE_CURRENT_BINARY_DIR}/precompiled.cxx" CONTENT "")
+  add_library(${target} OBJECT "${CMAKE_CURRENT_BINARY_DIR}/precompiled.cxx")
+  target_link_libraries(${target} PRIVATE SonoweaveBase)
+  target_precompile_headers(${target} PRIVATE
+    <Eigen/Dense> <itkImage.h> <itkImageToImageFilter.h> <fmt/format.h> <filesystem> <random> ${ARGN})
+  set(SONO_PRECOMPILED ${target} PARENT_SCOPE)
+endfunction()
+sono_add_precompiled(SonoweavePrecompiled)
 
 # Gives a target the sources in `folder`. Files named *Kernels.cxx are compiled once for each instruction set, by
 # including themselves, so they stay clear of ITK and of the precompiled header.
@@ -12,7 +16,7 @@ function(sono_add_sources target folder)
   target_sources(${target} PRIVATE ${sources})
   target_include_directories(${target} PRIVATE "${folder}")
   target_link_libraries(${target} PUBLIC SonoweaveBase)
-  target_precompile_headers(${target} REUSE_FROM SonoweavePrecompiled)
+  target_precompile_headers(${target} REUSE_FROM ${SONO_PRECOMPILED})
   list(FILTER sources INCLUDE REGEX "Kernels\\.cxx$")
   set_source_files_properties(${sources} PROPERTIES SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON)
 endfunction()

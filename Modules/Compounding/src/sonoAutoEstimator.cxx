@@ -57,9 +57,9 @@ public:
     return std::make_unique<AutoBatch>(steps, m_Scan.grid, m_Makers);
   }
 
-  void Finish(std::span<const Tally> tallies, Estimate * estimates) const override
+  void FinishRow(const Tally * tallies, Estimates & estimates) const override
   {
-    FinishMeans(tallies, 1e-20, estimates);
+    EstimateMeans(tallies, 1e-20, estimates);
   }
 
 private:

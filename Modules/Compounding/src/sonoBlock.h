@@ -31,6 +31,16 @@ struct Block
   Tally * tallies;           // paddedVoxels of them
 };
 
+/** The result for one row of a block. */
+struct Estimates
+{
+  std::array<float, blockSide> values;
+  std::array<float, blockSide> coverage; // 0 where there is no value
+};
+
+/** Divides a row's sums by their weights, where those are at least `leastWeight`. */
+void EstimateMeans(const Tally * tallies, double leastWeight, Estimates & estimates);
+
 /** Kernels read whole vectors, so arrays that they read have this many spare elements at their end. */
 constexpr std::size_t vectorSlack = 64;
 } // namespace sono

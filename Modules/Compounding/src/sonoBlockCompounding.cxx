@@ -94,39 +94,45 @@ private:
   std::vector<LoadedStep> m_Steps;
 };
 
+/** Written without branches, so that the compiler vectorises it. */
+int StoreRow(const Estimates & row, int width, float * __restrict values, std::uint8_t * __restrict known)
+{
+  int count = 0;
+  for (int x = 0; x < width; ++x)
+  {
+    const int fresh = static_cast<int>(row.coverage[x] > 0) & static_cast<int>(known[x] == 0);
+    values[x] += static_cast<float>(fresh) * row.values[x];
+    known[x] |= fresh;
+    count += fresh;
+  }
+  return count;
+}
+
 /** Moves a block's estimates into the outputs, and zeroes its sums. */
 std::size_t StoreBlock(const Block & block, const Grid & grid, const Estimator & estimator,
                        const BlockOutputs & outputs)
 {
   const Index3 origin(block.origin.data());
   const Index3 size = (grid.size - origin).min(blockSide);
-  const int width = size.x();
-  float * const allValues = outputs.volume->GetBufferPointer();
-  std::uint8_t * const allKnown = outputs.known->GetBufferPointer();
+  float * const values = outputs.volume->GetBufferPointer();
+  std::uint8_t * const known = outputs.known->GetBufferPointer();
   std::size_t stored = 0;
-  std::array<Estimator::Estimate, blockSide> row;
+  Estimates row{};
   for (int z = 0; z < size.z(); ++z)
   {
     for (int y = 0; y < size.y(); ++y)
     {
-      estimator.Finish({ block.tallies + TallyIndex(0, y, z), blockSide }, row.data());
       const std::size_t offset = grid.Offset(origin + Index3(0, y, z));
-      float * __restrict values = allValues + offset;
-      std::uint8_t * __restrict known = allKnown + offset;
-      int count = 0;
-      for (int x = 0; x < width; ++x)
+      const std::size_t nextSlice = z + 1 < size.z() ? grid.Offset(origin + Index3(0, y, z + 1)) : offset;
+      __builtin_prefetch(values + nextSlice);
+      __builtin_prefetch(values + nextSlice + size.x() - 1);
+      __builtin_prefetch(known + nextSlice);
+
+      estimator.FinishRow(block.tallies + TallyIndex(0, y, z), row);
+      stored += StoreRow(row, size.x(), values + offset, known + offset);
+      if (outputs.coverage)
       {
-        const int fresh = static_cast<int>(row[x].coverage > 0) & static_cast<int>(known[x] == 0);
-        const float estimate = row[x].value;
-        const float present = values[x];
-        values[x] = fresh != 0 ? estimate : present;
-        known[x] |= fresh;
-        count += fresh;
-      }
-      stored += count;
-      for (int x = 0; outputs.coverage && x < width; ++x)
-      {
-        outputs.coverage->GetBufferPointer()[offset + x] = row[x].coverage;
+        std::copy_n(row.coverage.begin(), size.x(), outputs.coverage->GetBufferPointer() + offset);
       }
     }
   }

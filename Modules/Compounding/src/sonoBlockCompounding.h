@@ -11,7 +11,8 @@ struct BlockOutputs
   Volume * coverage = nullptr; // optional
 };
 
-/** Streams the frames through the estimator. Sets only voxels that are not known yet, and returns how many. */
+/** Streams the frames through the estimator. Sets only voxels that are not known yet, which must be 0, and returns how
+ * many. */
 std::size_t CompoundBlocks(const Scan & scan, const Estimator & estimator, const BlockOutputs & outputs,
                            const Progress & progress);
 } // namespace sono

@@ -50,30 +50,13 @@ public:
 class Estimator
 {
 public:
-  struct Estimate
-  {
-    float value = 0;
-    float coverage = 0; // 0 if there is no value
-  };
-
   virtual ~Estimator() = default;
 
   /** In the order of the frames. */
   virtual std::vector<Step> Steps() const = 0;
 
   virtual std::unique_ptr<Batch> Prepare(std::vector<LoadedStep> steps) const = 0;
-  virtual void Finish(std::span<const Tally> tallies, Estimate * estimates) const = 0;
-
-protected:
-  static void FinishMeans(std::span<const Tally> tallies, double leastWeight, Estimate * estimates)
-  {
-    std::ranges::transform(tallies, estimates,
-                           [=](const Tally & tally)
-                           {
-                             return Estimate{ static_cast<float>(tally.sum / std::max(tally.weight, leastWeight)),
-                                              static_cast<float>(tally.weight >= leastWeight ? tally.weight : 0) };
-                           });
-  }
+  virtual void FinishRow(const Tally * tallies, Estimates & estimates) const = 0;
 };
 
 std::unique_ptr<Estimator> MakePixelEstimator(const Scan & scan, bool linear, Combination combination);

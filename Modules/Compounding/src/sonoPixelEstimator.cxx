@@ -92,19 +92,20 @@ public:
     return std::make_unique<PixelBatch>(std::move(steps), m_Scan.grid, m_Linear, m_Rule);
   }
 
-  void Finish(std::span<const Tally> tallies, Estimate * estimates) const override
+  void FinishRow(const Tally * tallies, Estimates & estimates) const override
   {
     // Pixels on a voxel's centre give its neighbours no more than a rounding error, which is no measurement.
     constexpr double leastWeight = 1e-4;
     if (m_Rule == PixelRule::Mean)
     {
-      FinishMeans(tallies, leastWeight, estimates);
+      EstimateMeans(tallies, leastWeight, estimates);
       return;
     }
-    std::ranges::transform(tallies, estimates,
-                           [](const Tally & tally) {
-                             return Estimate{ static_cast<float>(tally.sum), static_cast<float>(tally.weight) };
-                           });
+    for (int x = 0; x < blockSide; ++x)
+    {
+      estimates.values[x] = static_cast<float>(tallies[x].sum);
+      estimates.coverage[x] = static_cast<float>(tallies[x].weight);
+    }
   }
 
 private:

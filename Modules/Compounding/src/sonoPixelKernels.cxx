@@ -10,6 +10,7 @@
 #include <hwy/foreach_target.h>
 
 #include <hwy/aligned_allocator.h>
+#include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
@@ -60,6 +61,13 @@ HWY_INLINE void Enqueue(const PlacedPixels & frame, const std::array<std::uint32
   const std::array offsets{ &frame.columnOffsets[0][first], &frame.columnOffsets[1][first],
                             &frame.columnOffsets[2][first] };
   const int queued = queue.count;
+
+  // A block takes a short piece of each row, which is no pattern that the processor sees coming.
+  const std::size_t below = start + std::min(8, frame.rows[1] - row) * frame.stride;
+  for (const std::size_t pixel : { below, below + count })
+  {
+    hwy::Prefetch(bytes ? bytes + pixel : reinterpret_cast<const std::uint8_t *>(grey + pixel));
+  }
   for (int i = 0; i < count; i += static_cast<int>(hn::Lanes(f)))
   {
     const auto locate = [&](int axis) HWY_ATTR
@@ -148,6 +156,26 @@ HWY_INLINE void VisitPixels(const PlacedPixels & frame, const Block & block, Que
   }
 }
 
+/** Neighbouring pixels mostly add to the same sum, and would wait for each other. Taking turns among four parts of the
+ *  queue keeps four additions going. */
+template <typename Add>
+HWY_INLINE void DrainInterleaved(Queue & queue, Add add)
+{
+  const int count = std::exchange(queue.count, 0);
+  const int part = count / 4;
+  for (int i = 0; i < part; ++i)
+  {
+    add(i);
+    add(i + part);
+    add(i + 2 * part);
+    add(i + 3 * part);
+  }
+  for (int i = 4 * part; i < count; ++i)
+  {
+    add(i);
+  }
+}
+
 HWY_INLINE void AddPair(const float * pair, Tally & tally)
 {
   const hn::CappedTag<double, 2> d;
@@ -183,26 +211,27 @@ public:
     const Floats f;
     float * HWY_RESTRICT sums = m_Sums.get();
     std::uint8_t * HWY_RESTRICT touched = m_Touched.data();
-    const int count = std::exchange(queue.count, 0);
-    for (int i = 0; i < count; ++i)
-    {
-      const std::size_t index = queue.index[i];
-      touched[index] = 1;
-      for (std::size_t lane = 0; lane < cellFloats; lane += hn::Lanes(f))
-      {
-        const auto share = [&](int axis) HWY_ATTR
-        { return hn::Sub(hn::Set(f, queue.fraction[axis][i]), hn::Load(f, lower[axis] + lane)); };
+    DrainInterleaved(queue,
+                     [&](int i) HWY_ATTR
+                     {
+                       const std::size_t index = queue.index[i];
+                       touched[index] = 1;
+                       for (std::size_t lane = 0; lane < cellFloats; lane += hn::Lanes(f))
+                       {
+                         const auto share = [&](int axis) HWY_ATTR
+                         { return hn::Sub(hn::Set(f, queue.fraction[axis][i]), hn::Load(f, lower[axis] + lane)); };
 #if HWY_TARGET == HWY_SCALAR
-        const auto pairs = hn::Set(f, queue.valueAndWeight[2 * i + lane % 2]);
+                         const auto pairs = hn::Set(f, queue.valueAndWeight[2 * i + lane % 2]);
 #else
         double pair = 0;
         std::memcpy(&pair, &queue.valueAndWeight[2 * i], sizeof pair);
         const auto pairs = hn::BitCast(f, hn::Set(hn::Repartition<double, Floats>(), pair));
 #endif
-        float * cell = sums + index * cellFloats + lane;
-        hn::Store(hn::MulAdd(hn::Mul(share(0), share(1)), hn::Mul(share(2), pairs), hn::Load(f, cell)), f, cell);
-      }
-    }
+                         float * cell = sums + index * cellFloats + lane;
+                         hn::Store(hn::MulAdd(hn::Mul(share(0), share(1)), hn::Mul(share(2), pairs), hn::Load(f, cell)),
+                                   f, cell);
+                       }
+                     });
   }
 
   void Empty(Tally * tallies)
@@ -273,18 +302,10 @@ void AddLinearMeans(std::span<const PlacedPixels * const> frames, const Block & 
   cells.Empty(block.tallies);
 }
 
-template <bool linear, typename AddOne>
-HWY_INLINE void AddEachPixel(std::span<const PlacedPixels * const> frames, const Block & block, Queue & queue,
-                             AddOne addOne)
+template <bool linear, typename Drain>
+HWY_INLINE void VisitFrames(std::span<const PlacedPixels * const> frames, const Block & block, Queue & queue,
+                            Drain drain)
 {
-  const auto drain = [&]() HWY_ATTR
-  {
-    const int count = std::exchange(queue.count, 0);
-    for (int i = 0; i < count; ++i)
-    {
-      addOne(i);
-    }
-  };
   for (const PlacedPixels * frame : frames)
   {
     VisitPixels<linear>(*frame, block, queue, drain, [] {});
@@ -292,42 +313,56 @@ HWY_INLINE void AddEachPixel(std::span<const PlacedPixels * const> frames, const
   drain();
 }
 
+void AddNearestMeans(std::span<const PlacedPixels * const> frames, const Block & block, Queue & queue)
+{
+  VisitFrames<false>(frames, block, queue,
+                     [&queue, tallies = block.tallies]() HWY_ATTR {
+                       DrainInterleaved(queue, [&](int i) HWY_ATTR
+                                        { AddPair(&queue.valueAndWeight[2 * i], tallies[queue.index[i]]); });
+                     });
+}
+
 /** As in PLUS, a pixel replaces only those of its eight voxels that have at least an eighth of it. */
 template <bool linear>
 void AddReplacing(std::span<const PlacedPixels * const> frames, PixelRule rule, const Block & block, Queue & queue)
 {
-  AddEachPixel<linear>(frames, block, queue,
-                       [&](int i) HWY_ATTR
-                       {
-                         const float weight = queue.valueAndWeight[2 * i + 1];
-                         if (weight == 0)
-                         {
-                           return;
-                         }
-                         const double value = queue.valueAndWeight[2 * i] / weight;
-                         std::array<float, 8> shares{ 1 };
-                         unsigned corners = 1;
-                         if constexpr (linear)
-                         {
-                           corners = 0;
-                           for (unsigned corner = 0; corner < 8; ++corner)
-                           {
-                             const auto along = [&](int axis) {
-                               return (corner >> axis & 1) != 0 ? queue.fraction[axis][i] : 1 - queue.fraction[axis][i];
-                             };
-                             shares[corner] = along(0) * along(1) * along(2);
-                             corners |= static_cast<unsigned>(shares[corner] >= 0.125F) << corner;
-                           }
-                         }
-                         for (; corners != 0; corners &= corners - 1)
-                         {
-                           const auto corner = hwy::Num0BitsBelowLS1Bit_Nonzero32(corners);
-                           Tally & tally = block.tallies[queue.index[i] + cornerOffsets[corner]];
-                           tally.sum =
-                             rule == PixelRule::Latest || tally.weight == 0 ? value : std::max(value, tally.sum);
-                           tally.weight += shares[corner] * weight;
-                         }
-                       });
+  const auto replace = [&](int i) HWY_ATTR
+  {
+    const float weight = queue.valueAndWeight[2 * i + 1];
+    if (weight == 0)
+    {
+      return;
+    }
+    const double value = queue.valueAndWeight[2 * i] / weight;
+    std::array<float, 8> shares{ 1 };
+    unsigned corners = 1;
+    if constexpr (linear)
+    {
+      corners = 0;
+      for (unsigned corner = 0; corner < 8; ++corner)
+      {
+        const auto along = [&](int axis)
+        { return (corner >> axis & 1) != 0 ? queue.fraction[axis][i] : 1 - queue.fraction[axis][i]; };
+        shares[corner] = along(0) * along(1) * along(2);
+        corners |= static_cast<unsigned>(shares[corner] >= 0.125F) << corner;
+      }
+    }
+    for (; corners != 0; corners &= corners - 1)
+    {
+      const auto corner = hwy::Num0BitsBelowLS1Bit_Nonzero32(corners);
+      Tally & tally = block.tallies[queue.index[i] + cornerOffsets[corner]];
+      tally.sum = rule == PixelRule::Latest || tally.weight == 0 ? value : std::max(value, tally.sum);
+      tally.weight += shares[corner] * weight;
+    }
+  };
+  VisitFrames<linear>(frames, block, queue,
+                      [&]() HWY_ATTR
+                      {
+                        for (int i = 0, count = std::exchange(queue.count, 0); i < count; ++i)
+                        {
+                          replace(i);
+                        }
+                      });
 }
 
 void AddPixels(std::span<const PlacedPixels * const> frames, bool linear, PixelRule rule, const Block & block)
@@ -337,16 +372,9 @@ void AddPixels(std::span<const PlacedPixels * const> frames, bool linear, PixelR
   {
     (linear ? AddReplacing<true> : AddReplacing<false>)(frames, rule, block, queue);
   }
-  else if (linear)
-  {
-    AddLinearMeans(frames, block, queue);
-  }
   else
   {
-    Tally * tallies = block.tallies;
-    AddEachPixel<false>(frames, block, queue,
-                        [&queue, tallies](int i) HWY_ATTR
-                        { AddPair(&queue.valueAndWeight[2 * i], tallies[queue.index[i]]); });
+    (linear ? AddLinearMeans : AddNearestMeans)(frames, block, queue);
   }
 }
 } // namespace sono::HWY_NAMESPACE

@@ -90,28 +90,25 @@ public:
     return std::make_unique<VoxelBatch>(steps, m_Scan.grid, m_Makers, m_Method == CompoundingMethod::Distance);
   }
 
-  void Finish(std::span<const Tally> tallies, Estimate * estimates) const override
+  void FinishRow(const Tally * tallies, Estimates & estimates) const override
   {
-    std::ranges::transform(
-      tallies, estimates,
-      [&](const Tally & tally) -> Estimate
-      {
-        if (m_Method == CompoundingMethod::Distance)
-        {
-          return tally.weight > 0 ? Estimate{ static_cast<float>(tally.sum / tally.weight), 1 } : Estimate{};
-        }
-        const auto [value, closeness] = std::bit_cast<Bracket>(tally);
-        const float both = closeness[0] + closeness[1];
-        if (both == 0)
-        {
-          return {};
-        }
-        // Weights in inverse proportion to the two distances are linear interpolation.
-        const float share = closeness[1] / both;
-        return { m_Method == CompoundingMethod::VoxelLinear ? value[0] + share * (value[1] - value[0])
-                                                            : value[share > 0.5F ? 1 : 0],
-                 1 };
-      });
+    if (m_Method == CompoundingMethod::Distance)
+    {
+      EstimateMeans(tallies, 1e-20, estimates);
+      std::ranges::replace_if(
+        estimates.coverage, [](float weight) { return weight > 0; }, 1.0F);
+      return;
+    }
+    for (int x = 0; x < blockSide; ++x)
+    {
+      // Weights in inverse proportion to the two distances are linear interpolation.
+      const auto [value, closeness] = std::bit_cast<Bracket>(tallies[x]);
+      const float both = closeness[0] + closeness[1];
+      const float share = closeness[1] / std::max(both, 1e-20F);
+      estimates.values[x] = m_Method == CompoundingMethod::VoxelLinear ? value[0] + share * (value[1] - value[0])
+                                                                       : value[share > 0.5F ? 1 : 0];
+      estimates.coverage[x] = both > 0 ? 1 : 0;
+    }
   }
 
 private:

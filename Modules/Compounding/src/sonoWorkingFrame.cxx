@@ -48,12 +48,16 @@ std::vector<std::pair<int, int>> NearestWeighted(const Plane & weights)
 }
 
 template <int width>
-void SumGroups(const float * values, int groups, float scale, float * sums)
+void SumGroups(const float * __restrict values, int groups, float scale, float * __restrict sums)
 {
-  for (int group = 0; group < groups; ++group)
+  for (std::ptrdiff_t group = 0; group < groups; ++group)
   {
-    sums[group] =
-      scale * std::accumulate(values + group * width + 1, values + (group + 1) * width, values[group * width]);
+    float sum = values[group * width];
+    for (int i = 1; i < width; ++i)
+    {
+      sum += values[group * width + i];
+    }
+    sums[group] = scale * sum;
   }
 }
 

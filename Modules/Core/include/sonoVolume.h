@@ -36,6 +36,23 @@ struct Grid
   }
 };
 
+/** Calls visit(index, offset) for each voxel, in the order of memory. */
+template <typename Visit>
+void ForEachVoxel(const Grid & grid, Visit visit)
+{
+  std::size_t offset = 0;
+  for (int z = 0; z < grid.size.z(); ++z)
+  {
+    for (int y = 0; y < grid.size.y(); ++y)
+    {
+      for (int x = 0; x < grid.size.x(); ++x)
+      {
+        visit(Index3(x, y, z), offset++);
+      }
+    }
+  }
+}
+
 template <typename Image>
 auto VoxelsOf(Image & image)
 {

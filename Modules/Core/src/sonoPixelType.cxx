@@ -1,5 +1,7 @@
 #include "sonoPixelType.h"
 
+#include <Eigen/Core>
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -22,27 +24,43 @@ std::size_t BytesOf(PixelType type)
 
 void StoreAs(PixelType type, std::span<const float> values, std::byte * stored)
 {
-  VisitPixelType(type,
-                 [&]<typename Stored>(Stored)
-                 {
-                   std::transform(values.begin(), values.end(), reinterpret_cast<Stored *>(stored),
-                                  [](float value)
-                                  {
-                                    if constexpr (std::is_integral_v<Stored>)
-                                    {
-                                      using Real = std::conditional_t<sizeof(Stored) <= 2, float, double>;
-                                      const Real rounded = value + std::copysign(Real{ 0.5 }, Real{ value });
-                                      // In this order NaN becomes the lowest value.
-                                      const Real lowest = std::numeric_limits<Stored>::lowest();
-                                      return static_cast<Stored>(
-                                        std::min<Real>(std::max(lowest, rounded), std::numeric_limits<Stored>::max()));
-                                    }
-                                    else
-                                    {
-                                      return static_cast<Stored>(value);
-                                    }
-                                  });
-                 });
+  VisitPixelType(
+    type,
+    [&]<typename Stored>(Stored)
+    {
+      Stored * __restrict output = reinterpret_cast<Stored *>(stored);
+      const float * __restrict input = values.data();
+      const std::size_t count = values.size();
+      if constexpr (std::is_floating_point_v<Stored>)
+      {
+        std::copy_n(input, count, output);
+      }
+      else if constexpr (sizeof(Stored) > 2)
+      {
+        const auto held = [](double value) {
+          return std::fmin(std::fmax(value, std::numeric_limits<Stored>::lowest()), std::numeric_limits<Stored>::max());
+        };
+        std::transform(input, input + count, output,
+                       [&](float value) { return static_cast<Stored>(held(std::floor(value + 0.5))); });
+      }
+      else
+      {
+        // Counted from the lowest value, truncation rounds. Eigen's minimum and maximum are vectorised, the compiler's
+        // not.
+        constexpr int lowest = std::numeric_limits<Stored>::lowest();
+        constexpr float range = std::numeric_limits<Stored>::max() - lowest;
+        Eigen::Array<float, 256, 1> held;
+        for (std::size_t first = 0; first < count; first += held.size())
+        {
+          const int length = static_cast<int>(std::min<std::size_t>(held.size(), count - first));
+          held.head(length) = (Eigen::ArrayXf::Map(input + first, length) + (0.5F - lowest)).max(0.0F).min(range);
+          for (int i = 0; i < length; ++i)
+          {
+            output[first + i] = static_cast<Stored>(static_cast<int>(held.data()[i]) + lowest);
+          }
+        }
+      }
+    });
 }
 
 void LoadGrey(PixelType type, int channels, const std::byte * stored, std::span<float> values)

@@ -35,16 +35,16 @@ ItkImageFile::ItkImageFile(itk::ImageIOBase::Pointer reader, const Path & path)
 {
   try
   {
-    if (!m_Reader->CanReadFile(path.c_str()))
-    {
-      throw Error("{} is damaged, or not the {} file that its name promises.", m_Name, ExtensionOf(path));
-    }
     m_Reader->SetFileName(m_Name);
     m_Reader->ReadImageInformation();
   }
   catch (const itk::ExceptionObject & exception)
   {
-    throw Error("{} cannot be read: {}", m_Name, CauseOf(exception));
+    throw Error("{} is damaged, or not the {} file that its name promises: {}", m_Name, ExtensionOf(path), CauseOf(exception));
+  }
+  if (m_Reader->GetNumberOfDimensions() < 2 || m_Reader->GetImageSizeInPixels() == 0)
+  {
+    throw Error("{} is damaged, or not the {} file that its name promises.", m_Name, ExtensionOf(path));
   }
 }
 

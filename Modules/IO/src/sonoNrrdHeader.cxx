@@ -193,12 +193,8 @@ RasterHeader ParseNrrdHeader(HeaderLines & lines)
   if (defined.contains("byteskip") && require("byteskip").value != "0")
   {
     const auto & skip = require("byteskip");
-    if (header.compressed)
-    {
-      lines.Fail(skip, "0 for compressed data");
-    }
-    header.dataEndsFile = skip.value == "-1";
-    header.dataOffset += header.dataEndsFile ? 0 : lines.Count(skip);
+    header.dataEndsFile = skip.value == "-1" && !header.compressed;
+    header.skippedBytes = header.dataEndsFile ? 0 : lines.Count(skip);
   }
   return header;
 }

@@ -29,26 +29,26 @@ RasterFrames::RasterFrames(const Path & dataPath, const RasterHeader & header, c
                            std::size_t count, Flips flips)
   : FrameSource(format, count)
   , m_File(dataPath)
-  , m_Offset(header.dataOffset)
+  , m_Offset(header.skippedBytes + (header.compressed ? 0 : header.dataOffset))
   , m_BigEndian(header.bigEndian)
   , m_Flips(flips)
 {
   const std::size_t bytes = format.Bytes() * count;
   const std::size_t stored = header.compressed ? header.compressedSize : bytes;
-  const std::size_t present = m_File.Size() - std::min(m_Offset, m_File.Size());
+  const std::size_t present = m_File.Size() - std::min(header.compressed ? header.dataOffset : m_Offset, m_File.Size());
   if (present < stored)
   {
     throw Error("{} is cut off: it holds {} of its {} bytes of pixels{}. Copy it again from its source.", m_File.Name(),
                 present, stored,
                 header.compressed ? "" : fmt::format(", {} of {} frames", present / format.Bytes(), count));
   }
-  if (header.dataEndsFile && stored > 0)
+  if (header.dataEndsFile && !header.compressed)
   {
     m_Offset = m_File.Size() - stored;
   }
   if (header.compressed)
   {
-    m_Inflater = std::make_unique<Inflater>(m_File, m_Offset, bytes);
+    m_Inflater = std::make_unique<Inflater>(m_File, header.dataOffset, m_Offset + bytes);
   }
 }
 
@@ -57,7 +57,7 @@ void RasterFrames::Read(std::size_t frame, std::span<std::byte> pixels) const
   const auto & format = Format();
   if (m_Inflater)
   {
-    m_Inflater->Read(frame * format.Bytes(), pixels);
+    m_Inflater->Read(m_Offset + frame * format.Bytes(), pixels);
   }
   else
   {

@@ -25,7 +25,7 @@ public:
 
 private:
   InputFile m_File;
-  std::size_t m_Offset;
+  std::size_t m_Offset; // of the first frame, in the file or in the decompressed stream
   bool m_BigEndian;
   Flips m_Flips;
   std::unique_ptr<Inflater> m_Inflater;

@@ -63,26 +63,48 @@ Grid GridOf(const ItkImageFile & file, const Path & path)
   return grid;
 }
 
-/** ITK's NIfTI code does not notice a file that ends early, whether it reads it or writes it. */
-void RequireWholeNifti(const Path & path)
+double NiftiField(const ItkImageFile & file, const char * key)
 {
-  const auto file = OpenVolume(path);
-  const auto stated = [&](const char * key)
+  std::string text;
+  itk::ExposeMetaData(file.Header().GetMetaDataDictionary(), key, text);
+  const double value = ParseNumber(text).value_or(0);
+  return std::isfinite(value) ? value : 0;
+}
+
+RasterHeader NiftiLayout(const ItkImageFile & file, const Path & path)
+{
+  using enum PixelType;
+  static const Vocabulary<PixelType> codes{ { "2", UInt8 }, { "4", Int16 }, { "8", Int32 }, { "16", Float }, { "64", Double }, { "256", Int8 }, { "512", UInt16 }, { "768", UInt32 } };
+  const auto type = codes.Find(fmt::to_string(NiftiField(file, "datatype")));
+  if (!type || file.Channels() > 1)
   {
-    std::string text;
-    itk::ExposeMetaData(file.Header().GetMetaDataDictionary(), key, text);
-    return static_cast<std::size_t>(std::clamp(ParseNumber(text).value_or(0), 0.0, 1e15));
-  };
-  const std::size_t bytes = stated("vox_offset") + file.Header().GetImageSizeInPixels() * stated("bitpix") / 8;
+    throw Error("{} has voxels that are not single real numbers of up to 32 bits, or doubles.", path.string());
+  }
+  RasterHeader layout;
+  layout.type = *type;
+  layout.compressed = ExtensionOf(path) == ".nii.gz";
+  layout.skippedBytes = static_cast<std::size_t>(std::clamp(NiftiField(file, "vox_offset"), 352.0, 1e12));
+
+  // The header starts with its size, 348.
   const InputFile stored(path);
-  if (ExtensionOf(path) == ".nii.gz")
+  std::array<std::byte, 1> first{};
+  const std::size_t bytes = layout.skippedBytes + file.Header().GetImageSizeInPixels() * BytesOf(*type);
+  layout.compressed ? Inflater(stored, 0, bytes).Read(0, first) : stored.Read(0, first);
+  layout.bigEndian = first[0] == std::byte{};
+  return layout;
+}
+
+/** ITK's readers pass over data that are cut off or damaged, and take the voxels of a.nii.gz from an a.nii beside it.
+ *  So they give the grid only, and the voxels are read as a sweep's frames are. */
+RasterFrames SlicesOf(const ItkImageFile & file, const Path & path)
+{
+  const Index3 size = GridOf(file, path).size;
+  const auto layout = IsNifti(path) ? NiftiLayout(file, path) : ReadRasterHeader(InputFile(path));
+  if (layout.channels != file.Channels() || layout.channels > 4)
   {
-    Inflater(stored, 0, bytes).Verify();
+    throw Error("{} has channels that are neither grey nor colour.", path.string());
   }
-  else if (stored.Size() < bytes)
-  {
-    throw Error("{} is cut off: it holds {} of {} bytes.", stored.Name(), stored.Size(), bytes);
-  }
+  return { DataPathOf(layout, path), layout, { size.x(), size.y(), layout.channels, layout.type }, static_cast<std::size_t>(size.z()), {} };
 }
 
 void WriteNifti(const Volume & volume, const Path & path, PixelType type)
@@ -101,7 +123,7 @@ void WriteNifti(const Volume & volume, const Path & path, PixelType type)
   std::vector<std::byte> stored(grid.Voxels() * BytesOf(type));
   StoreAs(type, VoxelsOf(volume), stored.data());
   WriteWithItk(*writer, path, stored.data());
-  RequireWholeNifti(path);
+  SlicesOf(OpenVolume(path), path); // ITK does not report a full disk
 }
 } // namespace
 
@@ -155,24 +177,17 @@ Volume::Pointer ReadVolume(const Path & path)
   const auto file = OpenVolume(path);
   const auto grid = GridOf(file, path);
   RequireMemory(static_cast<double>(grid.Voxels() * sizeof(float)), path.string());
-  if (IsNifti(path))
-  {
-    RequireWholeNifti(path);
-    auto volume = MakeVolume(grid);
-    file.ReadGrey(VoxelsOf(*volume));
-    return volume;
-  }
-
-  // ITK's MetaImage reader passes over damaged data in silence, so the voxels are read as a sweep's frames are.
-  const auto header = ReadRasterHeader(InputFile(path));
-  const FrameFormat format{ grid.size.x(), grid.size.y(), header.channels, header.type };
-  const RasterFrames slices(DataPathOf(header, path), header, format, grid.size.z(), {});
+  const auto slices = SlicesOf(file, path);
   auto volume = MakeVolume(grid);
   for (int z = 0; z < grid.size.z(); ++z)
   {
-    std::ranges::copy(slices.ReadGrey(z).values, volume->GetBufferPointer() + z * format.Pixels());
+    std::ranges::copy(slices.ReadGrey(z).values, volume->GetBufferPointer() + z * slices.Format().Pixels());
   }
   slices.Verify();
+  if (const double slope = IsNifti(path) ? NiftiField(file, "scl_slope") : 0; slope != 0)
+  {
+    std::ranges::for_each(VoxelsOf(*volume), [slope, offset = NiftiField(file, "scl_inter")](float & value) { value = static_cast<float>(slope * value + offset); });
+  }
   return volume;
 }
 

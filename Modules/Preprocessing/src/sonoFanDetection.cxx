@@ -23,8 +23,8 @@ float GroundOf(const Plane & frame, const Rectangle & bounds)
   return static_cast<float>(Median(rim));
 }
 
-/** The pixels that differ from the ground in any of some frames. */
-PixelWeights ImagedPixels(const Sweep & sweep)
+/** The pixels within `bounds` that differ from the ground in any of some frames. */
+PixelWeights ImagedPixels(const Sweep & sweep, const Rectangle & bounds)
 {
   std::vector<std::size_t> usable;
   for (std::size_t index = 0; index < sweep.frames.size(); ++index)
@@ -39,17 +39,18 @@ PixelWeights ImagedPixels(const Sweep & sweep)
   for (std::size_t i = 0; i < usable.size(); i += (usable.size() + framesToRead - 1) / framesToRead)
   {
     const auto frame = sweep.pixels->ReadGrey(usable[i]);
-    const float ground = GroundOf(frame, sweep.mask.bounds);
+    const float ground = GroundOf(frame, bounds);
     std::ranges::transform(contrast.values, frame.values, contrast.values.begin(),
                            [&](float most, float value) { return std::max(most, std::abs(value - ground)); });
   }
   const float noise = 0.006F * std::ranges::max(contrast.values); // a grey level of lossy compression
+  const PixelMask searched{ bounds, sweep.mask.weights };
   PixelWeights imaged(contrast.columns, contrast.rows);
   for (int row = 0; row < imaged.rows; ++row)
   {
     for (int column = 0; column < imaged.columns; ++column)
     {
-      imaged(column, row) = sweep.mask.Contains(column, row) && contrast(column, row) > noise ? fullWeight : 0;
+      imaged(column, row) = searched.Contains(column, row) && contrast(column, row) > noise ? fullWeight : 0;
     }
   }
   return LargestRegion(Majority(imaged, 2));
@@ -84,6 +85,7 @@ std::optional<Line> FitSide(const std::vector<Vector2> & outline, int side)
 {
   constexpr double tolerancePixels = 1.5;
   constexpr double leastAngleDeg = 3;
+  const auto opens = [&](const Line & line) { return side * line.direction().x() > std::sin(Radians(leastAngleDeg)); };
   const std::size_t stride = std::max<std::size_t>(1, outline.size() / 60);
   std::vector<Vector2> best;
   for (std::size_t a = 0; a < outline.size(); a += stride)
@@ -92,7 +94,7 @@ std::optional<Line> FitSide(const std::vector<Vector2> & outline, int side)
     {
       const auto line = Line::Through(outline[a], outline[b]);
       std::vector<Vector2> near;
-      if (side * line.direction().x() > std::sin(Radians(leastAngleDeg)))
+      if (opens(line))
       {
         std::ranges::copy_if(outline, std::back_inserter(near),
                              [&](const Vector2 & point) { return line.distance(point) < tolerancePixels; });
@@ -111,7 +113,8 @@ std::optional<Line> FitSide(const std::vector<Vector2> & outline, int side)
   const Eigen::Map<const Eigen::Matrix2Xd> points(best[0].data(), 2, std::ssize(best));
   const Vector2 centre = points.rowwise().mean();
   const Eigen::Matrix2Xd centred = points.colwise() - centre;
-  return Line(centre, Vector2(centred.row(0).dot(centred.row(1)) / centred.row(1).squaredNorm(), 1).normalized());
+  const Line fitted(centre, Vector2(centred.row(0).dot(centred.row(1)) / centred.row(1).squaredNorm(), 1).normalized());
+  return opens(fitted) ? std::optional(fitted) : std::nullopt;
 }
 
 void FitRadii(const PixelWeights & area, Fan & fan)
@@ -147,9 +150,13 @@ void FitRadii(const PixelWeights & area, Fan & fan)
 Fan DetectFan(const Sweep & sweep)
 {
   sweep.RequirePictures();
-  const auto area = ImagedPixels(sweep);
-  const auto left = FitSide(OutlineOf(area, sweep.mask.bounds, -1), -1);
-  const auto right = FitSide(OutlineOf(area, sweep.mask.bounds, +1), +1);
+  // Frame grabbers and video codecs leave lines along the frame's edges.
+  const auto & whole = sweep.mask.bounds;
+  const int rim = std::min(6, std::min(whole.columns, whole.rows) / 20);
+  const Rectangle bounds{ whole.column + rim, whole.row + rim, whole.columns - 2 * rim, whole.rows - 2 * rim };
+  const auto area = ImagedPixels(sweep, bounds);
+  const auto left = FitSide(OutlineOf(area, bounds, -1), -1);
+  const auto right = FitSide(OutlineOf(area, bounds, +1), +1);
   if (!left || !right)
   {
     throw Error("{}: no fan was found, since the image has no two straight sides that open downwards. Give the fan's "
