@@ -13,4 +13,5 @@ using Setup = std::function<std::function<void()>()>;
 void AddBenchmark(const std::string & group, const std::string & name, double items, const Setup & setup);
 
 void AddCompoundingBenchmarks();
+void AddSimulatorBenchmarks();
 } // namespace sono

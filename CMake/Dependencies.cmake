@@ -1,6 +1,7 @@
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 # By component and without ITK's factories: every image reader that is linked slows each start.
-find_package(ITK 5.2 REQUIRED COMPONENTS ITKCommon ITKIOMeta ITKIONIFTI ITKIONRRD ITKIOPNG ITKIOJPEG ITKIOBMP ITKIOTIFF)
+find_package(ITK 5.2 REQUIRED 
+  COMPONENTS ITKCommon ITKDistanceMap ITKTransform ITKIOMeta ITKIONIFTI ITKIONRRD ITKIOPNG ITKIOJPEG ITKIOBMP ITKIOTIFF)
 find_package(VTK 9.1 REQUIRED COMPONENTS CommonCore CommonDataModel FiltersCore IOGeometry IOLegacy IOPLY IOXML)
 find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
 find_package(fmt REQUIRED)

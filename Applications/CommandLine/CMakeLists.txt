@@ -1,6 +1,7 @@
 add_executable(sonoweave)
 sono_add_sources(sonoweave "${CMAKE_CURRENT_SOURCE_DIR}")
 target_link_libraries(sonoweave PRIVATE
-  Sonoweave::Compounding Sonoweave::IO Sonoweave::Preprocessing Boost::program_options nlohmann_json::nlohmann_json)
+  Sonoweave::Compounding Sonoweave::IO Sonoweave::Preprocessing Sonoweave::Validation Sonoweave::VolumeRegistration
+  Boost::program_options nlohmann_json::nlohmann_json)
 configure_file(sonoVersion.h.in sonoVersion.h)
 target_include_directories(sonoweave PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")

@@ -1,12 +1,12 @@
 #pragma once
 
-#include "sonoRun.h"
+#include "sonoSharedFlags.h"
 
 namespace sono
 {
 struct Command
 {
-  std::string name;
+  std::string name; // one word or two
   std::string summary;
   std::string operands; // the synopsis after the name
   std::string description;
@@ -18,6 +18,13 @@ struct Command
 Command InfoCommand();
 Command ConvertCommand();
 Command CompoundCommand();
+Command RegisterCommand();
+Command SimulateCommand();
+Command CompareCommand();
+Command EvaluateLeaveOneOutCommand();
+Command EvaluateLineCommand();
+Command EvaluateSpheresCommand();
+Command ValidateCommand();
 
 std::string HelpFor(const Command & command);
 std::string Overview(std::span<const Command> commands);

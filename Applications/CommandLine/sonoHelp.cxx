@@ -65,7 +65,7 @@ std::string Overview(std::span<const Command> commands)
     "Turns 2-D ultrasound frames into 3-D volumes. Research software, not a medical device.\n\nCommands:\n";
   for (const auto & command : commands)
   {
-    help += Wrapped("  " + command.name, 14, command.summary);
+    help += Wrapped("  " + command.name, 26, command.summary);
   }
   return help + "\nsonoweave COMMAND --help explains one, and sonoweave --version prints the version.\n";
 }

@@ -73,7 +73,16 @@ ExitStatus Execute(Command command, const std::vector<std::string> & words)
 
 ExitStatus Dispatch(const std::vector<std::string> & words)
 {
-  const std::array commands{ InfoCommand(), ConvertCommand(), CompoundCommand() };
+  const std::array commands{ InfoCommand(),
+                             ConvertCommand(),
+                             CompoundCommand(),
+                             RegisterCommand(),
+                             SimulateCommand(),
+                             CompareCommand(),
+                             EvaluateLeaveOneOutCommand(),
+                             EvaluateLineCommand(),
+                             EvaluateSpheresCommand(),
+                             ValidateCommand() };
   if (words.empty())
   {
     std::cerr << Overview(commands);
@@ -84,13 +93,27 @@ ExitStatus Dispatch(const std::vector<std::string> & words)
     std::cout << (words[0] == "--version" ? fmt::format("sonoweave {}\n", version) : Overview(commands));
     return Done;
   }
-  const auto command = std::ranges::find(commands, words[0], &Command::name);
-  if (command == commands.end())
+  std::vector<Command> family;
+  for (const Command & command : commands)
+  {
+    const auto name = SplitWords(command.name);
+    if (words.size() >= name.size() && std::equal(name.begin(), name.end(), words.begin()))
+    {
+      return Execute(command, { words.begin() + std::ssize(name), words.end() });
+    }
+    if (name[0] == words[0])
+    {
+      family.push_back(command);
+    }
+  }
+  if (family.empty())
   {
     Console().Fail(fmt::format("\"{}\" is no command. See sonoweave --help.", Excerpt(words[0])));
     return WrongUsage;
   }
-  return Execute(*command, { words.begin() + 1, words.end() });
+  const bool asked = words.back() == "--help" || words.back() == "-h";
+  (asked ? std::cout : std::cerr) << Overview(family);
+  return asked ? Done : WrongUsage;
 }
 } // namespace
 } // namespace sono

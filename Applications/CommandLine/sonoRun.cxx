@@ -85,15 +85,16 @@ void Run::Account(const Sweep & sweep)
   Warn(sweep.warnings);
   for (const auto & [reason, frames] : sweep.FramesLeftOut())
   {
-    const auto message = fmt::format("{}: {} of {} frames left out ({}): {}.", sweep.name, frames.size(),
-                                     sweep.frames.size(), DescribeRanges(frames), reason);
-    sweep.frames[frames.front()].status == FrameStatus::Skipped ? m_Console.Say(message) : Warn(message);
-  }
-  for (std::size_t index = 0; index < sweep.frames.size(); ++index)
-  {
-    if (!sweep.frames[index].IsUsable())
+    const std::size_t known = m_LeftOut.size();
+    std::ranges::for_each(frames,
+                          [&](std::size_t index) {
+                            m_LeftOut[{ sweep.name, index }] = sweep.frames[index].reason;
+                          });
+    if (m_LeftOut.size() > known)
     {
-      m_LeftOut.push_back({ { "sweep", sweep.name }, { "frame", index }, { "reason", sweep.frames[index].reason } });
+      const auto message = fmt::format("{}: {} of {} frames left out ({}): {}.", sweep.name, frames.size(),
+                                       sweep.frames.size(), DescribeRanges(frames), reason);
+      sweep.frames[frames.front()].status == FrameStatus::Skipped ? m_Console.Say(message) : Warn(message);
     }
   }
 }
@@ -107,6 +108,31 @@ void Run::Print(std::string_view line) const
   }
 }
 
+void Run::Report(const std::string & key, std::string_view label, const Json & number)
+{
+  result[key] = number;
+  Print(fmt::format("{:<32}{}", label,
+                    number.is_number_float() ? fmt::format("{:.4g}", number.get<double>()) : number.dump()));
+}
+
+void Run::ReportErrors(const std::string & key, std::string_view label, const std::optional<ErrorSummary> & errors)
+{
+  result[key] = errors ? Json{ { "mean", errors->mean },
+                               { "rms", errors->rms },
+                               { "percentile_95", errors->percentile95 },
+                               { "largest", errors->largest } }
+                       : Json();
+  Print(fmt::format("{:<32}{}", label,
+                    errors ? fmt::format("{:.3f} RMS, {:.3f} mean, 95 % within {:.3f}, at most {:.3f}", errors->rms,
+                                         errors->mean, errors->percentile95, errors->largest)
+                           : "none"));
+}
+
+Json RowsOf(const Pose & pose)
+{
+  return { ListOf(pose.matrix().row(0)), ListOf(pose.matrix().row(1)), ListOf(pose.matrix().row(2)) };
+}
+
 Progress Run::ProgressBar(std::string label)
 {
   return [this, label = std::move(label)](double share)
@@ -114,15 +140,6 @@ Progress Run::ProgressBar(std::string label)
     ThrowIfStopped();
     m_Console.ShowProgress(label, share);
   };
-}
-
-void Run::Update(itk::ProcessObject & filter, std::string label)
-{
-  const auto show = ProgressBar(std::move(label));
-  const auto observer =
-    filter.AddObserver(itk::ProgressEvent(), [&](const itk::EventObject &) { show(filter.GetProgress()); });
-  filter.Update();
-  filter.RemoveObserver(observer);
 }
 
 void Run::Succeed()
@@ -146,7 +163,11 @@ void Run::PrintJson()
   if (arguments.Has("json"))
   {
     result["warnings"] = m_Warnings;
-    result["frames_left_out"] = m_LeftOut;
+    auto & leftOut = result["frames_left_out"] = Json::array();
+    for (const auto & [frame, reason] : m_LeftOut)
+    {
+      leftOut.push_back({ { "sweep", frame.first }, { "frame", frame.second }, { "reason", reason } });
+    }
     std::cout << result.dump(2, ' ', false, Json::error_handler_t::replace) << std::endl;
   }
 }

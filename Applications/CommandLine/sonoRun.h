@@ -3,6 +3,7 @@
 #include "sonoArguments.h"
 #include "sonoConsole.h"
 #include "sonoStagedOutputs.h"
+#include "sonoStatistics.h"
 #include "sonoSweepFilter.h"
 
 #include <nlohmann/json.hpp>
@@ -37,6 +38,8 @@ public:
   /** Checks a destination at once, and returns where to write it. It appears when the run has succeeded. */
   Path Output(const Path & path) { return m_Outputs.Stage(path); }
 
+  Path OutputFolder(const Path & path) { return m_Outputs.StageFolder(path); }
+
   void Warn(const std::string & warning);
   void Warn(const std::vector<std::string> & warnings);
 
@@ -49,20 +52,11 @@ public:
   /** A line of a result that is meant to be read, for standard output unless --json takes its place. */
   void Print(std::string_view line) const;
 
+  /** A figure for both: under `key` in the result, and after `label` in a line. */
+  void Report(const std::string & key, std::string_view label, const Json & number);
+  void ReportErrors(const std::string & key, std::string_view label, const std::optional<ErrorSummary> & errors);
+
   Progress ProgressBar(std::string label);
-
-  /** Updates a filter under a progress bar. */
-  void Update(itk::ProcessObject & filter, std::string label);
-
-  template <typename Filter>
-  Sweep::Pointer Apply(const Sweep * sweep, typename Filter::Options options, std::string label)
-  {
-    const auto filter = Filter::New();
-    filter->SetInput(sweep);
-    filter->SetOptions(std::move(options));
-    Update(*filter, std::move(label));
-    return filter->GetOutput()->Copy();
-  }
 
   void Succeed();
   void Fail(std::string_view message);
@@ -74,8 +68,11 @@ private:
   StagedOutputs m_Outputs;
   std::vector<std::string> m_Warnings;
   std::vector<std::string> m_Conclusions;
-  Json m_LeftOut = Json::array();
+  std::map<std::pair<std::string, std::size_t>, std::string> m_LeftOut; // the reason, by sweep and frame
 };
+
+/** The top three rows of the matrix. */
+Json RowsOf(const Pose & pose);
 
 template <typename Numbers>
 Json ListOf(const Numbers & numbers)

@@ -5,6 +5,7 @@
 #include "sonoFrameSelectionFilter.h"
 #include "sonoLimits.h"
 #include "sonoPictureFile.h"
+#include "sonoPoseTableFile.h"
 #include "sonoSweepFile.h"
 
 namespace sono
@@ -20,6 +21,7 @@ FlagGroup PosingFlags()
                "AToB",
                "From the image to the world. Default: ImageToReference, or ImageToTracker where there is no reference.",
                { "image-to-reference-transform" } },
+             { "poses", "TABLE", "Poses from a table, by frame or interpolated by time, instead of the sweep's own." },
              { "tracker", "SEQUENCE", "A recording of the tracker alone, matched to the images by time." },
              { "latency", "MS", "How late the images' times are against the tracker's. Default: 0." },
              { "max-gap", "MS", "No pose is interpolated across a longer time. Default: 200." },
@@ -37,6 +39,12 @@ FlagGroup ClippingFlags()
              { "mask", "PICTURE", "Use only the pixels that are bright in this picture." },
              { "importance", "PICTURE", "Weigh each pixel by this picture.", { "importance-mask-file" } },
              { "step", "N", "Use only every Nth frame. Default: 1." } } };
+}
+
+std::string SweepNameOf(const Path & path)
+{
+  const auto name = (path.has_filename() ? path : path.parent_path()).filename().string();
+  return name.substr(0, name.find('.', 1));
 }
 
 SweepInput::SweepInput(Run & run)
@@ -73,6 +81,12 @@ void SweepInput::ReadPosingFlags()
   if (const auto size = arguments.Sizes("pixel-size", 2))
   {
     m_Posing.pixelSizeMm = Vector2(size->data());
+  }
+  arguments.RejectTogether("poses", "tracker");
+  arguments.RejectTogether("poses", "transform");
+  if (const auto path = arguments.Text("poses"))
+  {
+    m_Posing.table = ReadPoseTable(m_Run.Input(*path));
   }
   if (const auto path = arguments.Text("tracker"))
   {
@@ -143,7 +157,19 @@ bool SweepInput::CanPose(const Sweep & sweep) const
 
 Sweep::Pointer SweepInput::Pose(const Sweep * sweep) const
 {
-  return Apply<PosingFilter>(sweep, m_Posing);
+  auto options = m_Posing;
+  // A table of several sweeps names each as its folder or file is named, up to the first dot.
+  if (const auto names = SweepNamesOf(options.table); names.size() > 1)
+  {
+    const auto name = SweepNameOf(sweep->name);
+    std::erase_if(options.table, [&](const PoseRow & row) { return row.sweep != name; });
+    if (options.table.empty())
+    {
+      throw Error("{} has poses for the sweeps {}, and none for one named {}.", *m_Run.arguments.Text("poses"),
+                  fmt::join(names, ", "), name);
+    }
+  }
+  return Apply<PosingFilter>(sweep, options);
 }
 
 Sweep::Pointer SweepInput::Prepare(const Path & path) const
@@ -151,6 +177,7 @@ Sweep::Pointer SweepInput::Prepare(const Path & path) const
   auto sweep = Open(path);
   sweep->RequirePictures();
   sweep = Apply<FrameSelectionFilter>(Pose(sweep), { .step = m_Step });
+  sweep->RequirePosedFrames();
 
   auto clipping = m_Clipping;
   if (m_DetectFan)
@@ -165,8 +192,8 @@ Sweep::Pointer SweepInput::Prepare(const Path & path) const
   if (m_NarrowFan)
   {
     const auto settings = Settings();
-    sweep = m_Run.Apply<FanContactFilter>(
-      sweep, { *clipping.fan, settings.fanBrightnessThreshold, settings.fanFilterRadius }, "Finding the contact");
+    sweep = Apply<FanContactFilter>(sweep, { *clipping.fan, settings.fanBrightnessThreshold, settings.fanFilterRadius },
+                                    m_Run.ProgressBar("Finding the contact"));
   }
 
   sweep->RequirePosedFrames();

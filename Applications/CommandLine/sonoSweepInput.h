@@ -10,6 +10,9 @@ namespace sono
 FlagGroup PosingFlags();
 FlagGroup ClippingFlags();
 
+/** What a pose table calls the sweep in this file or folder. */
+std::string SweepNameOf(const Path & path);
+
 /** Turns the SWEEP operands of any command into sweeps, by the flags above and the configuration. Flags come first. */
 class SweepInput
 {

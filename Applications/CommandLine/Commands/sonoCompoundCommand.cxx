@@ -1,6 +1,5 @@
 #include "sonoCommand.h"
-#include "sonoOutputFormat.h"
-#include "sonoReconstruction.h"
+#include "sonoReconstructionFlags.h"
 #include "sonoSweepInput.h"
 #include "sonoVolumeFile.h"
 
@@ -73,7 +72,7 @@ void WritePosedFrames(std::span<const Sweep::Pointer> sweeps, const Path & patte
   }
 }
 
-void Report(Run & run, const Reconstruction::Result & built, CompoundingMethod method)
+void Report(Run & run, const Reconstruction & built, CompoundingMethod method)
 {
   const auto grid = Grid::Of(*built.volume);
   const auto output = run.arguments.Require("output");
@@ -97,22 +96,22 @@ void RunCompound(Run & run)
   const auto & arguments = run.arguments;
   const auto paths = SweepOperands(arguments);
   const auto type = arguments.Choice("type", PixelTypeNames());
-  const auto stageIfAsked = [&](const std::string & flag)
-  { return arguments.Has(flag) ? std::optional(StageOutput(run, flag, RequireVolumeFormat)) : std::nullopt; };
+
   const Path output = StageOutput(run, "output", RequireVolumeFormat);
-  const auto coverageOutput = stageIfAsked("coverage");
-  const auto accumulationOutput = stageIfAsked("output-volume-accumulation-file");
-  const auto framesOutput = stageIfAsked("output-frame-file");
+  const auto coverageOutput = StageOutputIfAsked(run, "coverage", RequireVolumeFormat);
+  const auto accumulationOutput = StageOutputIfAsked(run, "output-volume-accumulation-file", RequireVolumeFormat);
+  const auto framesOutput = StageOutputIfAsked(run, "output-frame-file", RequireVolumeFormat);
   if (arguments.Has("verbose"))
   {
     run.Warn("--verbose is ignored: there are no levels of logging.");
   }
 
   const SweepInput input(run);
-  const Reconstruction reconstruction(run, input.Configuration());
+  auto options = ReadReconstructionFlags(run, input.Configuration());
+  options.compounding.keepCoverage = coverageOutput || accumulationOutput;
   std::vector<Sweep::Pointer> sweeps(paths.size());
   std::ranges::transform(paths, sweeps.begin(), [&](const std::string & path) { return input.Prepare(path); });
-  const auto built = reconstruction.Build(sweeps, coverageOutput || accumulationOutput);
+  const auto built = Reconstruct(sweeps, options, run.ProgressBar("Compounding"));
 
   const VolumeWriteOptions writing{ .compress = !arguments.Has("no-compress"), .progress = run.ProgressBar("Writing") };
   WriteVolume(
@@ -133,7 +132,7 @@ void RunCompound(Run & run)
   {
     WritePosedFrames(sweeps, *framesOutput, writing);
   }
-  Report(run, built, reconstruction.Options().method);
+  Report(run, built, options.compounding.method);
 }
 } // namespace
 

@@ -1,5 +1,4 @@
 #include "sonoCommand.h"
-#include "sonoOutputFormat.h"
 #include "sonoSweepFile.h"
 #include "sonoSweepInput.h"
 

@@ -49,12 +49,12 @@ struct CompoundingOptions
   /** A pixel method's holes inside the swept region get the value that Auto gives them. */
   bool fillSweptRegion = false;
 
-  /** Consecutive frames that are further apart have nothing between them. By default 6 mm, or 4 times the steps around
-   *  them if that is more. */
+  /** Consecutive frames that are further apart have nothing between them. By default the largest of 6 mm, a tenth of
+   * the image's diagonal, and 4 times the steps around them. */
   std::optional<double> bridgeMm = std::nullopt;
 
   std::optional<double> radiusMm = std::nullopt;    // of Distance; by default as far as the neighbouring frames
-  std::optional<double> smoothingMm = std::nullopt; // of Spline; by default half a voxel
+  std::optional<double> smoothingMm = std::nullopt; // of Spline; by default a third of a voxel
 
   bool keepCoverage = false;
 

@@ -15,6 +15,8 @@ enum class FillMethod
   Stick     // linear along the shortest of the 13 lattice lines that have a known voxel on both sides
 };
 
+const Vocabulary<FillMethod> & FillMethodNames();
+
 /** Sizes are in voxels. */
 struct FillStage
 {
@@ -25,8 +27,8 @@ struct FillStage
   bool weighByCoverage = false; // Gaussian
   int sticks = 1;               // how many of the shortest are averaged; those that tie all count
 
-  /** A stage whose size suits gaps of that many voxels. */
-  static FillStage ForGap(FillMethod method, double gapVoxels);
+  /** Stages that close gaps of up to that many voxels, each hole from as near as it can. */
+  static std::vector<FillStage> ForGap(FillMethod method, double gapVoxels);
 
   /** Throws if a value is out of range. */
   void Check() const;

@@ -60,7 +60,7 @@ void CompoundSpline(const Scan & scan, const CompoundingOptions & options, const
                  PartOf(progress, 0.1, 0.2));
 
   const auto & first = scan.paths.front();
-  const SplineOptions spline{ .smoothingMm = options.smoothingMm.value_or(scan.grid.spacingMm.minCoeff() / 2),
+  const SplineOptions spline{ .smoothingMm = options.smoothingMm.value_or(scan.grid.spacingMm.minCoeff() / 3),
                               .tensionMm = std::max(4 * scan.grid.spacingMm.minCoeff(), Median(first.gapsMm) / 2),
                               .pixelAreaMm2 = PixelSizeMm(first.PoseAt(0)).prod() };
   if (!FitSpline(*outputs.volume, *outputs.known, *means, *counts, spline, PartOf(progress, 0.2, 1)))

@@ -8,13 +8,27 @@
 
 namespace sono
 {
-FillStage FillStage::ForGap(FillMethod method, double gapVoxels)
+const Vocabulary<FillMethod> & FillMethodNames()
+{
+  using enum FillMethod;
+  static const Vocabulary<FillMethod> names{
+    { "grow", Grow }, { "distance", Distance }, { "gaussian", Gaussian }, { "stick", Stick }
+  };
+  return names;
+}
+
+std::vector<FillStage> FillStage::ForGap(FillMethod method, double gapVoxels)
 {
   // Cubes also spread beyond the swept region, and their cost grows fast, so they stay smaller.
   const int gap = static_cast<int>(std::ceil(std::min(gapVoxels, 61.0)));
   const int size = method == FillMethod::Stick ? std::max(5, gap + 3)
                                                : std::clamp((gap + 1) | 1, 3, method == FillMethod::Grow ? 21 : 11);
-  return { .method = method, .size = size, .sigma = size / 4.0 };
+  std::vector<FillStage> stages;
+  for (int edge = method == FillMethod::Stick || method == FillMethod::Grow ? size : 3; edge <= size; edge += 2)
+  {
+    stages.push_back({ .method = method, .size = edge, .sigma = edge / 4.0 });
+  }
+  return stages;
 }
 
 void FillStage::Check() const
@@ -88,14 +102,8 @@ void HoleFillingFilter::GenerateData()
     }
     filled += count;
   };
-  const auto progress = ProgressOf(*this);
-  constexpr int slicesAtOnce = 64;
-  for (int first = 0; first < size.z(); first += slicesAtOnce)
-  {
-    ParallelFor(std::min(slicesAtOnce, size.z() - first),
-                [&](std::size_t slice) { fillSlice(first + static_cast<int>(slice)); });
-    progress(std::min(1.0, static_cast<double>(first + slicesAtOnce) / size.z()));
-  }
+  ParallelFor(
+    size.z(), [&](std::size_t z) { fillSlice(static_cast<int>(z)); }, ProgressOf(*this));
   m_Summary = { filled };
 }
 } // namespace sono

@@ -6,13 +6,17 @@ namespace sono
 {
 namespace
 {
-/** A hurried hand or a few lost frames leave some millimetres; far more than the steps around it is a lifted probe. */
-double DefaultBridgeMm(const std::vector<double> & stepsMm, std::size_t link)
+/** A hurried hand or a few lost frames leave some millimetres, and more at the far end of a large image. Far more than
+ *  the steps around it is a lifted probe. */
+double DefaultBridgeMm(const ProbePath & path, std::size_t link)
 {
+  const auto & stepsMm = path.stepsMm;
+  const auto corners = path.sweep->mask.bounds.Corners();
+  const double diagonalMm = (path.PoseAt(link).linear() * (corners[3] - corners[0])).norm();
   constexpr std::size_t neighbours = 5;
   const auto first = stepsMm.begin() + (link - std::min(link, neighbours));
   const auto end = stepsMm.begin() + std::min(stepsMm.size(), link + neighbours + 1);
-  return std::max(6.0, 4 * Median({ first, end }));
+  return std::max({ 6.0, diagonalMm / 10, 4 * Median({ first, end }) });
 }
 } // namespace
 
@@ -38,7 +42,7 @@ ProbePath TraceProbePath(const Sweep & sweep, std::optional<double> bridgeMm)
   {
     const double cosine = NormalOf(path.PoseAt(link)).dot(NormalOf(path.PoseAt(link + 1)));
     path.bridged.push_back(cosine >= std::cos(Radians(largestBridgedTurnDeg)) - 1e-6 &&
-                           path.stepsMm[link] <= bridgeMm.value_or(DefaultBridgeMm(path.stepsMm, link)));
+                           path.stepsMm[link] <= bridgeMm.value_or(DefaultBridgeMm(path, link)));
   }
   return path;
 }

@@ -88,7 +88,9 @@ WorkingFrameMaker::WorkingFrameMaker(const ProbePath & path, const Grid & grid, 
       (worldToIndex * path.PoseAt(position).linear()).colwise().norm().head<2>().transpose().array());
   }
   const Eigen::Array2d largest(m_Bounds.columns, m_Bounds.rows);
-  m_Box = reduce ? Eigen::Array2i((1 / voxelsPerPixel + 1e-3).min(largest).max(1).cast<int>()) : Eigen::Array2i::Ones();
+  // Reading between the boxes smooths again. Together they then weigh about a voxel's worth of pixels.
+  m_Box =
+    reduce ? Eigen::Array2i((0.75 / voxelsPerPixel + 0.501).min(largest).max(1).cast<int>()) : Eigen::Array2i::Ones();
   m_Margin = (0.5 / voxelsPerPixel).max(0.5) + 1e-3;
   if (const auto & weights = path.sweep->mask.weights)
   {

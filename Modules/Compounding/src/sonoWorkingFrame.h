@@ -21,7 +21,7 @@ struct WorkingFrame
 class WorkingFrameMaker
 {
 public:
-  /** With `reduce`, the boxes are as large as fits in a voxel; otherwise they are single pixels. */
+  /** With `reduce`, the boxes are a little smaller than a voxel; otherwise they are single pixels. */
   WorkingFrameMaker(const ProbePath & path, const Grid & grid, bool reduce);
 
   WorkingFrame Make(const LoadedFrame & frame) const;

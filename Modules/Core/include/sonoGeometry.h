@@ -5,7 +5,8 @@
 #include <array>
 #include <numbers>
 #include <optional>
-#include <string_view>
+#include <span>
+#include <string>
 
 namespace sono
 {
@@ -42,6 +43,14 @@ Vector2 PixelSizeMm(const Pose & imageToWorld);
 
 /** The same image plane, with the normal at the mean pixel size as its third column, so that it can be inverted. */
 Pose WithNormalColumn(Pose imageToWorld);
+
+/** Turns about the vector, by its length in radians. */
+Matrix3 RotationBy(const Vector3 & radians);
+
+Pose Rigid(const Vector3 & radians, const Vector3 & shiftMm);
+
+/** The rigid transform, without mirroring, that takes the first points closest to the second. */
+Pose BestRigid(std::span<const Vector3> from, std::span<const Vector3> to);
 
 /** The rotation closest to a matrix. */
 Matrix3 NearestRotation(const Matrix3 & matrix);

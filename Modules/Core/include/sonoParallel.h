@@ -15,6 +15,9 @@ void SetThreadCount(unsigned count);
  *  another. If some throw, the exception of the first of them comes out. Inside a task it runs on that thread alone. */
 void ParallelFor(std::size_t count, const std::function<void(std::size_t)> & task);
 
+/** The same for long work, with reports of its progress. */
+void ParallelFor(std::size_t count, const std::function<void(std::size_t)> & task, const Progress & progress);
+
 /** Runs task(first, end) over ranges of `grain` items. The ranges do not depend on the number of threads. */
 void ParallelForRanges(std::size_t count, std::size_t grain,
                        const std::function<void(std::size_t, std::size_t)> & task);

@@ -1,7 +1,10 @@
 #pragma once
 
+#include <Eigen/Core>
+
 #include <algorithm>
 #include <cstddef>
+#include <functional>
 #include <vector>
 
 namespace sono
@@ -31,6 +34,11 @@ struct Raster
 
 using Plane = Raster<float>;
 
+inline Eigen::Map<Eigen::ArrayXf> RowOf(Plane & plane, int row)
+{
+  return { plane.Row(row), plane.columns };
+}
+
 /** Bilinear; beyond the border, the border's value. */
 inline float Sample(const Plane & plane, float column, float row)
 {
@@ -49,4 +57,7 @@ inline float Sample(const Plane & plane, float column, float row)
 
 /** Gaussian smoothing with standard deviations in pixels; the border's value goes on outside. */
 Plane Blur(const Plane & plane, double sigmaColumns, double sigmaRows);
+
+/** The same, with each row smoothed by its own standard deviation. */
+Plane Blur(const Plane & plane, const std::function<double(int)> & sigmaColumnsOfRow, double sigmaRows);
 } // namespace sono

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "sonoPoseTable.h"
 #include "sonoSweepFilter.h"
 #include "sonoTransformGraph.h"
 
@@ -14,6 +15,9 @@ struct PosingOptions
 
   /** Transforms that were recorded apart from the images. They are matched by time, and replace those of their name. */
   PoseTracks tracks = {};
+
+  /** Poses from a table, by frame if every row has one, else by time. They take the place of all transforms. */
+  PoseTable table = {};
 
   double latencyS = 0;                               // how late the images' times are against the tracker's
   double maxGapS = 0.2;                              // no pose is interpolated across a longer gap

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <span>
+#include <Eigen/Core>
 #include <vector>
 
 namespace sono
@@ -8,6 +8,20 @@ namespace sono
 /** The value below which `share` of the values lie, interpolated between ranks; 0 if there are none. */
 double Quantile(std::vector<double> values, double share);
 double Median(std::vector<double> values);
+
+/** The size of some errors. */
+struct ErrorSummary
+{
+  double mean = 0; // with their signs
+  double rms = 0;
+  double percentile95 = 0; // of their magnitudes, like the largest
+  double largest = 0;
+};
+
+ErrorSummary Summarise(std::vector<double> errors);
+
+/** In bits, of counts of pairs with the first value's bin as the row. */
+double MutualInformation(const Eigen::ArrayXXd & joint);
 
 /** Running sums over pairs of values. */
 class PairMoments
@@ -23,6 +37,9 @@ public:
     m_BB += b * b;
   }
 
+  void Add(const PairMoments & other);
+
+  double MeanSquareOfSecond() const { return m_Count > 0 ? m_BB / m_Count : 0; }
   double Count() const { return m_Count; }
   double MeanSquareDifference() const;
 

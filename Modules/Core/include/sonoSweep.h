@@ -1,6 +1,7 @@
 #pragma once
 
 #include "sonoFrameSource.h"
+#include "sonoParallel.h"
 #include "sonoPixelMask.h"
 #include "sonoPoseTrack.h"
 
@@ -83,7 +84,8 @@ public:
 
   const FrameFormat & Format() const { return pixels->Format(); }
 
-  /** The numbers of the frames that are usable and have a pose. */
+  /** The numbers of the frames that are usable, and of those that also have a pose. */
+  std::vector<std::size_t> UsableFrames() const;
   std::vector<std::size_t> PosedFrames() const;
 
   /** The numbers of the frames that are left out, for each reason. */
@@ -96,4 +98,9 @@ public:
 protected:
   Sweep() = default;
 };
+
+/** Calls visit(number, grey picture) for these frames on all threads, while reading them in their order. */
+void ForEachPicture(
+  const Sweep & sweep, std::span<const std::size_t> frames,
+  const std::function<void(std::size_t, const Plane &)> & visit, const Progress & progress = [](double) {});
 } // namespace sono

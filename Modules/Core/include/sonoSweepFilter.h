@@ -10,6 +10,9 @@ namespace sono
 /** Reports as the filter's progress events, and throws itk::ProcessAborted once the filter is told to abort. */
 Progress ProgressOf(itk::ProcessObject & filter);
 
+/** Updates a filter, and passes its progress events on. */
+void UpdateWithProgress(itk::ProcessObject & filter, const Progress & progress);
+
 /** The base of filters that take a sweep and give a changed copy of it. */
 class SweepFilter : public itk::ProcessObject
 {
@@ -49,12 +52,13 @@ private:
 
 /** Runs one sweep filter on its own. */
 template <typename Filter>
-Sweep::Pointer Apply(const Sweep * sweep, typename Filter::Options options)
+Sweep::Pointer Apply(
+  const Sweep * sweep, typename Filter::Options options, const Progress & progress = [](double) {})
 {
   const auto filter = Filter::New();
   filter->SetInput(sweep);
   filter->SetOptions(std::move(options));
-  filter->Update();
+  UpdateWithProgress(*filter, progress);
   return filter->GetOutput()->Copy();
 }
 } // namespace sono

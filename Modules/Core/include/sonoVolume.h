@@ -1,6 +1,7 @@
 #pragma once
 
 #include "sonoGeometry.h"
+#include "sonoParallel.h"
 
 #include <itkImage.h>
 
@@ -28,7 +29,12 @@ struct Grid
   /** Sets the image's geometry and its largest region, and allocates nothing. */
   void Describe(itk::ImageBase<3> & image) const;
 
+  /** Along the world's axes, from the box's lowest corner to the voxel nearest its highest. Throws if that is too
+   * large. */
+  static Grid Over(const Box & box, double spacingMm);
+
   Pose IndexToWorld() const;
+  Vector3 Centre() const { return IndexToWorld() * ((size - 1).cast<double>() / 2).matrix(); }
   std::size_t Voxels() const { return static_cast<std::size_t>(size.x()) * size.y() * size.z(); }
   std::size_t Offset(const Index3 & index) const
   {
@@ -36,21 +42,33 @@ struct Grid
   }
 };
 
+template <typename Visit>
+void ForEachVoxelOfSlice(const Grid & grid, int z, Visit & visit)
+{
+  std::size_t offset = grid.Offset({ 0, 0, z });
+  for (int y = 0; y < grid.size.y(); ++y)
+  {
+    for (int x = 0; x < grid.size.x(); ++x)
+    {
+      visit(Index3(x, y, z), offset++);
+    }
+  }
+}
+
 /** Calls visit(index, offset) for each voxel, in the order of memory. */
 template <typename Visit>
 void ForEachVoxel(const Grid & grid, Visit visit)
 {
-  std::size_t offset = 0;
   for (int z = 0; z < grid.size.z(); ++z)
   {
-    for (int y = 0; y < grid.size.y(); ++y)
-    {
-      for (int x = 0; x < grid.size.x(); ++x)
-      {
-        visit(Index3(x, y, z), offset++);
-      }
-    }
+    ForEachVoxelOfSlice(grid, z, visit);
   }
+}
+
+template <typename Visit>
+void ForEachVoxelInParallel(const Grid & grid, const Visit & visit)
+{
+  ParallelFor(grid.size.z(), [&](std::size_t z) { ForEachVoxelOfSlice(grid, static_cast<int>(z), visit); });
 }
 
 template <typename Image>

@@ -63,6 +63,34 @@ Pose WithNormalColumn(Pose imageToWorld)
   return imageToWorld;
 }
 
+Matrix3 RotationBy(const Vector3 & radians)
+{
+  return Eigen::AngleAxisd(radians.norm(), radians.normalized()).toRotationMatrix();
+}
+
+Pose Rigid(const Vector3 & radians, const Vector3 & shiftMm)
+{
+  Pose pose(RotationBy(radians));
+  pose.translation() = shiftMm;
+  return pose;
+}
+
+Pose BestRigid(std::span<const Vector3> from, std::span<const Vector3> to)
+{
+  const auto columnsOf = [](std::span<const Vector3> points)
+  { return Eigen::Matrix3Xd::Map(points[0].data(), 3, std::ssize(points)); };
+  const Vector3 fromCentre = columnsOf(from).rowwise().mean();
+  const Vector3 toCentre = columnsOf(to).rowwise().mean();
+  Matrix3 covariance = Matrix3::Zero();
+  for (std::size_t i = 0; i < from.size(); ++i)
+  {
+    covariance += (to[i] - toCentre) * (from[i] - fromCentre).transpose();
+  }
+  Pose pose(NearestRotation(covariance));
+  pose.translation() = toCentre - pose.linear() * fromCentre;
+  return pose;
+}
+
 Matrix3 NearestRotation(const Matrix3 & matrix)
 {
   const Eigen::JacobiSVD<Matrix3> svd(matrix, Eigen::ComputeFullU | Eigen::ComputeFullV);

@@ -73,6 +73,20 @@ void ParallelFor(std::size_t count, const std::function<void(std::size_t)> & tas
   }
 }
 
+void ParallelFor(std::size_t count, const std::function<void(std::size_t)> & task, const Progress & progress)
+{
+  const auto reporter = std::this_thread::get_id();
+  ParallelFor(count,
+              [&](std::size_t index)
+              {
+                task(index);
+                if (std::this_thread::get_id() == reporter)
+                {
+                  progress(static_cast<double>(index + 1) / static_cast<double>(count));
+                }
+              });
+}
+
 void ParallelForRanges(std::size_t count, std::size_t grain, const std::function<void(std::size_t, std::size_t)> & task)
 {
   ParallelFor((count + grain - 1) / grain,

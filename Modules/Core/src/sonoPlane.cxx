@@ -40,15 +40,27 @@ void ConvolveLine(const std::vector<float> & weights, Shifted shifted, float * _
 
 Plane Blur(const Plane & plane, double sigmaColumns, double sigmaRows)
 {
-  const auto across = HalfGaussian(sigmaColumns);
+  return Blur(
+    plane, [=](int) { return sigmaColumns; }, sigmaRows);
+}
+
+Plane Blur(const Plane & plane, const std::function<double(int)> & sigmaColumnsOfRow, double sigmaRows)
+{
   const auto down = HalfGaussian(sigmaRows);
-  const std::size_t margin = across.size();
-  std::vector<float> padded(plane.columns + 2 * margin);
-  float * line = padded.data() + margin;
+  std::vector<float> across;
+  std::vector<float> padded;
+  double sigmaColumns = -1;
 
   Plane blurred(plane.columns, plane.rows);
   for (int row = 0; row < plane.rows; ++row)
   {
+    if (const double sigma = sigmaColumnsOfRow(row); sigma != sigmaColumns)
+    {
+      across = HalfGaussian(sigmaColumns = sigma);
+      padded.resize(plane.columns + 2 * across.size());
+    }
+    const std::size_t margin = across.size();
+    float * line = padded.data() + margin;
     const auto rowAt = [&](int distance) { return plane.Row(std::clamp(row + distance, 0, plane.rows - 1)); };
     ConvolveLine(down, rowAt, line, plane.columns);
     std::fill_n(padded.data(), margin, line[0]);

@@ -113,6 +113,47 @@ private:
   std::map<TransformName, PoseInterpolator> m_ByTime;
 };
 
+/** Turns the table into the sweep's only transform, and returns the options that pose by that. */
+PosingOptions AdoptTable(Sweep & sweep, PosingOptions options)
+{
+  const auto table = std::exchange(options.table, {});
+  const bool byFrame = std::ranges::all_of(table, [](const PoseRow & row) { return row.frame.has_value(); });
+  const auto recording = std::make_shared<Recording>(*sweep.recording);
+  PoseTrack track;
+  track.samples.resize(byFrame ? sweep.frames.size() : table.size());
+  for (std::size_t index = 0; index < table.size(); ++index)
+  {
+    const auto & [name, frame, timeS, pose, area] = table[index];
+    if (byFrame && *frame >= sweep.frames.size())
+    {
+      throw Error("The pose table has a row for frame {}, and {} has the frames 0 to {}. Frames count from 0.", *frame,
+                  sweep.name, sweep.frames.size() - 1);
+    }
+    track.samples[byFrame ? *frame : index] = { pose.value_or(Pose::Identity()) * recording->storedToImage.inverse(),
+                                                pose ? ToolStatus::Ok : ToolStatus::Invalid };
+    if (!byFrame)
+    {
+      track.timesS.push_back(timeS.value_or(NAN));
+    }
+    else if (!sweep.frames[*frame].timeS)
+    {
+      sweep.frames[*frame].timeS = timeS;
+    }
+  }
+  if (byFrame)
+  {
+    std::ranges::transform(sweep.frames, std::back_inserter(track.timesS),
+                           [](const Frame & frame) { return frame.timeS.value_or(NAN); });
+  }
+
+  recording->tracks = options.tracks = {};
+  options.calibration = {};
+  (byFrame ? recording->tracks : options.tracks)[options.transform.emplace(TransformName{ "Image", "Reference" })] =
+    std::move(track);
+  sweep.recording = recording;
+  return options;
+}
+
 Pose WithPixelSize(Pose imageToWorld, const Vector2 & sizeMm)
 {
   const Vector2 factors = sizeMm.cwiseQuotient(PixelSizeMm(imageToWorld));
@@ -136,12 +177,12 @@ void WarnOfMissingScale(Sweep & sweep)
 bool PosingFilter::CanPose(const Sweep & sweep, const Options & options)
 {
   const auto graph = GraphOf(sweep, options);
-  return !graph.FindChains(WantedTransform(graph, options)).empty();
+  return !options.table.empty() || !graph.FindChains(WantedTransform(graph, options)).empty();
 }
 
 void PosingFilter::Change(Sweep & sweep)
 {
-  const auto & options = GetOptions();
+  const auto options = GetOptions().table.empty() ? GetOptions() : AdoptTable(sweep, GetOptions());
   RequirePositive(options.maxGapS, "The largest gap in time");
   if (options.pixelSizeMm)
   {

@@ -23,6 +23,35 @@ double Median(std::vector<double> values)
   return Quantile(std::move(values), 0.5);
 }
 
+ErrorSummary Summarise(std::vector<double> errors)
+{
+  if (errors.empty())
+  {
+    return {};
+  }
+  auto values = Eigen::ArrayXd::Map(errors.data(), std::ssize(errors));
+  const double mean = values.mean();
+  values = values.abs();
+  return { mean, std::sqrt(values.square().mean()), Quantile(errors, 0.95), values.maxCoeff() };
+}
+
+double MutualInformation(const Eigen::ArrayXXd & joint)
+{
+  const auto entropy = [total = joint.sum()](const Eigen::ArrayXXd & counts)
+  { return -(counts / total * (counts / total).max(1e-300).log()).sum(); };
+  return std::max(0.0, entropy(joint.rowwise().sum()) + entropy(joint.colwise().sum()) - entropy(joint)) / std::log(2);
+}
+
+void PairMoments::Add(const PairMoments & other)
+{
+  m_Count += other.m_Count;
+  m_A += other.m_A;
+  m_B += other.m_B;
+  m_AA += other.m_AA;
+  m_AB += other.m_AB;
+  m_BB += other.m_BB;
+}
+
 double PairMoments::MeanSquareDifference() const
 {
   return m_Count > 0 ? std::max(0.0, m_AA - 2 * m_AB + m_BB) / m_Count : 0;

@@ -50,16 +50,23 @@ void Sweep::Graft(const itk::DataObject * other)
   Modified();
 }
 
-std::vector<std::size_t> Sweep::PosedFrames() const
+std::vector<std::size_t> Sweep::UsableFrames() const
 {
-  std::vector<std::size_t> posed;
+  std::vector<std::size_t> usable;
   for (std::size_t index = 0; index < frames.size(); ++index)
   {
-    if (frames[index].IsUsable() && frames[index].imageToWorld)
+    if (frames[index].IsUsable())
     {
-      posed.push_back(index);
+      usable.push_back(index);
     }
   }
+  return usable;
+}
+
+std::vector<std::size_t> Sweep::PosedFrames() const
+{
+  auto posed = UsableFrames();
+  std::erase_if(posed, [&](std::size_t index) { return !frames[index].imageToWorld; });
   return posed;
 }
 
@@ -107,5 +114,20 @@ void Sweep::RequirePosedFrames(std::size_t count) const
     throw Error("{} has {} valid frames, and {} are needed.{}", name, posed, count, reasons);
   }
   throw Error("{} has no valid frame.{}", name, reasons.empty() ? " None has a pose." : reasons);
+}
+
+void ForEachPicture(const Sweep & sweep, std::span<const std::size_t> frames,
+                    const std::function<void(std::size_t, const Plane &)> & visit, const Progress & progress)
+{
+  constexpr std::size_t framesAtOnce = 16;
+  for (std::size_t first = 0; first < frames.size(); first += framesAtOnce)
+  {
+    std::vector<Plane> pictures(std::min(framesAtOnce, frames.size() - first));
+    std::ranges::transform(frames.subspan(first, pictures.size()), pictures.begin(),
+                           [&](std::size_t index) { return sweep.pixels->ReadGrey(index); });
+    ParallelFor(pictures.size(), [&](std::size_t i) { visit(frames[first + i], pictures[i]); });
+    progress(static_cast<double>(first + pictures.size()) / static_cast<double>(frames.size()));
+  }
+  sweep.pixels->Verify();
 }
 } // namespace sono

@@ -14,6 +14,14 @@ Progress ProgressOf(itk::ProcessObject & filter)
   };
 }
 
+void UpdateWithProgress(itk::ProcessObject & filter, const Progress & progress)
+{
+  const auto observer = filter.AddObserver(itk::ProgressEvent(), [&filter, progress](const itk::EventObject &)
+                                           { progress(filter.GetProgress()); });
+  filter.Update();
+  filter.RemoveObserver(observer);
+}
+
 SweepFilter::SweepFilter()
 {
   SetNumberOfRequiredInputs(1);

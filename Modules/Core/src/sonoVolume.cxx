@@ -1,5 +1,7 @@
 #include "sonoVolume.h"
 
+#include "sonoError.h"
+#include "sonoLimits.h"
 #include "sonoMemory.h"
 
 namespace sono
@@ -32,6 +34,20 @@ Grid Grid::Of(const itk::ImageBase<3> & image)
     }
   }
   return grid;
+}
+
+Grid Grid::Over(const Box & box, double spacingMm)
+{
+  RequirePositive(spacingMm, "The spacing");
+  const Eigen::Array3d size = (box.sizes().array() / spacingMm).round() + 1;
+  const auto what =
+    fmt::format("A volume of {:.1f} mm in voxels of {:g} mm", fmt::join(box.sizes().eval(), " x "), spacingMm);
+  RequireMemory(2 * sizeof(float) * size.prod(), what);
+  if (size.maxCoeff() > limits::volumeSide)
+  {
+    throw Error("{} has more than {} voxels a side.", what, limits::volumeSide);
+  }
+  return { size.cast<int>(), Vector3::Constant(spacingMm), box.min() };
 }
 
 void Grid::Describe(itk::ImageBase<3> & image) const

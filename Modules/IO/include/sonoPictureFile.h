@@ -5,6 +5,9 @@
 
 namespace sono
 {
+/** By its extension. */
+bool IsPicture(const Path & path);
+
 /** Reads a PNG, JPEG, BMP or TIFF picture as grey. */
 Plane ReadPicture(const Path & path);
 

@@ -27,10 +27,15 @@ public:
    *  the data of a detached header, is moved along with it. */
   Path Stage(const Path & destination);
 
+  /** The same for a folder, which is made if need be. One that holds anything counts as existing; replacing it replaces
+   *  only those of its files and folders that are written anew. */
+  Path StageFolder(const Path & destination);
+
   void Commit();
 
 private:
-  void CheckDestination(const Path & destination) const;
+  void CheckDestination(const Path & destination, bool isFolder) const;
+  Path StageFor(const Path & folder, const Path & destination);
 
   bool m_Replace;
   std::vector<Path> m_Inputs;

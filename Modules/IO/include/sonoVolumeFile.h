@@ -23,6 +23,9 @@ void WriteVolume(const Volume & volume, const Path & path, const VolumeWriteOpti
 
 Volume::Pointer ReadVolume(const Path & path);
 
+/** The file itself, and its data file if it has one. */
+std::vector<Path> FilesOfVolume(const Path & path);
+
 /** Reads the header only. */
 Grid ReadGrid(const Path & path);
 } // namespace sono

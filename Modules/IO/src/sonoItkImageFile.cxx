@@ -40,7 +40,8 @@ ItkImageFile::ItkImageFile(itk::ImageIOBase::Pointer reader, const Path & path)
   }
   catch (const itk::ExceptionObject & exception)
   {
-    throw Error("{} is damaged, or not the {} file that its name promises: {}", m_Name, ExtensionOf(path), CauseOf(exception));
+    throw Error("{} is damaged, or not the {} file that its name promises: {}", m_Name, ExtensionOf(path),
+                CauseOf(exception));
   }
   if (m_Reader->GetNumberOfDimensions() < 2 || m_Reader->GetImageSizeInPixels() == 0)
   {
@@ -66,13 +67,8 @@ PixelType ItkImageFile::Type() const
               itk::ImageIOBase::GetComponentTypeAsString(m_Reader->GetComponentType()));
 }
 
-void ItkImageFile::ReadGrey(std::span<float> values) const
+std::vector<std::byte> ItkImageFile::ReadStored() const
 {
-  const PixelType type = Type();
-  if (m_Reader->GetImageSizeInPixels() != std::ssize(values) || Channels() > 4)
-  {
-    throw Error("{} has more axes or channels than can be used here.", m_Name);
-  }
   RequireMemory(static_cast<double>(m_Reader->GetImageSizeInBytes()), m_Name);
   std::vector<std::byte> stored(m_Reader->GetImageSizeInBytes());
   try
@@ -84,7 +80,7 @@ void ItkImageFile::ReadGrey(std::span<float> values) const
   {
     throw Error("{} is cut off or damaged: {}", m_Name, CauseOf(exception));
   }
-  LoadGrey(type, Channels(), stored.data(), values);
+  return stored;
 }
 
 itk::IOComponentEnum ComponentOf(PixelType type)

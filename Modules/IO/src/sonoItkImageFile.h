@@ -22,13 +22,16 @@ public:
   PixelType Type() const;
   int Channels() const { return static_cast<int>(m_Reader->GetNumberOfComponents()); }
 
-  /** Fills one value for each pixel. */
-  void ReadGrey(std::span<float> values) const;
+  /** The pixels in their stored type, channel fastest. */
+  std::vector<std::byte> ReadStored() const;
 
 private:
   itk::ImageIOBase::Pointer m_Reader;
   std::string m_Name;
 };
+
+/** A single picture within the limits on size. */
+ItkImageFile OpenPicture(const Path & path);
 
 itk::IOComponentEnum ComponentOf(PixelType type);
 

@@ -32,20 +32,36 @@ itk::ImageIOBase::Pointer PictureReaderFor(const Path & path)
   {
     return itk::TIFFImageIO::New();
   }
-  throw Error("{} is not a picture that Sonoweave reads: those are PNG, JPEG, BMP and TIFF.", path.string());
+  return nullptr;
 }
 } // namespace
 
+bool IsPicture(const Path & path)
+{
+  return PictureReaderFor(path).IsNotNull();
+}
+
+ItkImageFile OpenPicture(const Path & path)
+{
+  if (!IsPicture(path))
+  {
+    throw Error("{} is not a picture that Sonoweave reads: those are PNG, JPEG, BMP and TIFF.", path.string());
+  }
+  ItkImageFile file(PictureReaderFor(path), path);
+  if (std::max(file.Size(0), file.Size(1)) > limits::frameSide || file.Size(2) > 1 || file.Channels() > 4)
+  {
+    throw Error("{} has {} pages of {} x {} pixels in {} channels; a picture has one page, of up to {} pixels a side, "
+                "in grey or colour.",
+                path.string(), file.Size(2), file.Size(0), file.Size(1), file.Channels(), limits::frameSide);
+  }
+  return file;
+}
+
 Plane ReadPicture(const Path & path)
 {
-  const ItkImageFile file(PictureReaderFor(path), path);
-  if (std::max(file.Size(0), file.Size(1)) > limits::frameSide)
-  {
-    throw Error("{} has {} x {} pixels; the limit is {} a side.", path.string(), file.Size(0), file.Size(1),
-                limits::frameSide);
-  }
+  const auto file = OpenPicture(path);
   Plane picture(static_cast<int>(file.Size(0)), static_cast<int>(file.Size(1)));
-  file.ReadGrey(picture.values);
+  LoadGrey(file.Type(), file.Channels(), file.ReadStored().data(), picture.values);
   return picture;
 }
 

@@ -33,7 +33,7 @@ struct RasterHeader
   std::string dataFile;           // empty if the data follow the header
   std::size_t dataOffset = 0;     // in whichever file holds them
   bool dataEndsFile = false;      // instead of an offset
-  std::size_t skippedBytes = 0; // before the pixels, counted after decompression
+  std::size_t skippedBytes = 0;   // before the pixels, counted after decompression
   std::size_t compressedSize = 0; // 0 if unknown
 
   std::vector<HeaderField> fields; // all that the format itself does not define

@@ -29,6 +29,10 @@ bool Holds(const Path & folderOrFile, const Path & file)
 
 void MoveIntoPlace(const Path & staged, const Path & destination, bool replace)
 {
+  if (replace && fs::is_directory(destination))
+  {
+    fs::rename(destination, staged.string() + ".replaced"); // on the stage, which is cleared away
+  }
   // Another run may have made the destination since it was checked. Not every file system can guard against that.
   const bool moved =
     !replace && renameat2(AT_FDCWD, staged.c_str(), AT_FDCWD, destination.c_str(), RENAME_NOREPLACE) == 0;
@@ -54,7 +58,7 @@ void StagedOutputs::ProtectInput(const Path & input)
   m_Inputs.push_back(input);
 }
 
-void StagedOutputs::CheckDestination(const Path & destination) const
+void StagedOutputs::CheckDestination(const Path & destination, bool isFolder) const
 {
   std::error_code ignored;
   const auto status = fs::status(destination, ignored);
@@ -64,11 +68,12 @@ void StagedOutputs::CheckDestination(const Path & destination) const
   }
   if (std::ranges::any_of(m_Inputs, [&](const Path & input) { return Holds(destination, input); }))
   {
-    throw Error("{} is an input of this run. Choose another name for the output.", destination.string());
+    throw Error("{} is an input of this run, or holds one. Choose another name for the output.", destination.string());
   }
-  if (!fs::is_regular_file(status))
+  if (isFolder ? !fs::is_directory(status) : !fs::is_regular_file(status))
   {
-    throw Error("{} exists and is not a regular file. Choose another name for the output.", destination.string());
+    throw Error("{} exists and is not a {}. Choose another name for the output.", destination.string(),
+                isFolder ? "folder" : "regular file");
   }
   if (!m_Replace)
   {
@@ -76,31 +81,55 @@ void StagedOutputs::CheckDestination(const Path & destination) const
   }
 }
 
-Path StagedOutputs::Stage(const Path & destination)
+Path StagedOutputs::StageFor(const Path & folder, const Path & destination)
 {
-  CheckDestination(destination);
   std::error_code problem;
-  const Path folder = fs::canonical(fs::absolute(destination).parent_path(), problem);
+  const Path place = fs::canonical(folder, problem);
   if (problem)
   {
     throw Error("{} cannot be written: its folder does not exist.", destination.string());
   }
-  if (!m_StageOfFolder.contains(folder))
+  if (!m_StageOfFolder.contains(place))
   {
-    std::string stage = (folder / ".sonoweave-XXXXXX").string();
+    std::string stage = (place / ".sonoweave-XXXXXX").string();
     if (mkdtemp(stage.data()) == nullptr)
     {
       const auto cause = std::generic_category().message(errno);
       throw Error("{} cannot be written: {}.", destination.string(), cause);
     }
-    m_StageOfFolder[folder] = stage;
+    m_StageOfFolder[place] = stage;
   }
-  if (std::ranges::count(m_Destinations, folder / destination.filename()) > 0)
+  return m_StageOfFolder[place];
+}
+
+Path StagedOutputs::Stage(const Path & destination)
+{
+  CheckDestination(destination, false);
+  const Path stage = StageFor(fs::absolute(destination).parent_path(), destination);
+  const Path named = stage.parent_path() / destination.filename();
+  if (std::ranges::count(m_Destinations, named) > 0)
   {
     throw Error("{} is named for two outputs.", destination.string());
   }
-  m_Destinations.push_back(folder / destination.filename());
-  return m_StageOfFolder[folder] / destination.filename();
+  m_Destinations.push_back(named);
+  return stage / destination.filename();
+}
+
+Path StagedOutputs::StageFolder(const Path & destination)
+{
+  if (!fs::is_directory(destination))
+  {
+    const Path named = destination.has_filename() ? destination : destination.parent_path();
+    CheckDestination(named, true);
+    Path staged = Stage(named);
+    fs::create_directory(staged);
+    return staged;
+  }
+  if (!m_Replace && !fs::is_empty(destination))
+  {
+    throw Error("{} exists and is not empty. Pass --force to write into it.", destination.string());
+  }
+  return StageFor(destination, destination);
 }
 
 void StagedOutputs::Commit()
@@ -111,7 +140,7 @@ void StagedOutputs::Commit()
     for (const auto & entry : fs::directory_iterator(stage))
     {
       moves.emplace_back(entry.path(), folder / entry.path().filename());
-      CheckDestination(moves.back().second);
+      CheckDestination(moves.back().second, entry.is_directory());
     }
   }
   // Named outputs go last, so that whoever sees a header finds its data.

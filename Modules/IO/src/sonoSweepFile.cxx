@@ -1,6 +1,8 @@
 #include "sonoSweepFile.h"
 
 #include "sonoError.h"
+#include "sonoPictureFile.h"
+#include "sonoPictureSequence.h"
 #include "sonoPlusSequence.h"
 #include "sonoRasterWriter.h"
 
@@ -8,10 +10,16 @@ namespace sono
 {
 Sweep::Pointer ReadSweep(const Path & path)
 {
+  if (std::error_code ignored; std::filesystem::is_directory(path, ignored) || IsPicture(path))
+  {
+    return ReadPictureSequence(path);
+  }
   const InputFile readable(path);
   if (!IsRasterExtension(ExtensionOf(path)))
   {
-    throw Error("{} is not a sweep that Sonoweave reads: those end in .mha, .mhd, .nrrd or .nhdr.", readable.Name());
+    throw Error(
+      "{} is not a sweep that Sonoweave reads: those are .mha, .mhd, .nrrd and .nhdr files, and folders of pictures.",
+      readable.Name());
   }
   return ReadPlusSequence(path);
 }

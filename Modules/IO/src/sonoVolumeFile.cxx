@@ -74,7 +74,8 @@ double NiftiField(const ItkImageFile & file, const char * key)
 RasterHeader NiftiLayout(const ItkImageFile & file, const Path & path)
 {
   using enum PixelType;
-  static const Vocabulary<PixelType> codes{ { "2", UInt8 }, { "4", Int16 }, { "8", Int32 }, { "16", Float }, { "64", Double }, { "256", Int8 }, { "512", UInt16 }, { "768", UInt32 } };
+  static const Vocabulary<PixelType> codes{ { "2", UInt8 },   { "4", Int16 },  { "8", Int32 },    { "16", Float },
+                                            { "64", Double }, { "256", Int8 }, { "512", UInt16 }, { "768", UInt32 } };
   const auto type = codes.Find(fmt::to_string(NiftiField(file, "datatype")));
   if (!type || file.Channels() > 1)
   {
@@ -104,7 +105,11 @@ RasterFrames SlicesOf(const ItkImageFile & file, const Path & path)
   {
     throw Error("{} has channels that are neither grey nor colour.", path.string());
   }
-  return { DataPathOf(layout, path), layout, { size.x(), size.y(), layout.channels, layout.type }, static_cast<std::size_t>(size.z()), {} };
+  return { DataPathOf(layout, path),
+           layout,
+           { size.x(), size.y(), layout.channels, layout.type },
+           static_cast<std::size_t>(size.z()),
+           {} };
 }
 
 void WriteNifti(const Volume & volume, const Path & path, PixelType type)
@@ -186,9 +191,16 @@ Volume::Pointer ReadVolume(const Path & path)
   slices.Verify();
   if (const double slope = IsNifti(path) ? NiftiField(file, "scl_slope") : 0; slope != 0)
   {
-    std::ranges::for_each(VoxelsOf(*volume), [slope, offset = NiftiField(file, "scl_inter")](float & value) { value = static_cast<float>(slope * value + offset); });
+    std::ranges::for_each(VoxelsOf(*volume), [slope, offset = NiftiField(file, "scl_inter")](float & value)
+                          { value = static_cast<float>(slope * value + offset); });
   }
   return volume;
+}
+
+std::vector<Path> FilesOfVolume(const Path & path)
+{
+  RequireVolumeFormat(path);
+  return { path, IsNifti(path) ? path : DataPathOf(ReadRasterHeader(InputFile(path)), path) };
 }
 
 Grid ReadGrid(const Path & path)

@@ -40,15 +40,9 @@ void FanContactFilter::Change(Sweep & sweep)
   sweep.RequirePictures();
   const auto & options = GetOptions();
   RequirePositive(options.fan.toDeg - options.fan.fromDeg, "The fan's opening angle");
-  const auto progress = ProgressOf(*this);
-  for (std::size_t index = 0; index < sweep.frames.size(); ++index)
+  const auto narrow = [&](std::size_t index, const Plane & picture)
   {
     Frame & frame = sweep.frames[index];
-    if (!frame.IsUsable())
-    {
-      continue;
-    }
-    const auto picture = sweep.pixels->ReadGrey(index);
     Eigen::AlignedBox1d bright;
     // The probe's own ringing is bright even in air, so the arcs start below it.
     for (const double depth : { 0.15, 0.3, 0.5, 0.7 })
@@ -64,7 +58,7 @@ void FanContactFilter::Change(Sweep & sweep)
       frame.fan =
         Fan{ options.fan.apex, bright.min()[0], bright.max()[0], options.fan.innerRadius, options.fan.outerRadius };
     }
-    progress(static_cast<double>(index + 1) / static_cast<double>(sweep.frames.size()));
-  }
+  };
+  ForEachPicture(sweep, sweep.UsableFrames(), narrow, ProgressOf(*this));
 }
 } // namespace sono

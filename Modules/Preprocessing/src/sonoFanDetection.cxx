@@ -26,14 +26,7 @@ float GroundOf(const Plane & frame, const Rectangle & bounds)
 /** The pixels within `bounds` that differ from the ground in any of some frames. */
 PixelWeights ImagedPixels(const Sweep & sweep, const Rectangle & bounds)
 {
-  std::vector<std::size_t> usable;
-  for (std::size_t index = 0; index < sweep.frames.size(); ++index)
-  {
-    if (sweep.frames[index].status != FrameStatus::NoImage)
-    {
-      usable.push_back(index);
-    }
-  }
+  const auto usable = sweep.UsableFrames();
   constexpr std::size_t framesToRead = 12;
   Plane contrast(sweep.Format().columns, sweep.Format().rows);
   for (std::size_t i = 0; i < usable.size(); i += (usable.size() + framesToRead - 1) / framesToRead)

@@ -94,7 +94,7 @@ TEST(FanDetection, FindsAFanOnAnyGroundBesideTextAndUnderAShadow)
       }
       EXPECT_LT(counts[1] / counts[0], 0.002);
       const double perimeter = 2 * 175 + Radians(2 * half) * (fan.innerRadius + fan.outerRadius);
-    EXPECT_LT(counts[2] / perimeter, 2.5); // pixels lost around the edge
+      EXPECT_LT(counts[2] / perimeter, 2.5); // pixels lost around the edge
     });
 }
 

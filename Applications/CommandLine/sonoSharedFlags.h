@@ -1,0 +1,19 @@
+#pragma once
+
+#include "sonoRun.h"
+
+/** Flags that several commands have. */
+namespace sono
+{
+Flag NoCompressFlag();
+Flag SeedFlag();
+
+std::uint64_t SeedOf(const Arguments & arguments);
+
+/** From --size. */
+std::optional<Eigen::Vector2i> FrameSizeOf(const Arguments & arguments);
+
+/** Stages the output that a flag names. An extension that `requireFormat` refuses is wrong usage. */
+Path StageOutput(Run & run, const std::string & flag, void (*requireFormat)(const Path &));
+std::optional<Path> StageOutputIfAsked(Run & run, const std::string & flag, void (*requireFormat)(const Path &));
+} // namespace sono

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <array>
+#include <string>
+#include <vector>
+
+namespace sono
+{
+/** What passes between IO and the plug-in that links VTK. The functions return what went wrong, or nothing. */
+struct MeshFormats
+{
+  struct Triangles
+  {
+    std::vector<std::array<double, 3>> points;
+    std::vector<std::array<int, 3>> corners;
+  };
+
+  std::string (*read)(const std::string & path, const std::string & extension, Triangles & mesh);
+  std::string (*write)(const std::string & path, const std::string & extension, const Triangles & mesh);
+};
+} // namespace sono

@@ -1,0 +1,99 @@
+#include "sonoTransformFile.h"
+
+#include "sonoError.h"
+#include "sonoText.h"
+
+#include <itkAffineTransform.h>
+#include <itkEuler3DTransform.h>
+#include <itkSimilarity3DTransform.h>
+#include <itkVersorRigid3DTransform.h>
+
+// ITK's transform reader registers every transform of the toolkit and loads HDF5 for it. The text has three lines, so
+// they are handled here, and ITK's classes give them their meaning.
+namespace sono
+{
+namespace
+{
+using LinearTransform = itk::MatrixOffsetTransformBase<double, 3, 3>;
+
+LinearTransform::Pointer TransformOfType(std::string_view type)
+{
+  const std::array<LinearTransform::Pointer, 5> known{ itk::Euler3DTransform<double>::New(),
+                                                       itk::VersorRigid3DTransform<double>::New(),
+                                                       itk::Similarity3DTransform<double>::New(),
+                                                       itk::AffineTransform<double, 3>::New(), LinearTransform::New() };
+  const auto found = std::ranges::find_if(known, [&](const auto & transform)
+                                          { return type.substr(0, type.find('_')) == transform->GetNameOfClass(); });
+  return found != known.end() && type.ends_with("_3_3") ? *found : nullptr;
+}
+
+itk::OptimizerParameters<double> AsParameters(const std::vector<double> & numbers)
+{
+  itk::OptimizerParameters<double> parameters(numbers.size());
+  std::ranges::copy(numbers, parameters.begin());
+  return parameters;
+}
+} // namespace
+
+Pose ReadTransform(const Path & path)
+{
+  const auto text = ReadText(path);
+  std::map<std::string, std::string_view> fields;
+  for (const auto line : SplitWords(text, "\r\n"))
+  {
+    const auto colon = line.find(':');
+    if (colon != line.npos && !line.starts_with('#') &&
+        !fields.emplace(ToLower(Trim(line.substr(0, colon))), Trim(line.substr(colon + 1))).second)
+    {
+      throw Error("{} holds several transforms. Keep one, or compose them.", path.string());
+    }
+  }
+  const auto transform = TransformOfType(fields["transform"]);
+  if (!transform)
+  {
+    throw Error(
+      "{}: the transform is \"{}\"; it must be ITK's Euler3D, VersorRigid3D, Similarity3D or 3-D affine one, as text.",
+      path.string(), Excerpt(fields["transform"]));
+  }
+  const auto parameters = ParseNumbers(fields["parameters"]);
+  const auto fixed = ParseNumbers(fields["fixedparameters"]);
+  if (!parameters || parameters->size() != transform->GetNumberOfParameters() || !fixed || fixed->size() < 3 ||
+      fixed->size() > 4)
+  {
+    throw Error("{}: this transform needs {} Parameters and its centre as FixedParameters, with decimal points.",
+                path.string(), transform->GetNumberOfParameters());
+  }
+  transform->SetFixedParameters(AsParameters(*fixed));
+  transform->SetParameters(AsParameters(*parameters));
+
+  Pose pose = Pose::Identity();
+  pose.linear() = Eigen::Matrix<double, 3, 3, Eigen::RowMajor>(transform->GetMatrix().GetVnlMatrix().data_block());
+  pose.translation() = Vector3(transform->GetOffset().GetDataPointer());
+  if (const auto defect = FindDefect(pose))
+  {
+    throw Error("{}: the transform {}.", path.string(), *defect);
+  }
+  return pose;
+}
+
+void RequireTransformFormat(const Path & path)
+{
+  if (ExtensionOf(path) != ".tfm" && ExtensionOf(path) != ".txt")
+  {
+    throw Error("{}: a transform is written as .tfm or .txt.", path.string());
+  }
+}
+
+void WriteTransform(const Pose & rigid, const Vector3 & centre, const Path & path)
+{
+  // ITK turns about y, then x, then z. Near a right angle about x, only the sum of the other two is defined.
+  const Matrix3 turn = rigid.linear();
+  const double aboutZ = std::atan2(-turn(0, 1), turn(1, 1));
+  const Matrix3 rest = Eigen::AngleAxisd(-aboutZ, Vector3::UnitZ()) * turn;
+  const Vector3 angles(std::atan2(rest(2, 1), rest(1, 1)), std::atan2(rest(0, 2), rest(0, 0)), aboutZ);
+  const Vector3 shift = rigid * centre - centre;
+  WriteText(path, fmt::format("#Insight Transform File V1.0\n#Transform 0\nTransform: "
+                              "Euler3DTransform_double_3_3\nParameters: {} {}\nFixedParameters: {} 0\n",
+                              fmt::join(angles, " "), fmt::join(shift, " "), fmt::join(centre, " ")));
+}
+} // namespace sono

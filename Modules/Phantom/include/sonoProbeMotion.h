@@ -1,0 +1,31 @@
+#pragma once
+
+#include "sonoScene.h"
+#include "sonoText.h"
+
+namespace sono
+{
+enum class Motion
+{
+  Linear,   // a motor, in even steps
+  Tilt,     // about the array, as a fan
+  Rotate,   // about the middle line
+  Freehand, // uneven speed, a slow wander and tremor
+  Stills    // single frames at uneven steps, the probe set down anew for each
+};
+
+const Vocabulary<Motion> & MotionNames();
+
+struct MotionOptions
+{
+  Motion motion = Motion::Freehand;
+  bool longitudinal = false; // columns along +z and the probe moving along +x, instead of along +x and +z
+  bool backwards = false;
+  std::optional<double> extent = std::nullopt; // in mm or degrees; by default the scene, 60 of tilt or 180 of rotation
+  double unsteadiness = 1;                     // scales the errors of the hand
+};
+
+/** The probe's place in the scene at a time from 0 to `durationS`. It goes on smoothly beyond both. */
+std::function<Pose(double)> MakeMotion(const Scene & scene, const MotionOptions & options, int frames, double durationS,
+                                       std::uint64_t seed);
+} // namespace sono

@@ -1,0 +1,57 @@
+#pragma once
+
+#include "sonoHeartbeat.h"
+#include "sonoProbeMotion.h"
+#include "sonoScanner.h"
+#include "sonoSweepFilter.h"
+#include "sonoTransformGraph.h"
+
+namespace sono
+{
+struct TrackerOptions
+{
+  double noiseMm = 0; // standard deviations along and about each axis of the probe's marker
+  double noiseDeg = 0;
+  double latencyS = 0;  // how late the images' times are
+  double lostShare = 0; // of the frames, lost in runs of a few
+};
+
+struct SimulationOptions
+{
+  Scene scene;
+  Probe probe = {};
+  MotionOptions motion = {};
+  int frames = 200;
+  double rateHz = 30;
+  std::optional<double> beatsPerMinute = std::nullopt; // without it, nothing pulses
+  double distensionMm = 0.35;
+  TrackerOptions tracker = {};
+  std::uint64_t seed = 1; // of the hand, the tracker, the heart and the electronics
+};
+
+/** Scans a scene. The sweep's frames have their true poses, in the scene's coordinates. Its recording holds what a
+ * tracker saw, as ProbeToTracker and ReferenceToTracker, with the scene as the reference. */
+class SweepSimulator : public WithOptions<itk::ProcessObject, SimulationOptions>
+{
+public:
+  sonoFilterMacro(SweepSimulator, ProcessObject);
+
+  Sweep * GetOutput();
+
+  /** The exact ImageToProbe that goes with the recording. */
+  FixedTransforms GetCalibration() const;
+
+  double GetDurationS() const;
+  std::optional<Heartbeat> GetHeartbeat() const;
+
+protected:
+  SweepSimulator();
+  void GenerateData() override;
+};
+
+/** A probe whose frames cover the scene, across it or along it. */
+Probe ProbeFor(const Scene & scene, Probe probe, bool longitudinal);
+
+/** Runs the simulator on its own. */
+Sweep::Pointer Simulate(SimulationOptions options);
+} // namespace sono

@@ -1,0 +1,61 @@
+#include "sonoScene.h"
+
+#include "sonoError.h"
+#include "sonoRandom.h"
+
+namespace sono
+{
+namespace
+{
+/** Random values from -1 to 1 at whole coordinates, and smooth between them. */
+float LatticeNoise(std::uint64_t seed, const Eigen::Array3d & point)
+{
+  const Eigen::Array3d floor = point.floor();
+  const Eigen::Array3f part = (point - floor).cast<float>();
+  const Eigen::Array3f share = part.square() * (3 - 2 * part);
+  const Eigen::Array<std::int64_t, 3, 1> cell = floor.cast<std::int64_t>();
+  const auto at = [&](int x, int y, int z)
+  {
+    return static_cast<float>(static_cast<std::int32_t>(Hash(seed, cell.x() + x, cell.y() + y, cell.z() + z))) *
+           0x1p-31F;
+  };
+  const auto mix = [](float a, float b, float t) { return a + t * (b - a); };
+  const auto alongX = [&](int y, int z) { return mix(at(0, y, z), at(1, y, z), share.x()); };
+  return mix(mix(alongX(0, 0), alongX(1, 0), share.y()), mix(alongX(0, 1), alongX(1, 1), share.y()), share.z());
+}
+} // namespace
+
+int Scene::LabelOf(std::string_view part) const
+{
+  const auto found = std::ranges::find(parts, part, &Part::name);
+  if (found == parts.end())
+  {
+    throw Error("The scene {} has no part named {}.", name, part);
+  }
+  return static_cast<int>(found - parts.begin()) + 1;
+}
+
+void Scene::LabelLine(const Vector3 & start, const Vector3 & step, std::span<std::uint8_t> labels) const
+{
+  std::ranges::fill(labels, 0);
+  for (std::size_t part = 0; part < parts.size(); ++part)
+  {
+    for (std::size_t i = 0; i < labels.size();)
+    {
+      // No surface is near for a while. Half the value allows for shapes that are not true distances.
+      const double distance = parts[part].shape(start + static_cast<double>(i) * step);
+      const auto same =
+        static_cast<std::size_t>(std::clamp<double>(0.5 * std::abs(distance) / step.norm(), 1, labels.size() - i));
+      std::fill_n(&labels[i], distance < 0 ? same : 0, part + 1);
+      i += same;
+    }
+  }
+}
+
+float Scene::TextureAt(const Vector3 & point) const
+{
+  // Tissue lies in layers, and its fibres run along the vessel.
+  const Eigen::Array3d scaled = point.array() / Eigen::Array3d(4.1, 1.7, 5.3);
+  return 2.1F * LatticeNoise(Hash(seed), scaled) + 1.7F * LatticeNoise(Hash(seed + 1), 2.3 * scaled + 0.37);
+}
+} // namespace sono

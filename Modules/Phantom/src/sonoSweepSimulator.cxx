@@ -1,0 +1,154 @@
+#include "sonoSweepSimulator.h"
+
+#include "sonoError.h"
+#include "sonoLimits.h"
+#include "sonoRandom.h"
+
+namespace sono
+{
+namespace
+{
+/** The tracked marker sits on the probe's handle, askew. */
+Pose FaceToMarker()
+{
+  return Rigid({ 0.1, 1.5, -0.2 }, { 11, 45, -3 });
+}
+
+void CheckSimulation(const SimulationOptions & options)
+{
+  options.probe.Check();
+  if (options.frames < 1 || static_cast<std::size_t>(options.frames) > limits::frames ||
+      !(options.rateHz >= 0.1 && options.rateHz <= 10'000))
+  {
+    throw Error("A sweep cannot have {} frames at {:g} a second: it has 1 to {}, at 0.1 to 10000.", options.frames,
+                options.rateHz, limits::frames);
+  }
+  if (options.beatsPerMinute && (!options.scene.pulsingPart || options.probe.ideal))
+  {
+    throw Error("Nothing can pulse in {}.", options.probe.ideal ? "ideal frames" : "the scene " + options.scene.name);
+  }
+}
+
+std::vector<bool> LostFrames(int frames, double share, Random & random)
+{
+  std::vector<bool> lost(frames);
+  for (auto left = std::lround(std::clamp(share, 0.0, 1.0) * frames); left > 0;)
+  {
+    const std::size_t first = random.Bits() % frames;
+    for (std::size_t frame = first, end = std::min<std::size_t>(frames, first + 1 + random.Bits() % 4);
+         frame < end && left > 0; ++frame)
+    {
+      left -= lost[frame] ? 0 : 1;
+      lost[frame] = true;
+    }
+  }
+  return lost;
+}
+
+PoseTracks Track(const SimulationOptions & options, const std::function<Pose(double)> & motion)
+{
+  Random random(options.seed, 4);
+  const auto lost = LostFrames(options.frames, options.tracker.lostShare, random);
+  PoseTrack probe;
+  PoseTrack reference;
+  for (int frame = 0; frame < options.frames; ++frame)
+  {
+    // The patient lies somewhere in the room, and breathes.
+    const double timeS = frame / options.rateHz;
+    const Pose patient = Rigid({ 0.5, -0.9, 0.3 }, { 120, -80 + 1.5 * std::sin(1.5 * timeS), -900 });
+    const Vector3 turn = Radians(options.tracker.noiseDeg) * random.NormalVector();
+    const Pose noise = Rigid(turn, options.tracker.noiseMm * random.NormalVector());
+    probe.samples.push_back(
+      lost[frame] ? ToolSample{ Pose::Identity(), ToolStatus::OutOfView }
+                  : ToolSample{ patient * motion(timeS) * FaceToMarker().inverse() * noise, ToolStatus::Ok });
+    reference.samples.push_back({ patient, ToolStatus::Ok });
+    probe.timesS.push_back(timeS);
+  }
+  reference.timesS = probe.timesS;
+  return { { { "Probe", "Tracker" }, probe }, { { "Reference", "Tracker" }, reference } };
+}
+} // namespace
+
+SweepSimulator::SweepSimulator()
+{
+  SetNumberOfRequiredOutputs(1);
+  SetPrimaryOutput(Sweep::New());
+}
+
+Sweep * SweepSimulator::GetOutput()
+{
+  return static_cast<Sweep *>(GetPrimaryOutput());
+}
+
+FixedTransforms SweepSimulator::GetCalibration() const
+{
+  return { { { "Image", "Probe" }, { FaceToMarker() * GetOptions().probe.ImageToProbe(), ToolStatus::Ok } } };
+}
+
+double SweepSimulator::GetDurationS() const
+{
+  return (GetOptions().frames - 1) / GetOptions().rateHz;
+}
+
+std::optional<Heartbeat> SweepSimulator::GetHeartbeat() const
+{
+  const auto & rate = GetOptions().beatsPerMinute;
+  return rate ? std::optional(Heartbeat(*rate, GetDurationS(), GetOptions().seed)) : std::nullopt;
+}
+
+void SweepSimulator::GenerateData()
+{
+  const auto & options = GetOptions();
+  const auto & probe = options.probe;
+  CheckSimulation(options);
+  const auto motion = MakeMotion(options.scene, options.motion, options.frames, GetDurationS(), options.seed);
+  const auto heart = GetHeartbeat();
+  const auto pixels = std::make_shared<MemoryFrames>(FrameFormat{ probe.columns, probe.rows }, options.frames);
+
+  std::vector<Pose> poses(options.frames);
+  const auto scan = [&](std::size_t frame)
+  {
+    const double shownS = static_cast<double>(frame) / options.rateHz - options.tracker.latencyS;
+    const Exposure exposure{ motion(shownS), heart ? options.distensionMm * heart->Pulse(shownS) : 0,
+                             Random(options.seed, 100 + frame).Bits() };
+    poses[frame] = exposure.probeToScene * probe.ImageToProbe();
+    StoreAs(PixelType::UInt8, ScanFrame(options.scene, probe, exposure).values, pixels->Pixels(frame).data());
+  };
+  ParallelFor(poses.size(), scan, ProgressOf(*this));
+
+  const auto sweep = Sweep::FromPixels(pixels, poses);
+  const auto recording = std::make_shared<Recording>();
+  recording->tracks = Track(options, motion);
+  recording->pixelSizeMm = Vector2::Constant(probe.pixelMm);
+  sweep->name = options.scene.name;
+  sweep->recording = recording;
+  for (int frame = 0; frame < options.frames; ++frame)
+  {
+    sweep->frames[frame].timeS = frame / options.rateHz;
+  }
+  if (const auto fan = probe.ImagedFan())
+  {
+    auto weights = std::make_shared<PixelWeights>(probe.columns, probe.rows, fullWeight);
+    ClipToFan(*weights, *fan);
+    sweep->mask.weights = weights;
+  }
+  GetOutput()->Graft(sweep);
+}
+
+Probe ProbeFor(const Scene & scene, Probe probe, bool longitudinal)
+{
+  const Vector3 size = scene.bounds.sizes() * (probe.faceRadiusMm > 0 ? 1.5 : 1);
+  const auto pixels = [&](double mm) { return static_cast<int>(std::lround(std::min(mm / probe.pixelMm, 1e6))); };
+  probe.columns = pixels(longitudinal ? size.z() : size.x());
+  probe.rows = pixels(size.y());
+  return probe;
+}
+
+Sweep::Pointer Simulate(SimulationOptions options)
+{
+  const auto simulator = SweepSimulator::New();
+  simulator->SetOptions(std::move(options));
+  simulator->Update();
+  return simulator->GetOutput()->Copy();
+}
+} // namespace sono

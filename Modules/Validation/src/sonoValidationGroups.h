@@ -1,0 +1,37 @@
+#pragma once
+
+#include "sonoSweepSimulator.h"
+#include "sonoValidation.h"
+
+namespace sono
+{
+/** What a group of figures works with. */
+struct Trial
+{
+  ValidationOptions options;
+  std::function<void(const Figure &)> report;
+
+  void AtMost(double bar, std::string name, double value) const
+  {
+    report({ std::move(name), value, Figure::AtMost, bar });
+  }
+  void AtLeast(double bar, std::string name, double value) const
+  {
+    report({ std::move(name), value, Figure::AtLeast, bar });
+  }
+
+  struct Tracked
+  {
+    Sweep::Pointer truth;
+    Sweep::Pointer posed; // from the tracker's record and the calibration, as a user's would be
+  };
+  Tracked ScanTracked(SimulationOptions simulation) const;
+};
+
+void ValidateTracking(const Trial & trial);
+void ValidateOnTube(const Trial & trial);
+void ValidateOnCarotid(const Trial & trial);
+void ValidateOnChannels(const Trial & trial);
+void ValidateOnSpheres(const Trial & trial);
+void ValidateRegistration(const Trial & trial);
+} // namespace sono
