@@ -100,6 +100,7 @@ protected:
   void GenerateData() override;
 
 private:
+  using ProcessObject::SetInput;
   std::vector<const Sweep *> GetSweeps();
 
   Summary m_Summary;

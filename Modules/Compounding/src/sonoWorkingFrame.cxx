@@ -1,5 +1,7 @@
 #include "sonoWorkingFrame.h"
 
+#include <numeric>
+
 namespace sono
 {
 namespace
@@ -26,9 +28,11 @@ std::vector<std::pair<int, int>> NearestWeighted(const Plane & weights)
         }
         const auto distance = [&](const Place & place)
         { return (place[0] - column) * (place[0] - column) + (place[1] - row) * (place[1] - row); };
-        nearest = std::ranges::min({ nearest, source(column + 1 - way, row + 1), source(column, row + 1 - way),
-                                     source(column + 1, row + 1 - way), source(column + 2, row + 1 - way) },
-                                   {}, distance);
+        for (const Place & other : { source(column + 1 - way, row + 1), source(column, row + 1 - way),
+                                     source(column + 1, row + 1 - way), source(column + 2, row + 1 - way) })
+        {
+          nearest = distance(other) < distance(nearest) ? other : nearest;
+        }
       }
     }
   }

@@ -29,6 +29,7 @@ protected:
   virtual void Change(Sweep & sweep) = 0;
 
 private:
+  using ProcessObject::SetInput;
   void GenerateData() final;
 };
 

@@ -29,8 +29,12 @@ std::size_t Mesh::OpenEdges() const
     edges.insert(edges.end(), { { a, b }, { b, c }, { c, a } });
   }
   std::ranges::sort(edges);
-  return std::ranges::count_if(
-    edges,
-    [&](const auto & edge) { return std::ranges::equal_range(edges, std::pair(edge.second, edge.first)).size() != 1; });
+  return std::ranges::count_if(edges,
+                               [&](const auto & edge)
+                               {
+                                 const auto [first, end] =
+                                   std::equal_range(edges.begin(), edges.end(), std::pair(edge.second, edge.first));
+                                 return end - first != 1;
+                               });
 }
 } // namespace sono

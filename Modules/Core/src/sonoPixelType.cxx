@@ -47,7 +47,7 @@ void StoreAs(PixelType type, std::span<const float> values, std::byte * stored)
       {
         // Counted from the lowest value, truncation rounds. Eigen's minimum and maximum are vectorised, the compiler's
         // not.
-        constexpr int lowest = std::numeric_limits<Stored>::lowest();
+        constexpr int lowest = std::is_signed_v<Stored> ? -1 - std::numeric_limits<Stored>::max() : 0;
         constexpr float range = std::numeric_limits<Stored>::max() - lowest;
         Eigen::Array<float, 256, 1> held;
         for (std::size_t first = 0; first < count; first += held.size())

@@ -144,8 +144,8 @@ void StagedOutputs::Commit()
     }
   }
   // Named outputs go last, so that whoever sees a header finds its data.
-  std::ranges::stable_partition(moves, [&](const auto & move)
-                                { return std::ranges::count(m_Destinations, move.second) == 0; });
+  std::stable_partition(moves.begin(), moves.end(),
+                        [&](const auto & move) { return std::ranges::count(m_Destinations, move.second) == 0; });
   for (const auto & [staged, destination] : moves)
   {
     MoveIntoPlace(staged, destination, m_Replace);

@@ -80,7 +80,7 @@ Pose Arc::FrameAt(double lengthMm) const
 Vector3 Arc::Locate(const Vector3 & point) const
 {
   const Vector3 offset = point - start;
-  const Vector3 local(offset.dot(tangent), offset.dot(inward), offset.dot(tangent.cross(inward)));
+  Vector3 local(offset.dot(tangent), offset.dot(inward), offset.dot(tangent.cross(inward)));
   if (curvature == 0 || local.x() <= 0)
   {
     return local;

@@ -3,6 +3,8 @@
 #include "sonoError.h"
 #include "sonoRoundFinder.h"
 
+#include <Eigen/Eigenvalues>
+
 namespace sono
 {
 namespace

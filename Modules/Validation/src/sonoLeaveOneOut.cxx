@@ -3,6 +3,8 @@
 #include "sonoError.h"
 #include "sonoVolumeTools.h"
 
+#include <numeric>
+
 namespace sono
 {
 namespace

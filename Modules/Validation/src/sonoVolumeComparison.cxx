@@ -4,6 +4,8 @@
 #include "sonoVolumeRegistrationFilter.h"
 #include "sonoVolumeTools.h"
 
+#include <numeric>
+
 namespace sono
 {
 namespace

@@ -4,6 +4,8 @@
 #include "sonoStatistics.h"
 #include "sonoVolumeTools.h"
 
+#include <numeric>
+
 namespace sono
 {
 namespace

@@ -23,8 +23,7 @@ TEST(Table, ReadsWhatSpreadsheetsSave)
   for (const char * text : { "x,y\n1.5,-2\n3,4.125\n", "x,y\r1.5,-2\r3,4.125", "X;Y\r\n1,5;-2\r\n3;4,125\r\n;\r\n",
                              "sep=;\nx;y\n1.5;-2\n3;4.125\n", "note\ty\tx\n\"a\tb\"\t-2\t1,5\n\t4,125\t3\n",
                              "My table, of today\n\n x , y ,,\n\n 1.5 , -2 ,,\n,,,\n+3,4125e-3\n",
-                             "\"x\",\"y\"\n\"1,5\",\"\xE2\x88\x92"
-                             "2\"\n\"3\xC2\xA0\",\"4,125\"\n" })
+                             "\"x\",\"y\"\n\"1,5\",\"\u22122\"\n\"3\xC2\xA0\",\"4,125\"\n" })
   {
     EXPECT_THAT(NumbersOf(text), ElementsAre(1.5, -2, 3, 4.125)) << text;
   }
