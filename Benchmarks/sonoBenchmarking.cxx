@@ -64,6 +64,7 @@ int main(int count, char ** words)
   }
   sono::AddCompoundingBenchmarks();
   sono::AddSimulatorBenchmarks();
+  sono::AddFusionBenchmarks();
   benchmark::RunSpecifiedBenchmarks();
   benchmark::Shutdown();
 }

@@ -14,4 +14,5 @@ void AddBenchmark(const std::string & group, const std::string & name, double it
 
 void AddCompoundingBenchmarks();
 void AddSimulatorBenchmarks();
+void AddFusionBenchmarks();
 } // namespace sono

@@ -7,9 +7,11 @@ sono_add_module(IO
 sono_add_module(Preprocessing PUBLIC Sonoweave::Core)
 sono_add_module(Compounding PUBLIC Sonoweave::Core PRIVATE PkgConfig::Highway)
 sono_add_module(VolumeRegistration PUBLIC Sonoweave::Core)
+sono_add_module(SliceAlignment PUBLIC Sonoweave::Core)
+sono_add_module(Fusion PUBLIC Sonoweave::Compounding PRIVATE Sonoweave::SliceAlignment Sonoweave::VolumeRegistration)
 sono_add_module(Phantom PUBLIC Sonoweave::Core)
 sono_add_module(Validation PUBLIC Sonoweave::Compounding Sonoweave::Phantom
-  PRIVATE Sonoweave::Preprocessing Sonoweave::VolumeRegistration)
+  PRIVATE Sonoweave::Fusion Sonoweave::Preprocessing Sonoweave::SliceAlignment Sonoweave::VolumeRegistration)
 
 # VTK's libraries would triple the time that every command takes to start, so IO loads them when it meets a mesh.
 add_library(SonoweaveMeshFormats MODULE IO/plugins/sonoMeshFormats.cxx)

@@ -18,6 +18,8 @@ struct Command
 Command InfoCommand();
 Command ConvertCommand();
 Command CompoundCommand();
+Command FuseCommand();
+Command AlignCommand();
 Command RegisterCommand();
 Command SimulateCommand();
 Command CompareCommand();

@@ -73,16 +73,10 @@ ExitStatus Execute(Command command, const std::vector<std::string> & words)
 
 ExitStatus Dispatch(const std::vector<std::string> & words)
 {
-  const std::array commands{ InfoCommand(),
-                             ConvertCommand(),
-                             CompoundCommand(),
-                             RegisterCommand(),
-                             SimulateCommand(),
-                             CompareCommand(),
-                             EvaluateLeaveOneOutCommand(),
-                             EvaluateLineCommand(),
-                             EvaluateSpheresCommand(),
-                             ValidateCommand() };
+  const std::array commands{ InfoCommand(),         ConvertCommand(),         CompoundCommand(),
+                             FuseCommand(),         AlignCommand(),           RegisterCommand(),
+                             SimulateCommand(),     CompareCommand(),         EvaluateLeaveOneOutCommand(),
+                             EvaluateLineCommand(), EvaluateSpheresCommand(), ValidateCommand() };
   if (words.empty())
   {
     std::cerr << Overview(commands);

@@ -89,23 +89,6 @@ void ReadMethod(Run & run, const std::optional<PlusReconstruction> & settings, C
   }
 }
 
-void ReadGridFlags(Run & run, const PlusReconstruction & settings, CompoundingOptions & options)
-{
-  const auto & arguments = run.arguments;
-  arguments.RejectTogether("like", "spacing");
-  arguments.RejectTogether("like", "axes");
-  auto & grid = options.grid;
-  const auto spacing = arguments.Sizes("spacing", 3);
-  grid.spacingMm = spacing ? Vector3(spacing->data()) : settings.spacingMm;
-  grid.stretchLastAxis = settings.recomputeSpacing && !spacing;
-  grid.alongSweep = arguments.Choice("axes", Vocabulary<bool>{ { "world", false }, { "sweep", true } }).value_or(false);
-  if (const auto path = arguments.Text("like"))
-  {
-    grid.exactly = ReadGrid(*path);
-    std::ranges::for_each(FilesOfVolume(*path), [&](const Path & file) { run.Input(file); });
-  }
-}
-
 void ReadFilling(Run & run, const std::optional<PlusReconstruction> & settings, CompoundingOptions & options,
                  std::vector<FillStage> & stages)
 {
@@ -157,22 +140,48 @@ FlagGroup MethodFlags()
   };
 }
 
-FlagGroup GridFlags()
+FlagGroup GridFlags(std::string_view defaultSpacing)
 {
   return { "Grid",
-           { { "spacing", "MM",
-               "One voxel size, or X,Y,Z. Default: the pixel size, or coarser to stay within 32 million voxels." },
+           { { "spacing", "MM", fmt::format("One voxel size, or X,Y,Z. Default: {}.", defaultSpacing) },
              { "axes", "world|sweep",
                "Lay the grid along the world's axes, or along the sweep's own, which wastes fewer voxels. Coordinates "
                "stay the world's. Default: world." },
              { "like", "VOLUME", "Use the grid of this volume." } } };
 }
 
+GridOptions ReadGridFlags(Run & run, const PlusReconstruction & settings)
+{
+  const auto & arguments = run.arguments;
+  arguments.RejectTogether("like", "spacing");
+  arguments.RejectTogether("like", "axes");
+  GridOptions grid;
+  const auto spacing = arguments.Sizes("spacing", 3);
+  grid.spacingMm = spacing ? Vector3(spacing->data()) : settings.spacingMm;
+  grid.stretchLastAxis = settings.recomputeSpacing && !spacing;
+  grid.alongSweep = arguments.Choice("axes", Vocabulary<bool>{ { "world", false }, { "sweep", true } }).value_or(false);
+  if (const auto path = arguments.Text("like"))
+  {
+    grid.exactly = ReadGrid(*path);
+    std::ranges::for_each(FilesOfVolume(*path), [&](const Path & file) { run.Input(file); });
+  }
+  return grid;
+}
+
+std::string ReportGrid(Run & run, const Grid & grid)
+{
+  run.result["size"] = ListOf(grid.size);
+  run.result["spacing_mm"] = ListOf(grid.spacingMm);
+  run.result["origin_mm"] = ListOf(grid.originMm);
+  return fmt::format("{} voxels of {:g} mm", fmt::join(grid.size, " x "),
+                     fmt::join(grid.spacingMm.head(grid.spacingMm.isConstant(grid.spacingMm.x()) ? 1 : 3), " x "));
+}
+
 ReconstructionOptions ReadReconstructionFlags(Run & run, const PlusConfiguration & configuration)
 {
   ReconstructionOptions options;
   ReadMethod(run, configuration.reconstruction, options.compounding);
-  ReadGridFlags(run, configuration.reconstruction.value_or(PlusReconstruction{}), options.compounding);
+  options.compounding.grid = ReadGridFlags(run, configuration.reconstruction.value_or(PlusReconstruction{}));
   ReadFilling(run, configuration.reconstruction, options.compounding, options.filling);
   run.Warn(configuration.warnings);
   return options;

@@ -92,8 +92,14 @@ void Run::Account(const Sweep & sweep)
                           });
     if (m_LeftOut.size() > known)
     {
+      std::vector<std::string> which{ DescribeRanges(frames) };
+      for (const std::size_t index :
+           std::span(frames).first(frames.size() <= 4 && sweep.FileOf(frames[0]) ? frames.size() : 0))
+      {
+        which.push_back(sweep.FileOf(index).value_or(""));
+      }
       const auto message = fmt::format("{}: {} of {} frames left out ({}): {}.", sweep.name, frames.size(),
-                                       sweep.frames.size(), DescribeRanges(frames), reason);
+                                       sweep.frames.size(), fmt::join(which, "; "), reason);
       sweep.frames[frames.front()].status == FrameStatus::Skipped ? m_Console.Say(message) : Warn(message);
     }
   }
@@ -126,6 +132,11 @@ void Run::ReportErrors(const std::string & key, std::string_view label, const st
                     errors ? fmt::format("{:.3f} RMS, {:.3f} mean, 95 % within {:.3f}, at most {:.3f}", errors->rms,
                                          errors->mean, errors->percentile95, errors->largest)
                            : "none"));
+}
+
+Json ListOf(const Rectangle & area)
+{
+  return { area.column, area.row, area.columns, area.rows };
 }
 
 Json RowsOf(const Pose & pose)

@@ -74,6 +74,9 @@ private:
 /** The top three rows of the matrix. */
 Json RowsOf(const Pose & pose);
 
+/** Its column, row, width and height. */
+Json ListOf(const Rectangle & area);
+
 template <typename Numbers>
 Json ListOf(const Numbers & numbers)
 {

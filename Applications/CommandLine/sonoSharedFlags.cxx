@@ -4,6 +4,16 @@
 
 namespace sono
 {
+Flag VolumeOutputFlag()
+{
+  return { "output", "VOLUME", ".mha, .mhd, .nrrd, .nhdr, .nii or .nii.gz.", { "o" } };
+}
+
+Flag TypeFlag()
+{
+  return { "type", "NAME", fmt::format("One of {}. Default: the input's.", PixelTypeNames().List()) };
+}
+
 Flag NoCompressFlag()
 {
   return { "no-compress", "", "Write MetaImage and NRRD without compression.", { "disable-compression" } };

@@ -5,6 +5,8 @@
 /** Flags that several commands have. */
 namespace sono
 {
+Flag VolumeOutputFlag();
+Flag TypeFlag();
 Flag NoCompressFlag();
 Flag SeedFlag();
 

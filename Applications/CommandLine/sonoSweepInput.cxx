@@ -3,6 +3,7 @@
 #include "sonoFanContactFilter.h"
 #include "sonoFanDetection.h"
 #include "sonoFrameSelectionFilter.h"
+#include "sonoImageAreaFilter.h"
 #include "sonoLimits.h"
 #include "sonoPictureFile.h"
 #include "sonoPoseTableFile.h"
@@ -10,6 +11,11 @@
 
 namespace sono
 {
+Flag PixelSizeFlag()
+{
+  return { "pixel-size", "MM", "One size, or ACROSS,DOWN. Default: the calibration's, else the file's." };
+}
+
 FlagGroup PosingFlags()
 {
   return { "Poses",
@@ -25,7 +31,7 @@ FlagGroup PosingFlags()
              { "tracker", "SEQUENCE", "A recording of the tracker alone, matched to the images by time." },
              { "latency", "MS", "How late the images' times are against the tracker's. Default: 0." },
              { "max-gap", "MS", "No pose is interpolated across a longer time. Default: 200." },
-             { "pixel-size", "MM", "One size, or ACROSS,DOWN. Default: the calibration's, else the file's." } } };
+             PixelSizeFlag() } };
 }
 
 FlagGroup ClippingFlags()
@@ -39,6 +45,13 @@ FlagGroup ClippingFlags()
              { "mask", "PICTURE", "Use only the pixels that are bright in this picture." },
              { "importance", "PICTURE", "Weigh each pixel by this picture.", { "importance-mask-file" } },
              { "step", "N", "Use only every Nth frame. Default: 1." } } };
+}
+
+FlagGroup ScreenFlags()
+{
+  FlagGroup group{ "Pixels and frames (by default the image is found on the screen)", ClippingFlags().flags };
+  std::erase_if(group.flags, [](const Flag & flag) { return flag.name == "importance" || flag.name == "fan-contact"; });
+  return group;
 }
 
 std::string SweepNameOf(const Path & path)
@@ -146,8 +159,20 @@ void SweepInput::ReadClippingFlags()
 Sweep::Pointer SweepInput::Open(const Path & path) const
 {
   auto sweep = ReadSweep(path);
-  std::ranges::for_each(sweep->recording->files, [&](const std::string & file) { m_Run.Input(file); });
+  NoteFiles(*sweep);
   return sweep;
+}
+
+std::vector<Sweep::Pointer> SweepInput::OpenBySize(const Path & path) const
+{
+  auto sweeps = std::filesystem::is_directory(path) ? ReadSweepsBySize(path) : std::vector{ ReadSweep(path) };
+  std::ranges::for_each(sweeps, [&](const Sweep * sweep) { NoteFiles(*sweep); });
+  return sweeps;
+}
+
+void SweepInput::NoteFiles(const Sweep & sweep) const
+{
+  std::ranges::for_each(sweep.recording->files, [&](const std::string & file) { m_Run.Input(file); });
 }
 
 bool SweepInput::CanPose(const Sweep & sweep) const
@@ -179,6 +204,37 @@ Sweep::Pointer SweepInput::Prepare(const Path & path) const
   sweep = Apply<FrameSelectionFilter>(Pose(sweep), { .step = m_Step });
   sweep->RequirePosedFrames();
 
+  sweep = Clip(sweep);
+  sweep->RequirePosedFrames();
+  if (sweep->Format().channels >= 3)
+  {
+    sweep->warnings.push_back(fmt::format("{} is in colour. Its brightness is used.", sweep->name));
+  }
+  m_Run.Account(*sweep);
+  return sweep;
+}
+
+Sweep::Pointer SweepInput::PrepareUntracked(const Sweep * sweep) const
+{
+  const auto selected = Apply<FrameSelectionFilter>(sweep, { .step = m_Step });
+  const bool given = m_Clipping.rectangle || m_Clipping.mask || m_Clipping.fan || m_DetectFan;
+  return given ? Clip(selected) : Apply<ImageAreaFilter>(selected, {});
+}
+
+Vector2 SweepInput::RequirePixelSize(const Sweep & sweep) const
+{
+  const auto size = PixelSizeOf(sweep);
+  if (!size)
+  {
+    throw Error(
+      "{} does not say how large its pixels are. Pass --pixel-size MM; the depth marks on the screen give it.",
+      sweep.name);
+  }
+  return size->first;
+}
+
+Sweep::Pointer SweepInput::Clip(Sweep::Pointer sweep) const
+{
   auto clipping = m_Clipping;
   if (m_DetectFan)
   {
@@ -195,13 +251,6 @@ Sweep::Pointer SweepInput::Prepare(const Path & path) const
     sweep = Apply<FanContactFilter>(sweep, { *clipping.fan, settings.fanBrightnessThreshold, settings.fanFilterRadius },
                                     m_Run.ProgressBar("Finding the contact"));
   }
-
-  sweep->RequirePosedFrames();
-  if (sweep->Format().channels >= 3)
-  {
-    sweep->warnings.push_back(fmt::format("{} is in colour. Its brightness is used.", sweep->name));
-  }
-  m_Run.Account(*sweep);
   return sweep;
 }
 

@@ -10,6 +10,10 @@ namespace sono
 FlagGroup PosingFlags();
 FlagGroup ClippingFlags();
 
+/** For the commands that take untracked frames, and find the image on the screen by themselves. */
+Flag PixelSizeFlag();
+FlagGroup ScreenFlags();
+
 /** What a pose table calls the sweep in this file or folder. */
 std::string SweepNameOf(const Path & path);
 
@@ -25,11 +29,19 @@ public:
   /** As it is stored, without poses. */
   Sweep::Pointer Open(const Path & path) const;
 
+  /** A folder as one sweep for each size of its pictures. */
+  std::vector<Sweep::Pointer> OpenBySize(const Path & path) const;
+
   bool CanPose(const Sweep & sweep) const;
   Sweep::Pointer Pose(const Sweep * sweep) const;
 
   /** Opens, poses and clips a sweep, and accounts for the frames that are left out. */
   Sweep::Pointer Prepare(const Path & path) const;
+
+  /** Selects frames and clips them. Unless a flag says where the image is, it is found. */
+  Sweep::Pointer PrepareUntracked(const Sweep * sweep) const;
+
+  Vector2 RequirePixelSize(const Sweep & sweep) const;
 
   /** From the flag, else the poses, else the file; with the name of that source. */
   std::optional<std::pair<Vector2, std::string>> PixelSizeOf(const Sweep & sweep) const;
@@ -37,6 +49,8 @@ public:
 private:
   void ReadPosingFlags();
   void ReadClippingFlags();
+  void NoteFiles(const Sweep & sweep) const;
+  Sweep::Pointer Clip(Sweep::Pointer sweep) const;
   PlusReconstruction Settings() const { return m_Configuration.reconstruction.value_or(PlusReconstruction{}); }
 
   Run & m_Run;

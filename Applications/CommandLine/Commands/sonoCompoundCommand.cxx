@@ -74,21 +74,18 @@ void WritePosedFrames(std::span<const Sweep::Pointer> sweeps, const Path & patte
 
 void Report(Run & run, const Reconstruction & built, CompoundingMethod method)
 {
-  const auto grid = Grid::Of(*built.volume);
+
   const auto output = run.arguments.Require("output");
   run.Warn(built.summary.warnings);
   run.result["output"] = output;
   run.result["method"] = CompoundingMethodNames().WordFor(method);
   run.result["frames_used"] = built.summary.framesUsed;
-  run.result["size"] = ListOf(grid.size);
-  run.result["spacing_mm"] = ListOf(grid.spacingMm);
-  run.result["origin_mm"] = ListOf(grid.originMm);
+  const auto grid = ReportGrid(run, Grid::Of(*built.volume));
   run.result["voxels_with_value"] = built.summary.knownVoxels;
   run.result["holes_filled"] = built.summary.filledVoxels;
   run.result["largest_bridged_gap_mm"] = built.summary.largestBridgedGapMm;
-  run.Conclude(fmt::format("Wrote {}: {} voxels of {:g} mm, from {} frames by {}.", output, fmt::join(grid.size, " x "),
-                           fmt::join(grid.spacingMm.head(grid.spacingMm.isConstant(grid.spacingMm.x()) ? 1 : 3), " x "),
-                           built.summary.framesUsed, CompoundingMethodNames().WordFor(method)));
+  run.Conclude(fmt::format("Wrote {}: {}, from {} frames by {}.", output, grid, built.summary.framesUsed,
+                           CompoundingMethodNames().WordFor(method)));
 }
 
 void RunCompound(Run & run)
@@ -138,12 +135,11 @@ void RunCompound(Run & run)
 
 Command CompoundCommand()
 {
+  Flag volume = VolumeOutputFlag();
+  volume.aliases.emplace_back("output-volume-file");
   const FlagGroup output{
     "Output",
-    { { "output", "VOLUME", ".mha, .mhd, .nrrd, .nhdr, .nii or .nii.gz.", { "o", "output-volume-file" } },
-      { "type", "NAME", fmt::format("One of {}. Default: the input's.", PixelTypeNames().List()) },
-      { "coverage", "VOLUME", "Also write how much data each voxel rests on." },
-      NoCompressFlag() }
+    { volume, TypeFlag(), { "coverage", "VOLUME", "Also write how much data each voxel rests on." }, NoCompressFlag() }
   };
   const FlagGroup plus{ "As in PLUS's VolumeReconstructor",
                         { { "source-seq-file", "SWEEP", "The same as naming the sweep.", { "img-seq-file" } },
@@ -163,7 +159,7 @@ Command CompoundCommand()
     .description =
       "The default method needs no tuning: it averages where frames are dense and interpolates where they are sparse, "
       "within the swept region only. A configuration with reconstruction settings replaces the defaults with PLUS's.",
-    .flags = { output, PosingFlags(), GridFlags(), MethodFlags(), ClippingFlags(), plus },
+    .flags = { output, PosingFlags(), GridFlags(boundedSpacing), MethodFlags(), ClippingFlags(), plus },
     .example = "sweep.igs.mha --config probe.xml --spacing 0.3 -o volume.nrrd",
     .run = RunCompound
   };

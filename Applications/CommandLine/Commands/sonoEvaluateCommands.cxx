@@ -111,7 +111,7 @@ Command EvaluateLeaveOneOutCommand()
            .description = "It needs no phantom, so it can rank methods and settings on any recording.",
            .flags = { { "Trials", { { "trials", "N", "How many frames to leave out, one at a time. Default: 20." } } },
                       PosingFlags(),
-                      GridFlags(),
+                      GridFlags(boundedSpacing),
                       MethodFlags(),
                       ClippingFlags() },
            .example = "sweep.igs.mha --config probe.xml --spacing 0.3 --method voxel-linear",

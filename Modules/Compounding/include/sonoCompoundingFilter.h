@@ -15,7 +15,8 @@ enum class CompoundingMethod
   VoxelNearest, // each voxel takes the nearest frame's value
   VoxelLinear,  // each voxel interpolates between the nearest frames on its two sides
   Distance,     // each voxel takes the mean of the frames near it, weighted by inverse distance
-  Spline        // a smoothing spline under tension, fitted to all pixels
+  Spline,       // a smoothing spline under tension, fitted to all pixels
+  Morph         // Auto, but across a gap structures move and change their size instead of fading
 };
 
 /** What the pixel methods make of the pixels that meet in a voxel. */
@@ -56,10 +57,15 @@ struct CompoundingOptions
   std::optional<double> radiusMm = std::nullopt;    // of Distance; by default as far as the neighbouring frames
   std::optional<double> smoothingMm = std::nullopt; // of Spline; by default a third of a voxel
 
+  /** For Auto and Morph, none or one volume for each sweep, on any grid: the variance of the sweep's error midway
+   * between its frames, over that on them. Where sweeps overlap, each then counts by the inverse of its variance. */
+  std::vector<Volume::ConstPointer> risks = {};
+
   bool keepCoverage = false;
+  bool mayBeEmpty = false; // otherwise a volume without any value is an error
 
   /** For sums in progress. A sweep that keeps coming back is read several times rather than take more. It does not
-   *  change the result. By default 112 MiB, or 4 bytes a voxel if that is more. */
+   *  change the result. By default 80 MiB, or 3 bytes a voxel if that is more. */
   std::optional<std::size_t> workingBytes = std::nullopt;
 };
 

@@ -1,5 +1,6 @@
 #include "sonoGapModel.h"
 #include "sonoSlabBatch.h"
+#include "sonoVolumeTools.h"
 
 namespace sono
 {
@@ -8,18 +9,28 @@ namespace
 class AutoBatch : public SlabBatch
 {
 public:
-  AutoBatch(const std::vector<LoadedStep> & steps, const Grid & grid, std::span<const WorkingFrameMaker> makers)
+  AutoBatch(const std::vector<LoadedStep> & steps, const Grid & grid, std::span<const WorkingFrameMaker> makers,
+            bool morph, std::span<const Volume::ConstPointer> risks)
     : SlabBatch(steps, grid, makers)
+    , m_IndexToWorld(grid.IndexToWorld())
+    , m_Risks(risks)
     , m_Gaps(steps.size())
   {
     ParallelFor(steps.size(), [&](std::size_t step)
-                { m_Gaps[step] = ModelGap(FirstOf(step), SecondOf(step), 2 * StepAt(step).aboveMm); });
+                { m_Gaps[step] = ModelGap(FirstOf(step), SecondOf(step), 2 * StepAt(step).aboveMm, morph); });
   }
 
   void AddTo(const Block & block, std::span<const std::size_t> steps) const override
   {
+    std::vector<float> risks;
+    std::size_t pathOfRisks = m_Risks.size();
     for (const std::size_t step : steps)
     {
+      if (!m_Risks.empty() && StepAt(step).path != pathOfRisks)
+      {
+        pathOfRisks = StepAt(step).path;
+        risks = RisksIn(block, *m_Risks[pathOfRisks]);
+      }
       const auto & gap = m_Gaps[step];
       auto slab = SlabOf(step, block);
       if (!gap.firstSoft.Empty())
@@ -30,12 +41,36 @@ public:
       // A frame gets half its weight from each side; at the end of a path, a step of its own stands for the missing
       // one.
       const float weight = StepAt(step).first == StepAt(step).second ? 0.5F : 1.0F;
-      AddSwept(slab, { weight, static_cast<float>(gap.follow), std::max(static_cast<float>(gap.gapMm), slab.aboveMm) },
+      const auto dataOf = [](const std::vector<float> & values) { return values.empty() ? nullptr : values.data(); };
+      AddSwept(slab,
+               { weight,
+                 static_cast<float>(gap.follow),
+                 std::max(static_cast<float>(gap.gapMm), slab.aboveMm),
+                 { dataOf(gap.flow[0].values), dataOf(gap.flow[1].values) },
+                 dataOf(risks) },
                block);
     }
   }
 
 private:
+  std::vector<float> RisksIn(const Block & block, const Volume & volume) const
+  {
+    const Vector3 firstCentre = Index3(block.origin.data()).cast<double>() + (riskCell - 1) / 2.0;
+    const Pose cellToVoxel = Grid::Of(volume).IndexToWorld().inverse() * m_IndexToWorld *
+                             Eigen::Translation3d(firstCentre) * Eigen::Scaling(double{ riskCell });
+    const VolumeSampler sampler(volume);
+    std::vector<float> risks(riskCells * riskCells * riskCells);
+    ForEachVoxel({ Index3::Constant(riskCells) },
+                 [&](const Index3 & cell, std::size_t offset)
+                 {
+                   const float risk = sampler.AtIndex(cellToVoxel * cell.cast<double>().matrix());
+                   risks[offset] = risk > 0 ? risk : 0;
+                 });
+    return risks;
+  }
+
+  Pose m_IndexToWorld;
+  std::span<const Volume::ConstPointer> m_Risks;
   std::vector<GapModel> m_Gaps;
 };
 
@@ -44,8 +79,10 @@ private:
 class AutoEstimator : public Estimator
 {
 public:
-  explicit AutoEstimator(const Scan & scan)
+  AutoEstimator(const Scan & scan, bool morph, std::span<const Volume::ConstPointer> risks)
     : m_Scan(scan)
+    , m_Morph(morph)
+    , m_Risks(risks)
     , m_Makers(WorkingFrameMakers(scan, true))
   {
   }
@@ -54,7 +91,7 @@ public:
 
   std::unique_ptr<Batch> Prepare(std::vector<LoadedStep> steps) const override
   {
-    return std::make_unique<AutoBatch>(steps, m_Scan.grid, m_Makers);
+    return std::make_unique<AutoBatch>(steps, m_Scan.grid, m_Makers, m_Morph, m_Risks);
   }
 
   void FinishRow(const Tally * tallies, Estimates & estimates) const override
@@ -64,12 +101,14 @@ public:
 
 private:
   const Scan & m_Scan;
+  bool m_Morph;
+  std::span<const Volume::ConstPointer> m_Risks;
   std::vector<WorkingFrameMaker> m_Makers;
 };
 } // namespace
 
-std::unique_ptr<Estimator> MakeAutoEstimator(const Scan & scan)
+std::unique_ptr<Estimator> MakeAutoEstimator(const Scan & scan, bool morph, std::span<const Volume::ConstPointer> risks)
 {
-  return std::make_unique<AutoEstimator>(scan);
+  return std::make_unique<AutoEstimator>(scan, morph, risks);
 }
 } // namespace sono

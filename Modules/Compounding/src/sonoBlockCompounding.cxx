@@ -159,7 +159,10 @@ std::size_t CompoundBlocks(const Scan & scan, const Estimator & estimator, const
     const auto batch = estimator.Prepare(loader.Complete());
     for (const auto & visit : visits)
     {
-      talliesOf[visit.block] = talliesOf[visit.block] ? talliesOf[visit.block] : pool.Take();
+      if (visit.opens && !visit.completes)
+      {
+        talliesOf[visit.block] = pool.Take();
+      }
     }
 
     std::vector<BlockSchedule::Visit> nextVisits;
@@ -171,7 +174,9 @@ std::size_t CompoundBlocks(const Scan & scan, const Estimator & estimator, const
     const auto addTo = [&](const BlockSchedule::Visit & visit)
     {
       const Index3 origin = schedule.OriginOf(visit.block);
-      const Block block{ { origin.x(), origin.y(), origin.z() }, talliesOf[visit.block] };
+      thread_local std::vector<Tally> passing(paddedVoxels);
+      const Block block{ { origin.x(), origin.y(), origin.z() },
+                         talliesOf[visit.block] ? talliesOf[visit.block] : passing.data() };
       batch->AddTo(block, visit.steps);
       stored += visit.completes ? StoreBlock(block, scan.grid, estimator, outputs) : 0;
     };
@@ -179,7 +184,7 @@ std::size_t CompoundBlocks(const Scan & scan, const Estimator & estimator, const
 
     for (const auto & visit : visits)
     {
-      if (visit.completes)
+      if (visit.completes && !visit.opens)
       {
         pool.GiveBack(std::exchange(talliesOf[visit.block], nullptr));
       }

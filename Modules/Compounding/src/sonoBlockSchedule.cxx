@@ -7,7 +7,7 @@ namespace sono
 namespace
 {
 /** Enough that fetching a block's sums pays, and few enough that the frames take little memory. */
-std::size_t StepsPerBatch(const Scan & scan)
+std::size_t StepsPerBatch(const Scan & scan, std::size_t steps)
 {
   std::size_t pixels = 1;
   for (const auto & path : scan.paths)
@@ -15,7 +15,9 @@ std::size_t StepsPerBatch(const Scan & scan)
     const auto & format = path.sweep->Format();
     pixels = std::max(pixels, format.Pixels() * (format.PixelBytes() > 1 ? 3 : 1));
   }
-  return std::clamp<std::size_t>((std::size_t{ 10 } << 20) / pixels, 2, 32);
+  // A few stills go in one batch, so that no block has to wait for a sweep that crosses it later.
+  const bool few = steps <= 100 && steps * pixels <= std::size_t{ 32 } << 20;
+  return few ? steps : std::clamp<std::size_t>((std::size_t{ 10 } << 20) / pixels, 2, 32);
 }
 } // namespace
 
@@ -23,7 +25,7 @@ BlockSchedule::BlockSchedule(const Scan & scan, std::span<const Step> steps)
   : m_Scan(scan)
   , m_Steps(steps)
   , m_BlockCounts((scan.grid.size + blockSide - 1) / blockSide)
-  , m_BatchSteps(StepsPerBatch(scan))
+  , m_BatchSteps(StepsPerBatch(scan, steps.size()))
   , m_Lives(m_BlockCounts.cast<std::size_t>().prod())
 {
   std::vector<std::pair<std::size_t, std::size_t>> openings; // batch and block
@@ -36,6 +38,7 @@ BlockSchedule::BlockSchedule(const Scan & scan, std::span<const Step> steps)
       if (!opened[block])
       {
         opened[block] = true;
+        m_Lives[block].firstBatch = step / m_BatchSteps;
         openings.emplace_back(step / m_BatchSteps, block);
       }
     }
@@ -47,7 +50,7 @@ BlockSchedule::BlockSchedule(const Scan & scan, std::span<const Step> steps)
   for (const auto & [batch, block] : openings)
   {
     auto & life = m_Lives[block];
-    for (;; ++life.pass)
+    for (; life.lastBatch > batch; ++life.pass)
     {
       closings.resize(std::max(closings.size(), life.pass + 1));
       auto & open = closings[life.pass];
@@ -63,7 +66,7 @@ BlockSchedule::BlockSchedule(const Scan & scan, std::span<const Step> steps)
       }
     }
   }
-  m_Passes = closings.size();
+  m_Passes = std::max(m_Passes, closings.size());
 }
 
 Index3 BlockSchedule::OriginOf(std::size_t block) const
@@ -97,7 +100,8 @@ std::vector<BlockSchedule::Visit> BlockSchedule::VisitsOf(std::size_t pass, std:
   visits.reserve(stepsOfBlock.size());
   for (auto & [block, touching] : stepsOfBlock)
   {
-    visits.push_back({ block, std::move(touching), m_Lives[block].lastBatch == batch });
+    visits.push_back(
+      { block, std::move(touching), m_Lives[block].firstBatch == batch, m_Lives[block].lastBatch == batch });
   }
   return visits;
 }

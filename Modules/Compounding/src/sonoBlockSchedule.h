@@ -14,6 +14,7 @@ public:
   {
     std::size_t block = 0;
     std::vector<std::size_t> steps = {}; // counted within the batch
+    bool opens = false;
     bool completes = false;
   };
 
@@ -22,6 +23,7 @@ public:
   std::size_t Blocks() const { return m_Lives.size(); }
   std::size_t Passes() const { return m_Passes; }
   std::size_t Batches() const { return (m_Steps.size() + m_BatchSteps - 1) / m_BatchSteps; }
+  /** Without those that open and complete in one batch, which need their sums only while a thread works on them. */
   std::size_t MostOpenBlocks() const { return m_MostOpenBlocks; }
 
   Index3 OriginOf(std::size_t block) const;
@@ -31,6 +33,7 @@ public:
 private:
   struct Life
   {
+    std::size_t firstBatch = 0;
     std::size_t lastBatch = 0;
     std::size_t pass = 0;
   };
@@ -42,7 +45,7 @@ private:
   Index3 m_BlockCounts;
   std::size_t m_BatchSteps;
   std::vector<Life> m_Lives;
-  std::size_t m_Passes = 0;
+  std::size_t m_Passes = 1;
   std::size_t m_MostOpenBlocks = 0;
 };
 } // namespace sono

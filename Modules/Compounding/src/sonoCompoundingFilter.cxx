@@ -25,7 +25,7 @@ void CheckOptions(const CompoundingOptions & options)
 /** The volume and its mask, the sums in progress, the coverage, and the spline solver's vectors. */
 double BytesPerVoxel(const CompoundingOptions & options)
 {
-  return 5 + 4 + (options.keepCoverage ? 4 : 0) + (options.method == CompoundingMethod::Spline ? 21 : 0);
+  return 5 + 3 + (options.keepCoverage ? 4 : 0) + (options.method == CompoundingMethod::Spline ? 21 : 0);
 }
 
 std::unique_ptr<Estimator> MakeEstimator(const Scan & scan, const CompoundingOptions & options)
@@ -42,9 +42,10 @@ std::unique_ptr<Estimator> MakeEstimator(const Scan & scan, const CompoundingOpt
       return MakeVoxelEstimator(scan, options.method, options.radiusMm);
     case Auto:
     case Spline:
+    case Morph:
       break;
   }
-  return MakeAutoEstimator(scan);
+  return MakeAutoEstimator(scan, options.method == Morph, options.risks);
 }
 
 /** Starts from Auto's volume, which also says where the swept region is. */
@@ -105,7 +106,8 @@ const Vocabulary<CompoundingMethod> & CompoundingMethodNames()
                                                     { "voxel-nearest", VoxelNearest },
                                                     { "voxel-linear", VoxelLinear },
                                                     { "distance", Distance },
-                                                    { "spline", Spline } };
+                                                    { "spline", Spline },
+                                                    { "morph", Morph } };
   return names;
 }
 
@@ -178,13 +180,18 @@ void CompoundingFilter::GenerateData()
   const auto & options = GetOptions();
   m_Summary = {};
   Scan scan{ .grid = Grid::Of(*GetOutput()), .rejectBelow = options.rejectBelow };
-  scan.workingBytes = options.workingBytes.value_or(std::max(std::size_t{ 112 } << 20, 4 * scan.grid.Voxels()));
+  scan.workingBytes = options.workingBytes.value_or(std::max(std::size_t{ 80 } << 20, 3 * scan.grid.Voxels()));
   const bool filling = options.fillSweptRegion && IsPixelMethod(options.method);
   for (const Sweep * sweep : GetSweeps())
   {
     scan.paths.push_back(TraceProbePath(*sweep, options.bridgeMm));
     m_Summary.framesUsed += scan.paths.back().frames.size();
     NoteGaps(scan.paths.back(), filling || !IsPixelMethod(options.method), m_Summary);
+  }
+
+  if (!options.risks.empty() && options.risks.size() != scan.paths.size())
+  {
+    throw Error("There are {} volumes of risk for {} sweeps.", options.risks.size(), scan.paths.size());
   }
 
   const BlockOutputs outputs{ GetOutput(), GetKnown(), options.keepCoverage ? GetCoverage() : nullptr };
@@ -216,7 +223,7 @@ void CompoundingFilter::GenerateData()
   {
     path.sweep->pixels->Verify();
   }
-  if (m_Summary.knownVoxels == 0)
+  if (m_Summary.knownVoxels == 0 && !options.mayBeEmpty)
   {
     throw Error("The volume would be empty: {}.",
                 options.grid.exactly ? "no frame reaches the given grid. Are both in the same coordinates?"

@@ -62,5 +62,6 @@ public:
 std::unique_ptr<Estimator> MakePixelEstimator(const Scan & scan, bool linear, Combination combination);
 std::unique_ptr<Estimator> MakeVoxelEstimator(const Scan & scan, CompoundingMethod method,
                                               std::optional<double> radiusMm);
-std::unique_ptr<Estimator> MakeAutoEstimator(const Scan & scan);
+std::unique_ptr<Estimator> MakeAutoEstimator(const Scan & scan, bool morph = false,
+                                             std::span<const Volume::ConstPointer> risks = {});
 } // namespace sono

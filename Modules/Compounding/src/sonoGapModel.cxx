@@ -1,5 +1,6 @@
 #include "sonoGapModel.h"
 
+#include "sonoOpticalFlow.h"
 #include "sonoStatistics.h"
 
 namespace sono
@@ -9,7 +10,7 @@ namespace
 /** Calls visit(in the first, in the second) for a few thousand places in the middle of the gap that both frames show.
  */
 template <typename Visit>
-void VisitMatches(const WorkingFrame & first, const WorkingFrame & second, double follow, Visit visit)
+void VisitMatches(const WorkingFrame & first, const WorkingFrame & second, const GapModel & model, Visit visit)
 {
   const Pose firstToSecond = second.planeToWorld.inverse() * first.planeToWorld;
   const Plane & plane = first.values;
@@ -26,7 +27,9 @@ void VisitMatches(const WorkingFrame & first, const WorkingFrame & second, doubl
       // Reading between pixels smooths. Scattering the places keeps that from favouring any one shift.
       const double scatter = row * plane.columns + column;
       const Vector3 place(column + std::fmod(0.7548777 * scatter, 1.0), row + std::fmod(0.5698403 * scatter, 1.0), 0);
-      const Vector2 shift = (1 - follow) / 2 * (firstToSecond * place - place).head<2>();
+      const Vector2 flow =
+        model.flow[0].Empty() ? Vector2::Zero() : Vector2(model.flow[0](column, row), model.flow[1](column, row));
+      const Vector2 shift = ((1 - model.follow) * (firstToSecond * place - place).head<2>() + flow) / 2;
       const Eigen::Vector2f inFirst = (place.head<2>() - shift).cast<float>();
       const Eigen::Vector2f inSecond = (place.head<2>() + shift).cast<float>();
       if (shows(first, inFirst) && shows(second, inSecond))
@@ -61,7 +64,7 @@ double BestFollow(const WorkingFrame & first, const WorkingFrame & second, const
   for (const double follow : { 0.0, 0.5, 1.0 })
   {
     PairMoments moments;
-    VisitMatches(first, second, follow,
+    VisitMatches(first, second, { .follow = follow },
                  [&](const auto & a, const auto & b) { moments.Add(At(firstValues, a), At(secondValues, b)); });
     if (moments.Correlation() > bestCorrelation + 1e-6)
     {
@@ -79,7 +82,7 @@ void RestoreDetail(Plane & soft, const Plane & sharp, float share)
 }
 } // namespace
 
-GapModel ModelGap(const WorkingFrame & first, const WorkingFrame & second, double voxelMm)
+GapModel ModelGap(const WorkingFrame & first, const WorkingFrame & second, double voxelMm, bool withFlow)
 {
   GapModel model{ .gapMm = MeanGapMm(first, second) };
   if (model.gapMm < 1.5 * voxelMm)
@@ -93,11 +96,20 @@ GapModel ModelGap(const WorkingFrame & first, const WorkingFrame & second, doubl
   model.secondSoft = Blur(second.values, sigma.x(), sigma.y());
   model.follow = BestFollow(first, second, model.firstSoft, model.secondSoft);
 
+  if (withFlow)
+  {
+    // The search starts from the tissue at rest, or moving with the probe, whichever fitted better.
+    const Pose firstToSecond = second.planeToWorld.inverse() * first.planeToWorld;
+    const auto start = [&](const Vector2 & pixel) -> Vector2
+    { return (1 - model.follow) * ((firstToSecond * Vector3(pixel.x(), pixel.y(), 0)).head<2>() - pixel); };
+    model.flow = FindFlow(first.values, second.values, start, PixelSizeMm(first.planeToWorld).mean(), model.gapMm);
+  }
+
   // If detail decorrelates exponentially, to r across the gap, its best estimate in the middle is the frames' mean
   // times 2 sqrt(r) / (1 + r).
   PairMoments detail;
   VisitMatches(
-    first, second, model.follow,
+    first, second, model,
     [&](const auto & a, const auto & b)
     { detail.Add(At(first.values, a) - At(model.firstSoft, a), At(second.values, b) - At(model.secondSoft, b)); });
   const double correlation = std::max(0.0, detail.Correlation());

@@ -16,7 +16,10 @@ struct GapModel
    *  too narrow for that to matter. */
   Plane firstSoft = {};
   Plane secondSoft = {};
+
+  /** How far the tissue moves beyond that, in columns and rows, at each pixel midway. Empty unless it was asked for. */
+  std::array<Plane, 2> flow = {};
 };
 
-GapModel ModelGap(const WorkingFrame & first, const WorkingFrame & second, double voxelMm);
+GapModel ModelGap(const WorkingFrame & first, const WorkingFrame & second, double voxelMm, bool withFlow);
 } // namespace sono

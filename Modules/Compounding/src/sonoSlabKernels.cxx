@@ -165,6 +165,21 @@ private:
   hn::Vec<Integers> m_Index;
 };
 
+HWY_INLINE hn::Vec<Integers> NearestPixel(const FrameView & frame, Vector column, Vector row)
+{
+  const auto nearestColumn = hn::ConvertTo(n, Limit(column + All(0.5F), 0, frame.columns - 1));
+  const auto nearestRow = hn::ConvertTo(n, Limit(row + All(0.5F), 0, frame.rows - 1));
+  return hn::Add(hn::Mul(nearestRow, hn::Set(n, frame.columns)), nearestColumn);
+}
+
+HWY_INLINE Vector RiskAt(const float * risks, const Voxels & voxels)
+{
+  const auto cell = [](Vector along) HWY_ATTR { return hn::ConvertTo(n, along * All(1.0F / riskCell)); };
+  const auto side = hn::Set(n, riskCells);
+  return hn::GatherIndex(
+    f, risks, hn::Add(hn::Mul(hn::Add(hn::Mul(cell(voxels.z), side), cell(voxels.y)), side), cell(voxels.x)));
+}
+
 /** The weight of the nearest pixel, and 0 outside the frame. */
 HWY_INLINE Vector WeightAt(const FrameView & frame, Vector column, Vector row)
 {
@@ -174,10 +189,7 @@ HWY_INLINE Vector WeightAt(const FrameView & frame, Vector column, Vector row)
   {
     return hn::IfThenElseZero(inside, All(1));
   }
-  const auto nearestColumn = hn::ConvertTo(n, Limit(column + All(0.5F), 0, frame.columns - 1));
-  const auto nearestRow = hn::ConvertTo(n, Limit(row + All(0.5F), 0, frame.rows - 1));
-  const auto index = hn::Add(hn::Mul(nearestRow, hn::Set(n, frame.columns)), nearestColumn);
-  return hn::IfThenElseZero(inside, hn::GatherIndex(f, frame.weights, index));
+  return hn::IfThenElseZero(inside, hn::GatherIndex(f, frame.weights, NearestPixel(frame, column, row)));
 }
 
 struct Weighted
@@ -236,26 +248,37 @@ void AddSwept(const Slab & slab, const SweptOptions & options, const Block & blo
       const auto column = Mix(a.column, b.column, time);
       const auto row = Mix(a.row, b.row, time);
       const auto softness = All(4) * time * (All(1) - time) * hn::Min(gap * All(1 / options.gapMm), All(1));
-      const auto read = [&](const FrameView & frame, const Projection & foot, Vector share) HWY_ATTR
+      auto flowColumns = All(0);
+      auto flowRows = All(0);
+      if (options.flow[0])
       {
-        const auto atColumn = Mix(foot.column, column, All(options.follow));
-        const auto atRow = Mix(foot.row, row, All(options.follow));
+        const auto pixel = NearestPixel(slab.first, column, row);
+        flowColumns = hn::GatherIndex(f, options.flow[0], pixel);
+        flowRows = hn::GatherIndex(f, options.flow[1], pixel);
+      }
+      const auto read = [&](const FrameView & frame, const Projection & foot, Vector share, Vector timeToFrame) HWY_ATTR
+      {
+        const auto atColumn = hn::MulAdd(timeToFrame, flowColumns, Mix(foot.column, column, All(options.follow)));
+        const auto atRow = hn::MulAdd(timeToFrame, flowRows, Mix(foot.row, row, All(options.follow)));
         const Sampler sampler(frame, atColumn, atRow);
         const auto sharp = sampler.Read(frame.values);
         // A frame that does not show the place still stands in, by its nearest pixel, if the other does not either.
         return Weighted{ frame.softValues ? Mix(sharp, sampler.Read(frame.softValues), softness) : sharp,
                          share * hn::IfThenElse(WeightAt(frame, atColumn, atRow) > All(0), All(1), All(1e-4F)) };
       };
-      const auto first = read(slab.first, a, All(1) - time);
-      const auto second = read(slab.second, b, time);
+      const auto first = read(slab.first, a, All(1) - time, hn::Neg(time));
+      const auto second = read(slab.second, b, time, All(1) - time);
 
       auto swept = WeightAt(slab.first, column, row);
       if (slab.second.weights != slab.first.weights)
       {
         swept = hn::IfThenElse(time < All(0.5F), swept, WeightAt(slab.second, column, row));
       }
+      // A sweep that is wrong between its frames is not quite right on them either, since their poses are uncertain.
+      const auto risk =
+        options.risks ? RiskAt(options.risks, voxels) * Mix(All(0.2F), All(1), softness) : voxelsOff * voxelsOff;
       return Weighted{ Mix(first.value, second.value, second.weight / (first.weight + second.weight)),
-                       swept * dwell / hn::MulAdd(voxelsOff, voxelsOff, All(1)) };
+                       swept * dwell / (risk + All(1)) };
     });
 }
 

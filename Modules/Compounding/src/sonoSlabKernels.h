@@ -29,11 +29,19 @@ struct Slab
   int axis; // the grid's axis that is closest to the frames' normal
 };
 
+constexpr int riskCell = 2; // voxels a side
+constexpr int riskCells = blockSide / riskCell;
+
 struct SweptOptions
 {
   float weight;
   float follow; // 0 interpolates straight across the gap, 1 along the probe's motion
   float gapMm;  // where the gap is narrower than this, the soft values count less
+
+  /** Optional, and of the frames' size: how far the tissue moves across the gap, in columns and in rows. */
+  std::array<const float *, 2> flow = {};
+
+  const float * risks = nullptr; // optional: one for each riskCell of the block, x fastest
 };
 
 /** Lets the plane move from the first frame to the second, and adds to each voxel what it shows while it passes

@@ -24,6 +24,9 @@ struct Rectangle
   bool operator==(const Rectangle &) const = default;
 };
 
+/** Of the pixels from the box's least corner to its greatest. */
+Rectangle RectangleOf(const Eigen::AlignedBox2i & box);
+
 /** The image area of a convex or phased probe, in pixels. Angles count from the rows' direction, towards the columns'.
  */
 struct Fan

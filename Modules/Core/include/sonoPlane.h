@@ -39,6 +39,16 @@ inline Eigen::Map<Eigen::ArrayXf> RowOf(Plane & plane, int row)
   return { plane.Row(row), plane.columns };
 }
 
+inline Eigen::Map<Eigen::ArrayXf> ArrayOf(Plane & plane)
+{
+  return { plane.values.data(), std::ssize(plane.values) };
+}
+
+inline Eigen::Map<const Eigen::ArrayXf> ArrayOf(const Plane & plane)
+{
+  return { plane.values.data(), std::ssize(plane.values) };
+}
+
 /** Bilinear; beyond the border, the border's value. */
 inline float Sample(const Plane & plane, float column, float row)
 {
@@ -58,6 +68,12 @@ inline float Sample(const Plane & plane, float column, float row)
 /** Gaussian smoothing with standard deviations in pixels; the border's value goes on outside. */
 Plane Blur(const Plane & plane, double sigmaColumns, double sigmaRows);
 
-/** The same, with each row smoothed by its own standard deviation. */
+/** The same among the pixels that are not NaN; the others stay NaN. */
+Plane BlurKnown(const Plane & plane, double sigmaColumns, double sigmaRows);
+
+/** Means of squares of pixels; NaN where one of them is. What is left over at the far edges is dropped. */
+Plane Shrink(const Plane & plane, int factor);
+
+/** Blur(), with each row smoothed by its own standard deviation. */
 Plane Blur(const Plane & plane, const std::function<double(int)> & sigmaColumnsOfRow, double sigmaRows);
 } // namespace sono

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <span>
 #include <vector>
 
 namespace sono
@@ -22,6 +23,27 @@ ErrorSummary Summarise(std::vector<double> errors);
 
 /** In bits, of counts of pairs with the first value's bin as the row. */
 double MutualInformation(const Eigen::ArrayXXd & joint);
+
+/** In bits, with 64 bins over each one's range, of the pairs in which neither is NaN. */
+double MutualInformation(std::span<const float> first, std::span<const float> second);
+
+/** Equal bins over the range of the values that are numbers. */
+class EqualBins
+{
+public:
+  EqualBins(std::span<const float> values, int count);
+
+  int Of(float value) const
+  {
+    return static_cast<int>(std::clamp<double>((value - m_Lowest) / m_Width, 0, m_Count - 1));
+  }
+  double StartOf(double bin) const { return m_Lowest + bin * m_Width; }
+
+private:
+  int m_Count;
+  float m_Lowest = INFINITY;
+  double m_Width = 1;
+};
 
 /** Running sums over pairs of values. */
 class PairMoments

@@ -15,7 +15,8 @@ enum class FrameStatus
   Usable,
   NoImage,
   NoPose,
-  Skipped // sound, but passed over on request
+  Skipped,   // sound, but passed over on request
+  OtherSweep // of a file that holds several; it is not lost
 };
 
 struct Frame
@@ -34,6 +35,8 @@ struct Frame
 
 /** Keys and values of a file that Sonoweave does not interpret, kept in order so that they can be written again. */
 using Fields = std::vector<std::pair<std::string, std::string>>;
+
+constexpr const char * fileNameField = "FileName";
 
 /** What a file holds beside its pixels and their times. */
 struct Recording
@@ -87,6 +90,9 @@ public:
   /** The numbers of the frames that are usable, and of those that also have a pose. */
   std::vector<std::size_t> UsableFrames() const;
   std::vector<std::size_t> PosedFrames() const;
+
+  /** The name of the picture that a frame was read from, if it was. */
+  std::optional<std::string> FileOf(std::size_t frame) const;
 
   /** The numbers of the frames that are left out, for each reason. */
   std::map<std::string, std::vector<std::size_t>> FramesLeftOut() const;

@@ -60,6 +60,11 @@ Rectangle BoundsOf(const PixelWeights & weights)
       }
     }
   }
+  return RectangleOf(box);
+}
+
+Rectangle RectangleOf(const Eigen::AlignedBox2i & box)
+{
   return box.isEmpty() ? Rectangle{}
                        : Rectangle{ box.min().x(), box.min().y(), box.sizes().x() + 1, box.sizes().y() + 1 };
 }

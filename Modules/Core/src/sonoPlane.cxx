@@ -70,4 +70,36 @@ Plane Blur(const Plane & plane, const std::function<double(int)> & sigmaColumnsO
   }
   return blurred;
 }
+
+Plane BlurKnown(const Plane & plane, double sigmaColumns, double sigmaRows)
+{
+  if (!ArrayOf(plane).hasNaN())
+  {
+    return Blur(plane, sigmaColumns, sigmaRows);
+  }
+  Plane sums = plane;
+  Plane weights = plane;
+  ArrayOf(sums) = ArrayOf(plane).isNaN().select(0, ArrayOf(plane));
+  ArrayOf(weights) = (!ArrayOf(plane).isNaN()).cast<float>();
+  sums = Blur(sums, sigmaColumns, sigmaRows);
+  weights = Blur(weights, sigmaColumns, sigmaRows);
+  ArrayOf(sums) = ArrayOf(plane).isNaN().select(NAN, ArrayOf(sums) / ArrayOf(weights));
+  return sums;
+}
+
+Plane Shrink(const Plane & plane, int factor)
+{
+  Plane shrunk(plane.columns / factor, plane.rows / factor);
+  const float share = 1 / static_cast<float>(factor * factor);
+  for (int row = 0; row < shrunk.rows * factor; ++row)
+  {
+    const float * values = plane.Row(row);
+    for (float & mean : RowOf(shrunk, row / factor))
+    {
+      mean += share * std::accumulate(values, values + factor, 0.0F);
+      values += factor;
+    }
+  }
+  return shrunk;
+}
 } // namespace sono

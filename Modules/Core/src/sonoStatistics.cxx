@@ -42,6 +42,34 @@ double MutualInformation(const Eigen::ArrayXXd & joint)
   return std::max(0.0, entropy(joint.rowwise().sum()) + entropy(joint.colwise().sum()) - entropy(joint)) / std::log(2);
 }
 
+double MutualInformation(std::span<const float> first, std::span<const float> second)
+{
+  constexpr int count = 64;
+  const EqualBins firstBins(first, count);
+  const EqualBins secondBins(second, count);
+  Eigen::ArrayXXd joint = Eigen::ArrayXXd::Zero(count, count);
+  for (std::size_t i = 0; i < first.size(); ++i)
+  {
+    if (std::isfinite(first[i] + second[i]))
+    {
+      ++joint(firstBins.Of(first[i]), secondBins.Of(second[i]));
+    }
+  }
+  return joint.sum() > 0 ? MutualInformation(joint) : 0;
+}
+
+EqualBins::EqualBins(std::span<const float> values, int count)
+  : m_Count(count)
+{
+  float highest = -INFINITY;
+  for (const float value : values)
+  {
+    m_Lowest = value < m_Lowest && std::isfinite(value) ? value : m_Lowest;
+    highest = value > highest && std::isfinite(value) ? value : highest;
+  }
+  m_Width = highest > m_Lowest ? (double{ highest } - m_Lowest) / count : 1;
+}
+
 void PairMoments::Add(const PairMoments & other)
 {
   m_Count += other.m_Count;

@@ -70,12 +70,24 @@ std::vector<std::size_t> Sweep::PosedFrames() const
   return posed;
 }
 
+std::optional<std::string> Sweep::FileOf(std::size_t frame) const
+{
+  for (const auto & [key, value] : frame < recording->frameFields.size() ? recording->frameFields[frame] : Fields())
+  {
+    if (key == fileNameField)
+    {
+      return value;
+    }
+  }
+  return std::nullopt;
+}
+
 std::map<std::string, std::vector<std::size_t>> Sweep::FramesLeftOut() const
 {
   std::map<std::string, std::vector<std::size_t>> byReason;
   for (std::size_t index = 0; index < frames.size(); ++index)
   {
-    if (!frames[index].IsUsable())
+    if (!frames[index].IsUsable() && frames[index].status != FrameStatus::OtherSweep)
     {
       byReason[frames[index].reason].push_back(index);
     }

@@ -10,6 +10,9 @@ namespace sono
  *  poses yet: PosingFilter gives them those. */
 Sweep::Pointer ReadSweep(const Path & path);
 
+/** The pictures of a folder, as one sweep for each size that they have. */
+std::vector<Sweep::Pointer> ReadSweepsBySize(const Path & folder);
+
 struct SweepWriteOptions
 {
   bool compress = true;

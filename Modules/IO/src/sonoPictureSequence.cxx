@@ -3,6 +3,7 @@
 #include "sonoError.h"
 #include "sonoItkImageFile.h"
 #include "sonoPictureFile.h"
+#include "sonoSweepFile.h"
 
 namespace sono
 {
@@ -71,6 +72,30 @@ FrameFormat FormatOfPicture(const Path & path)
   const auto file = OpenPicture(path);
   return { static_cast<int>(file.Size(0)), static_cast<int>(file.Size(1)), file.Channels() >= 3 ? 3 : 1, file.Type() };
 }
+
+Sweep::Pointer SweepOfPictures(const Path & path, const std::vector<Path> & files)
+{
+  auto format = FormatOfPicture(files[0]);
+  const auto recording = std::make_shared<Recording>();
+  for (const auto & file : files)
+  {
+    const auto own = FormatOfPicture(file);
+    if (own.columns != format.columns || own.rows != format.rows || own.type != format.type)
+    {
+      const auto describe = [](const FrameFormat & of)
+      { return fmt::format("{} x {} pixels of {}", of.columns, of.rows, PixelTypeNames().WordFor(of.type)); };
+      throw Error("{} has {}, and {} has {}. The frames of a sweep must agree.", file.string(), describe(own),
+                  files[0].filename().string(), describe(format));
+    }
+    format.channels = std::max(format.channels, own.channels);
+    recording->files.push_back(file.string());
+    recording->frameFields.push_back({ { fileNameField, file.filename().string() } });
+  }
+  auto sweep = Sweep::FromPixels(std::make_shared<PictureFrames>(format, files));
+  sweep->name = path.string();
+  sweep->recording = recording;
+  return sweep;
+}
 } // namespace
 
 bool NaturallyBefore(std::string_view a, std::string_view b)
@@ -93,26 +118,21 @@ bool NaturallyBefore(std::string_view a, std::string_view b)
 
 Sweep::Pointer ReadPictureSequence(const Path & path)
 {
-  const auto files = std::filesystem::is_directory(path) ? PicturesIn(path) : std::vector{ path };
-  auto format = FormatOfPicture(files[0]);
-  const auto recording = std::make_shared<Recording>();
-  for (const auto & file : files)
-  {
-    const auto own = FormatOfPicture(file);
-    if (own.columns != format.columns || own.rows != format.rows || own.type != format.type)
-    {
-      const auto describe = [](const FrameFormat & of)
-      { return fmt::format("{} x {} pixels of {}", of.columns, of.rows, PixelTypeNames().WordFor(of.type)); };
-      throw Error("{} has {}, and {} has {}. The frames of a sweep must agree.", file.string(), describe(own),
-                  files[0].filename().string(), describe(format));
-    }
-    format.channels = std::max(format.channels, own.channels);
-    recording->files.push_back(file.string());
-    recording->frameFields.push_back({ { "FileName", file.filename().string() } });
-  }
-  auto sweep = Sweep::FromPixels(std::make_shared<PictureFrames>(format, files));
-  sweep->name = path.string();
-  sweep->recording = recording;
-  return sweep;
+  return SweepOfPictures(path, std::filesystem::is_directory(path) ? PicturesIn(path) : std::vector{ path });
 }
+
+std::vector<Sweep::Pointer> ReadSweepsBySize(const Path & folder)
+{
+  std::map<std::pair<int, int>, std::vector<Path>> bySize;
+  for (const auto & file : PicturesIn(folder))
+  {
+    const auto format = FormatOfPicture(file);
+    bySize[{ format.columns, format.rows }].push_back(file);
+  }
+  std::vector<Sweep::Pointer> sweeps;
+  std::ranges::transform(bySize, std::back_inserter(sweeps),
+                         [&](const auto & group) { return SweepOfPictures(folder, group.second); });
+  return sweeps;
+}
+
 } // namespace sono

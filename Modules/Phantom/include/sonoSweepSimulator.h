@@ -52,6 +52,11 @@ protected:
 /** A probe whose frames cover the scene, across it or along it. */
 Probe ProbeFor(const Scene & scene, Probe probe, bool longitudinal);
 
+/** A transversal and a longitudinal sweep of stills, with their true poses. */
+std::array<Sweep::Pointer, 2> SimulateStills(const Scene & scene, const Probe & probe,
+                                             const std::array<int, 2> & frames, MotionOptions motion,
+                                             std::uint64_t seed);
+
 /** Runs the simulator on its own. */
 Sweep::Pointer Simulate(SimulationOptions options);
 } // namespace sono

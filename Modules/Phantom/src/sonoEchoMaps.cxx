@@ -6,7 +6,7 @@ namespace
 {
 constexpr float nepersPerDecibel = std::numbers::ln10_v<float> / 20;
 
-/** Shapes are smooth, so they are evaluated at nodes about 0.35 mm apart and interpolated. */
+/** Shapes are smooth, so they are evaluated at nodes about 0.4 mm apart and interpolated. */
 class EchoMapper
 {
 public:
@@ -15,7 +15,7 @@ public:
     , m_Probe(probe)
     , m_Grid(grid)
     , m_Exposure(exposure)
-    , m_Stride(std::max(1, static_cast<int>(std::lround(0.35 / grid.sampleMm))))
+    , m_Stride(std::max(1, static_cast<int>(std::lround(0.4 / grid.sampleMm))))
     , m_Nodes((grid.lines - 1) / m_Stride + 2, (grid.samples - 1) / m_Stride + 2, Vector3::Zero())
     , m_Power(grid.lines, grid.samples, PowerOf(scene.background))
     , m_TextureDb(grid.lines, grid.samples, static_cast<float>(scene.background.textureDb))

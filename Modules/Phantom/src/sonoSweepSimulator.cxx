@@ -144,6 +144,24 @@ Probe ProbeFor(const Scene & scene, Probe probe, bool longitudinal)
   return probe;
 }
 
+std::array<Sweep::Pointer, 2> SimulateStills(const Scene & scene, const Probe & probe,
+                                             const std::array<int, 2> & frames, MotionOptions motion,
+                                             std::uint64_t seed)
+{
+  std::array<Sweep::Pointer, 2> sweeps;
+  motion.motion = Motion::Stills;
+  for (std::size_t which = 0; which < 2; ++which)
+  {
+    motion.longitudinal = which == 1;
+    sweeps[which] = Simulate({ .scene = scene,
+                               .probe = ProbeFor(scene, probe, motion.longitudinal),
+                               .motion = motion,
+                               .frames = frames[which],
+                               .seed = seed + (which << 32) });
+  }
+  return sweeps;
+}
+
 Sweep::Pointer Simulate(SimulationOptions options)
 {
   const auto simulator = SweepSimulator::New();

@@ -8,30 +8,14 @@ namespace sono
 {
 namespace
 {
-/** The grey of the frame's rim, which a fan touches in a few places at most. */
-float GroundOf(const Plane & frame, const Rectangle & bounds)
-{
-  std::vector<double> rim;
-  for (int row = bounds.row; row < bounds.row + bounds.rows; ++row)
-  {
-    const bool whole = row == bounds.row || row == bounds.row + bounds.rows - 1;
-    for (int column = 0; column < bounds.columns; column += whole ? 1 : std::max(1, bounds.columns - 1))
-    {
-      rim.push_back(frame(bounds.column + column, row));
-    }
-  }
-  return static_cast<float>(Median(rim));
-}
-
 /** The pixels within `bounds` that differ from the ground in any of some frames. */
 PixelWeights ImagedPixels(const Sweep & sweep, const Rectangle & bounds)
 {
-  const auto usable = sweep.UsableFrames();
-  constexpr std::size_t framesToRead = 12;
+
   Plane contrast(sweep.Format().columns, sweep.Format().rows);
-  for (std::size_t i = 0; i < usable.size(); i += (usable.size() + framesToRead - 1) / framesToRead)
+  for (const std::size_t index : SomeOf(sweep.UsableFrames(), 12))
   {
-    const auto frame = sweep.pixels->ReadGrey(usable[i]);
+    const auto frame = sweep.pixels->ReadGrey(index);
     const float ground = GroundOf(frame, bounds);
     std::ranges::transform(contrast.values, frame.values, contrast.values.begin(),
                            [&](float most, float value) { return std::max(most, std::abs(value - ground)); });
@@ -46,7 +30,13 @@ PixelWeights ImagedPixels(const Sweep & sweep, const Rectangle & bounds)
       imaged(column, row) = searched.Contains(column, row) && contrast(column, row) > noise ? fullWeight : 0;
     }
   }
-  return LargestRegion(Majority(imaged, 2));
+  const auto regions = RegionsOf(Majority(imaged, 2));
+  PixelWeights largest(imaged.columns, imaged.rows);
+  for (const auto & pixel : regions.empty() ? Region() : regions[0])
+  {
+    largest(pixel.x(), pixel.y()) = fullWeight;
+  }
+  return largest;
 }
 
 /** The first pixel of each row from the left (-1) or the right (+1), unless the frame's border cuts the row off. */
@@ -140,7 +130,7 @@ void FitRadii(const PixelWeights & area, Fan & fan)
 }
 } // namespace
 
-Fan DetectFan(const Sweep & sweep)
+std::optional<Fan> FindFan(const Sweep & sweep)
 {
   sweep.RequirePictures();
   // Frame grabbers and video codecs leave lines along the frame's edges.
@@ -152,9 +142,7 @@ Fan DetectFan(const Sweep & sweep)
   const auto right = FitSide(OutlineOf(area, bounds, +1), +1);
   if (!left || !right)
   {
-    throw Error("{}: no fan was found, since the image has no two straight sides that open downwards. Give the fan's "
-                "numbers to --fan, or use --crop or --mask.",
-                sweep.name);
+    return std::nullopt;
   }
   const auto angleOf = [](const Line & line)
   { return Degrees(std::atan2(line.direction().x(), line.direction().y())); };
@@ -170,5 +158,17 @@ Fan DetectFan(const Sweep & sweep)
   fan.innerRadius = std::max(0.0, fan.innerRadius + 1 - shift * std::cos(Radians(fan.toDeg - middle)));
   fan.outerRadius -= shift + 1;
   return fan;
+}
+
+Fan DetectFan(const Sweep & sweep)
+{
+  const auto fan = FindFan(sweep);
+  if (!fan)
+  {
+    throw Error("{}: no fan was found, since the image has no two straight sides that open downwards. Give the fan's "
+                "numbers to --fan, or use --crop or --mask.",
+                sweep.name);
+  }
+  return *fan;
 }
 } // namespace sono

@@ -1,4 +1,5 @@
 #include "sonoRegions.h"
+#include "sonoStatistics.h"
 
 namespace sono
 {
@@ -29,11 +30,11 @@ PixelWeights Majority(const PixelWeights & set, int radius)
   return kept;
 }
 
-PixelWeights LargestRegion(const PixelWeights & set)
+std::vector<Region> RegionsOf(const PixelWeights & set)
 {
   PixelWeights unvisited = set;
-  std::vector<Eigen::Vector2i> largest;
-  std::vector<Eigen::Vector2i> region;
+  std::vector<Region> regions;
+  Region region;
   const auto visit = [&](int column, int row)
   {
     if (column >= 0 && row >= 0 && column < set.columns && row < set.rows &&
@@ -54,16 +55,43 @@ PixelWeights LargestRegion(const PixelWeights & set)
       visit(pixel.x(), pixel.y() - 1);
       visit(pixel.x(), pixel.y() + 1);
     }
-    if (region.size() > largest.size())
+    if (!region.empty())
     {
-      largest.swap(region);
+      regions.push_back(region);
     }
   }
-  PixelWeights kept(set.columns, set.rows);
-  for (const auto & pixel : largest)
+  std::ranges::stable_sort(regions, std::greater(), &Region::size);
+  return regions;
+}
+
+Eigen::AlignedBox2i BoxOf(const Region & region)
+{
+  Eigen::AlignedBox2i box;
+  std::ranges::for_each(region, [&](const Eigen::Vector2i & pixel) { box.extend(pixel); });
+  return box;
+}
+
+float GroundOf(const Plane & frame, const Rectangle & bounds)
+{
+  std::vector<double> rim;
+  for (int row = bounds.row; row < bounds.row + bounds.rows; ++row)
   {
-    kept(pixel.x(), pixel.y()) = fullWeight;
+    const bool whole = row == bounds.row || row == bounds.row + bounds.rows - 1;
+    for (int column = 0; column < bounds.columns; column += whole ? 1 : std::max(1, bounds.columns - 1))
+    {
+      rim.push_back(frame(bounds.column + column, row));
+    }
   }
-  return kept;
+  return static_cast<float>(Median(rim));
+}
+
+std::vector<std::size_t> SomeOf(const std::vector<std::size_t> & frames, std::size_t most)
+{
+  std::vector<std::size_t> some;
+  for (std::size_t i = 0; i < frames.size(); i += (frames.size() + most - 1) / most)
+  {
+    some.push_back(frames[i]);
+  }
+  return some;
 }
 } // namespace sono

@@ -66,7 +66,7 @@ LeaveOneOut MeasureLeaveOneOut(const Sweep & sweep, const LeaveOneOutOptions & o
   const Grid grid = Grid::Of(*whole->GetOutput());
 
   auto reconstruction = options.reconstruction;
-  reconstruction.markHoles = true;
+  reconstruction.markHoles = reconstruction.compounding.mayBeEmpty = true;
   int marginVoxels = 8;
   std::ranges::for_each(reconstruction.filling,
                         [&](const FillStage & stage) { marginVoxels = std::max(marginVoxels, stage.size); });

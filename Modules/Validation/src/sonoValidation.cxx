@@ -10,7 +10,8 @@ const Vocabulary<void (*)(const Trial &)> & Groups()
 {
   static const Vocabulary<void (*)(const Trial &)> groups{
     { "tracking", ValidateTracking },   { "tube", ValidateOnTube },       { "carotid", ValidateOnCarotid },
-    { "channels", ValidateOnChannels }, { "spheres", ValidateOnSpheres }, { "registration", ValidateRegistration }
+    { "channels", ValidateOnChannels }, { "spheres", ValidateOnSpheres }, { "registration", ValidateRegistration },
+    { "fusion", ValidateFusion }
   };
   return groups;
 }

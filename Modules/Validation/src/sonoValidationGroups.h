@@ -33,5 +33,6 @@ void ValidateOnTube(const Trial & trial);
 void ValidateOnCarotid(const Trial & trial);
 void ValidateOnChannels(const Trial & trial);
 void ValidateOnSpheres(const Trial & trial);
+void ValidateFusion(const Trial & trial);
 void ValidateRegistration(const Trial & trial);
 } // namespace sono

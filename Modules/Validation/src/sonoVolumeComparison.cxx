@@ -10,33 +10,6 @@ namespace sono
 {
 namespace
 {
-/** Equal bins over the range of the values that are numbers. */
-class EqualBins
-{
-public:
-  EqualBins(std::span<const float> values, int count)
-    : m_Count(count)
-  {
-    float highest = -INFINITY;
-    for (const float value : values)
-    {
-      m_Lowest = value < m_Lowest ? value : m_Lowest;
-      highest = value > highest ? value : highest;
-    }
-    m_Width = highest > m_Lowest ? (highest - m_Lowest) / count : 1;
-  }
-
-  int Of(float value) const
-  {
-    return static_cast<int>(std::clamp<double>((value - m_Lowest) / m_Width, 0, m_Count - 1));
-  }
-  double StartOf(double bin) const { return m_Lowest + bin * m_Width; }
-
-private:
-  int m_Count;
-  float m_Lowest = INFINITY;
-  double m_Width = 1;
-};
 
 /** The threshold that parts the values into the two most distinct classes (Otsu, 1979); the middle one if several do.
  */
@@ -45,7 +18,7 @@ double OtsuThreshold(std::span<const float> values)
   constexpr int count = 256;
   const EqualBins bins(values, count);
   Eigen::ArrayXd counts = Eigen::ArrayXd::Zero(count);
-  std::ranges::for_each(values, [&](float value) { std::isnan(value) ? 0 : ++counts[bins.Of(value)]; });
+  std::ranges::for_each(values, [&](float value) { !std::isfinite(value) ? 0 : ++counts[bins.Of(value)]; });
   const Eigen::ArrayXd moments = counts * Eigen::ArrayXd::LinSpaced(count, 0, count - 1);
   double best = 0;
   Vector2 bestRange(count, count);
@@ -73,10 +46,6 @@ std::string DescribeExtent(const Volume & volume)
 
 void CompareValues(std::span<const float> values, std::span<const float> truth, VolumeComparison & result)
 {
-  constexpr int count = 64;
-  const EqualBins valueBins(values, count);
-  const EqualBins truthBins(truth, count);
-  Eigen::ArrayXXd joint = Eigen::ArrayXXd::Zero(count, count);
   PairMoments moments;
   double reached = 0;
   for (std::size_t i = 0; i < values.size(); ++i)
@@ -86,14 +55,13 @@ void CompareValues(std::span<const float> values, std::span<const float> truth, 
       const float value = std::isnan(values[i]) ? 0 : values[i];
       reached += std::isnan(values[i]) ? 0 : 1;
       moments.Add(value, truth[i]);
-      ++joint(valueBins.Of(value), truthBins.Of(truth[i]));
     }
   }
   result.overlap = reached / std::max(moments.Count(), 1.0);
   result.rmse = std::sqrt(moments.MeanSquareDifference());
   result.snrDb = 10 * std::log10(moments.MeanSquareOfSecond() / moments.MeanSquareDifference());
   result.correlation = moments.Correlation();
-  result.mutualInformationBits = MutualInformation(joint);
+  result.mutualInformationBits = MutualInformation(values, truth);
 }
 
 /** The voxels of a structure that have a neighbour outside it. The grid's own border is no surface. */

@@ -14,10 +14,11 @@ struct Freedom
 
 struct RegistrationOptions
 {
-  /** Fixed to moving. Without it, the search starts from the volumes' moments, from the identity, and from turns around
-   *  those, and keeps the best. */
+  /** Fixed to moving. Without it, the search starts from the volumes' moments, from the identity, and with
+   * `searchTurns` from turns around the first, and keeps the best. */
   std::optional<Pose> initial = std::nullopt;
 
+  bool searchTurns = true;
   Freedom freedom = {};
   std::size_t samples = 300'000;                   // at the finest level
   std::optional<double> finestMm = std::nullopt;   // by default the voxels' size

@@ -149,7 +149,7 @@ std::vector<Pose> StartsOf(const Level & coarsest, const Pose & localToWorld, co
   {
     for (const double degrees : { -25, 25 })
     {
-      if (options.freedom.turn[axis])
+      if (options.searchTurns && options.freedom.turn[axis])
       {
         starts.push_back(starts[1] * Rigid(Radians(degrees) * Vector3::Unit(axis), Vector3::Zero()));
       }

@@ -30,9 +30,9 @@ protected:
     return { WEXITSTATUS(status), streams.Read("out"), streams.Read("err") };
   }
 
-  nlohmann::json Result(const std::string & arguments) const
+  nlohmann::json Result(const std::string & arguments, const std::string & before = "") const
   {
-    const auto outcome = Run(arguments + " --json");
+    const auto outcome = Run(arguments + " --json", before);
     EXPECT_EQ(outcome.status, 0) << outcome.messages;
     return nlohmann::json::parse(outcome.output);
   }

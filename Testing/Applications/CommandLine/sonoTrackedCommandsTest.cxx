@@ -158,7 +158,7 @@ TEST_F(CommandLine, AFailureIsStillOneJsonObjectWhateverTheFilesName)
 
 TEST_F(CommandLine, EveryCommandExplainsItself)
 {
-  for (const std::string command : { "info", "convert", "compound", "register", "simulate", "compare",
+  for (const std::string command : { "info", "convert", "compound", "fuse", "align", "register", "simulate", "compare",
                                      "evaluate leave-one-out", "evaluate line", "evaluate spheres", "validate" })
   {
     EXPECT_THAT(Run("--help").output, HasSubstr("\n  " + command));

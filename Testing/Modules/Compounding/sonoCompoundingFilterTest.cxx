@@ -11,12 +11,10 @@ using enum CompoundingMethod;
 class EveryMethod : public testing::TestWithParam<CompoundingMethod>
 {
 };
-INSTANTIATE_TEST_SUITE_P(, EveryMethod,
-                         testing::Values(Auto, PixelNearest, PixelLinear, VoxelNearest, VoxelLinear, Distance, Spline),
-                         [](const auto & info) {
-                           return fmt::to_string(
-                             fmt::join(SplitWords(CompoundingMethodNames().WordFor(info.param), "-"), "_"));
-                         });
+INSTANTIATE_TEST_SUITE_P(
+  , EveryMethod, testing::Values(Auto, PixelNearest, PixelLinear, VoxelNearest, VoxelLinear, Distance, Spline, Morph),
+  [](const auto & info)
+  { return fmt::to_string(fmt::join(SplitWords(CompoundingMethodNames().WordFor(info.param), "-"), "_")); });
 
 TEST_P(EveryMethod, DependsNeitherOnThreadsNorOnWorkingMemory)
 {

@@ -167,6 +167,32 @@ TEST(Auto, DropsSpeckleThatTheFramesDoNotShareFromTheMiddleOfAGap)
   EXPECT_LT(spreadAt(2), 0.3 * speckle); // the plain mean of two frames keeps 0.71
 }
 
+TEST(Morph, MovesAndGrowsADiscInsteadOfFadingIt)
+{
+  const Field disc = [](const Vector3 & p)
+  { return std::clamp(100 - 400 * (std::hypot(p.x() - 11 - 0.25 * p.z(), p.y() - 12) - 5 + 0.2 * p.z()), 0.0, 200.0); };
+  const auto sweep = SweepOf(disc, ParallelPoses({ 0, 4 }, 0.2), 120, 120);
+  const auto errorOf = [&](CompoundingMethod method)
+  {
+    const auto built = Build({ sweep }, Using(method, 0.2));
+    double squares = 0;
+    built.Visit([&](const Vector3 & point, std::size_t i) { squares += std::pow(built.values[i] - disc(point), 2); });
+    return std::sqrt(squares);
+  };
+  ForEachInstructionSet([&] { EXPECT_LT(errorOf(Morph), 0.5 * errorOf(VoxelLinear)); });
+}
+
+TEST(Auto, WeighsOverlappingSweepsByTheirRisks)
+{
+  auto options = Using(Auto, 0.5);
+  const Grid around = Grid::Over({ Vector3::Constant(-20), Vector3::Constant(20) }, 5);
+  options.risks = { VolumeOf(Constant(0), around), VolumeOf(Constant(3), around) };
+  const auto built = Build({ SweepOf(Constant(0), ParallelPoses({ 0, 4 }, 0.5), 4, 4),
+                             SweepOf(Constant(100), ParallelPoses({ 0, 4 }, 0.5), 4, 4) },
+                           options);
+  EXPECT_NEAR(built.values[built.At({ 1, 1, 2 })], 100 * 0.25 / 1.25, 0.01);
+}
+
 TEST(Spline, FollowsACurveBetweenFramesMoreCloselyThanAStraightLine)
 {
   const Field wave = [](const Vector3 & p) { return 100 + 50 * std::cos(std::numbers::pi * p.z() / 3); };

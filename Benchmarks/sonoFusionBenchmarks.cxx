@@ -1,0 +1,89 @@
+#include "sonoBenchmarking.h"
+#include "sonoFusionFilter.h"
+#include "sonoOrthogonalPosingFilter.h"
+#include "sonoReconstruction.h"
+#include "sonoScenes.h"
+#include "sonoSweepSimulator.h"
+#include "sonoTemporaryFolder.h"
+#include "sonoVolumeFile.h"
+
+namespace sono
+{
+namespace
+{
+/** 16 + 11 frames of 580 x 446 pixels, to a volume of the pixel size in a file. */
+void AddFusion(const std::string & name, FusionMethod method, Blend blend)
+{
+  AddBenchmark("fusion", name, 0,
+               [=]
+               {
+                 Scene scene = CarotidScene({ .stenosisPercent = 60 });
+                 scene.bounds = { Vector3(-43.5, 0, -18.5), Vector3(43.5, 66.9, 68.5) };
+                 return [=, stills = SimulateStills(scene, { .pixelMm = 0.15 }, { 16, 11 }, {}, 1)]
+                 {
+                   const auto posing = OrthogonalPosingFilter::New();
+                   posing->SetTransversal(stills[0]);
+                   posing->SetLongitudinal(stills[1]);
+                   posing->SetOptions({ { Vector2::Constant(0.15), Vector2::Constant(0.15) }, method });
+                   const auto fusion = FusionFilter::New();
+                   fusion->SetTransversal(posing->GetTransversalOutput());
+                   fusion->SetLongitudinal(posing->GetLongitudinalOutput());
+                   fusion->SetOptions({ blend });
+                   fusion->Update();
+                   WriteVolume(*fusion->GetOutput(), TemporaryFolder() / "volume.mha", { .type = PixelType::UInt8 });
+                 };
+               });
+}
+
+/** Whole processes, on two volumes of 2 million voxels from sweeps at right angles. */
+void AddRegistration(const std::string & name, const std::string & command)
+{
+  AddBenchmark(
+    "registration", name, 0,
+    [=]
+    {
+      const auto folder = std::make_shared<TemporaryFolder>();
+      const Scene scene = CarotidScene({ .stenosisPercent = 60 });
+      for (const bool longitudinal : { false, true })
+      {
+        const auto sweep = Simulate({ .scene = scene,
+                                      .probe = ProbeFor(scene, {}, longitudinal),
+                                      .motion = { .longitudinal = longitudinal, .extent = longitudinal ? 36 : 50 },
+                                      .frames = 100 });
+        Grid grid = Grid::Over({ Vector3(-15, 2, 5), Vector3(15, 28, 45) }, 0.25);
+        const auto volume = Reconstruct({ &sweep, 1 }, { { .grid = { .exactly = grid } } }).volume;
+        grid.axes = RotationBy(Vector3(0.1, -0.08, 0.12) * (longitudinal ? 1 : 0));
+        grid.Describe(*volume);
+        WriteVolume(*volume, *folder / (longitudinal ? "moving.mha" : "fixed.mha"),
+                    { .type = PixelType::UInt8, .compress = false });
+      }
+      folder->Write("rigid.txt", "(Registration \"MultiResolutionRegistration\")\n(Metric "
+                                 "\"AdvancedMattesMutualInformation\")\n(Transform \"EulerTransform\")\n"
+                                 "(Optimizer \"AdaptiveStochasticGradientDescent\")\n(Interpolator "
+                                 "\"LinearInterpolator\")\n(ImageSampler \"RandomCoordinate\")\n"
+                                 "(NumberOfResolutions 4)\n(MaximumNumberOfIterations 250)\n(NumberOfSpatialSamples "
+                                 "2048)\n(NewSamplesEveryIteration \"true\")\n"
+                                 "(AutomaticScalesEstimation \"true\")\n(AutomaticTransformInitialization "
+                                 "\"true\")\n(WriteResultImage \"false\")\n");
+      return [=]
+      {
+        if (std::system(fmt::format("cd '{}' && {} >log 2>&1", (*folder / "").string(), command).c_str()) != 0)
+        {
+          throw Error("{} failed: {}", command, folder->Read("log"));
+        }
+      };
+    });
+}
+} // namespace
+
+void AddFusionBenchmarks()
+{
+  AddFusion("joint", FusionMethod::Joint, Blend::ByError);
+  AddFusion("sequential", FusionMethod::Sequential, Blend::ByDistance);
+  AddRegistration("sonoweave", "'" SONOWEAVE_PROGRAM "' register fixed.mha moving.mha -o found.tfm --force");
+  if (std::system("command -v elastix >/dev/null") == 0)
+  {
+    AddRegistration("elastix", "elastix -f fixed.mha -m moving.mha -p rigid.txt -out .");
+  }
+}
+} // namespace sono

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "sonoCompoundingFilter.h"
+
+namespace sono
+{
+enum class Blend
+{
+  /** Each sweep is morphed between its frames. Its error is measured on the other sweep's frames, and at each place it
+   *  counts by the inverse of that. A vessel that changes slowly along its length then comes from the transversal
+   * frames. */
+  ByError,
+
+  /** Each sweep is interpolated linearly, and counts by the inverse of the distance to its nearest frame. */
+  ByDistance
+};
+
+struct FusionOptions
+{
+  Blend blend = Blend::ByError;
+  GridOptions grid = {}; // by default in voxels of the pixel size
+};
+
+/** One volume from two posed sweeps of stills that cross each other. Voxels outside both are 0. */
+class FusionFilter : public WithOptions<itk::ImageSource<Volume>, FusionOptions>
+{
+public:
+  sonoFilterMacro(FusionFilter, ImageSource);
+
+  void SetTransversal(const Sweep * sweep) { SetNthInput(0, const_cast<Sweep *>(sweep)); }
+  void SetLongitudinal(const Sweep * sweep) { SetNthInput(1, const_cast<Sweep *>(sweep)); }
+
+protected:
+  FusionFilter();
+
+  void GenerateOutputInformation() override;
+  void EnlargeOutputRequestedRegion(itk::DataObject * output) override;
+  void GenerateData() override;
+
+private:
+  /** Has both sweeps as its inputs. */
+  CompoundingFilter::Pointer MakeCompounder(CompoundingOptions options);
+};
+} // namespace sono
