@@ -57,7 +57,7 @@ public:
     /** 1 if crossing frames show the same profile, and about 0 if they share no more than the mean profile in depth. */
     double agreement = 0;
 
-    /** How much crossing frames differ, over how much lines 1 mm apart in one frame do. Below 1 in a good fit. */
+    /** How much crossing frames differ, over how much lines 1 mm apart in one frame do. Below 0.9 in a good fit. */
     double mismatch = 0;
 
     /** Mutual information between the two sweeps' volumes, with even steps and with the poses found. */

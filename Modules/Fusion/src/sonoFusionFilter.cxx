@@ -94,7 +94,7 @@ Eigen::Matrix<float, Eigen::Dynamic, 4> PlanesOf(const Sweep & sweep, const Grid
 /** A few slices at a time, so that only the result takes a whole volume's memory. */
 void BlendByDistance(const std::array<const Sweep *, 2> & sweeps, Volume & output, const Progress & progress)
 {
-  constexpr int slicesAtOnce = 96;
+  constexpr int slicesAtOnce = 48;
   const Grid whole = Grid::Of(output);
   for (int first = 0; first < whole.size.z(); first += slicesAtOnce)
   {

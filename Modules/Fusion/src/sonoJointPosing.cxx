@@ -16,7 +16,7 @@ struct Contender
   double cost = 0;
 };
 
-/** Lets each contender improve itself, and keeps the best few, and the best that runs each other way. */
+/** Lets each contender improve itself, and keeps the best few, and the best that runs each other way if it is close. */
 void Compete(std::vector<Contender> & contenders, const Crossings & crossings, std::size_t survivors,
              const std::function<void(JointSolver &)> & improve)
 {
@@ -33,7 +33,8 @@ void Compete(std::vector<Contender> & contenders, const Crossings & crossings, s
   {
     const auto sameWay = [&](const Contender & other)
     { return RunsBackwards(other.solver.GetLayout()) == RunsBackwards(contender.solver.GetLayout()); };
-    if (kept.size() < survivors || std::ranges::none_of(kept, sameWay))
+    const bool hopeless = !kept.empty() && contender.cost > 1.6 * kept[0].cost + 100;
+    if (!hopeless && (kept.size() < survivors || std::ranges::none_of(kept, sameWay)))
     {
       kept.push_back(std::move(contender));
     }

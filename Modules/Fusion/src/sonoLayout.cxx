@@ -94,7 +94,9 @@ Layout EvenLayout(const Stacks & stacks, const std::array<Vector2, 2> & endsMm)
 
 Layout WithNeighboursAligned(Layout layout, const Stacks & stacks)
 {
-  const std::array alignments{ AlignSlices(stacks.frames[transversal]), AlignSlices(stacks.frames[longitudinal]) };
+  // Stills share only their large features, so finer levels would add nothing.
+  const std::array alignments{ AlignSlices(stacks.frames[transversal], 2),
+                               AlignSlices(stacks.frames[longitudinal], 2) };
   for (Placement & frame : layout)
   {
     frame.Move(frame.LocalToWorld() * InSpace(alignments[frame.sweep][frame.position].localToCommon) *

@@ -16,7 +16,7 @@ using Summary = OrthogonalPosingFilter::Summary;
  *  Two specimens in water agree by their outline alone, and only the mismatch tells them apart. */
 constexpr double leastAgreement = 0.55;
 constexpr double goodAgreement = 0.8;
-constexpr double goodMismatch = 1.1;
+constexpr double goodMismatch = 0.9;
 
 void CheckFrameCount(const Sweep & sweep)
 {

@@ -13,9 +13,10 @@ struct SliceAlignment
 
 /** Lays each frame rigidly on its neighbours by normalised correlation, searching a third of the frame and 18 degrees
  *  each way. The middle frame stays. Frames 2, 4 and 8 apart are matched too, and all matches are solved together, so
- *  errors do not add up along the sweep. */
+ *  errors do not add up along the sweep. The first level smooths by a fortieth of the frame, and each further one by
+ * half. */
 std::vector<SliceAlignment> AlignSlices(
-  const ReducedFrames & frames, const Progress & progress = [](double) {});
+  const ReducedFrames & frames, std::size_t levels, const Progress & progress = [](double) {});
 
 struct SliceAlignmentOptions
 {

@@ -21,7 +21,7 @@ struct Link
 };
 
 /** Matches each frame to some before it. Only the last few frames' pyramids are kept at a time. */
-std::vector<Link> MatchFrames(const ReducedFrames & frames, const Progress & progress)
+std::vector<Link> MatchFrames(const ReducedFrames & frames, std::size_t levels, const Progress & progress)
 {
   constexpr std::size_t framesAtOnce = 32;
   std::vector<SlicePyramid> pyramids(frames.Count());
@@ -30,7 +30,7 @@ std::vector<Link> MatchFrames(const ReducedFrames & frames, const Progress & pro
   for (std::size_t first = 0; first < frames.Count(); first += framesAtOnce)
   {
     const std::size_t count = std::min(framesAtOnce, frames.Count() - first);
-    ParallelFor(count, [&](std::size_t i) { pyramids[first + i] = { frames, first + i }; });
+    ParallelFor(count, [&](std::size_t i) { pyramids[first + i] = { frames, first + i, levels }; });
     for (std::size_t span = 1; span <= longestLink; span *= 2)
     {
       const std::size_t start = links.size();
@@ -83,10 +83,10 @@ double AngleOf(const Eigen::Isometry2d & move)
 }
 } // namespace
 
-std::vector<SliceAlignment> AlignSlices(const ReducedFrames & frames, const Progress & progress)
+std::vector<SliceAlignment> AlignSlices(const ReducedFrames & frames, std::size_t levels, const Progress & progress)
 {
   std::vector<SliceAlignment> alignments(frames.Count());
-  const auto links = MatchFrames(frames, progress);
+  const auto links = MatchFrames(frames, levels, progress);
   if (links.empty())
   {
     return alignments;
@@ -155,7 +155,7 @@ void SliceAlignmentFilter::Change(Sweep & sweep)
   const ReducedFrames frames(sweep, options.pixelSizeMm,
                              options.pixelSizeMm.mean() *
                                std::sqrt(sweep.mask.bounds.columns * sweep.mask.bounds.rows) / 150);
-  const auto alignments = AlignSlices(frames, ProgressOf(*this));
+  const auto alignments = AlignSlices(frames, 3, ProgressOf(*this));
   m_Alignments.clear();
   for (std::size_t position = 0; position < frames.Count(); ++position)
   {

@@ -22,11 +22,11 @@ std::pair<Eigen::ArrayXXf, Eigen::ArrayXXf> Centred(const Eigen::ArrayXXf & latt
 }
 } // namespace
 
-SlicePyramid::SlicePyramid(const ReducedFrames & frames, std::size_t position)
+SlicePyramid::SlicePyramid(const ReducedFrames & frames, std::size_t position, std::size_t mostLevels)
   : m_SizeMm(frames.sizeMm)
 {
-  for (double sigmaMm = std::sqrt(m_SizeMm.prod()) / 40; m_Levels.empty() || sigmaMm > 0.7 * frames.pixelMm.mean();
-       sigmaMm /= 2)
+  for (double sigmaMm = std::sqrt(m_SizeMm.prod()) / 40;
+       m_Levels.empty() || (m_Levels.size() < mostLevels && sigmaMm > 0.7 * frames.pixelMm.mean()); sigmaMm /= 2)
   {
     m_Levels.emplace_back(sigmaMm, frames.Smoothed(position, Vector2::Constant(sigmaMm)));
   }

@@ -9,7 +9,7 @@ class SlicePyramid
 {
 public:
   SlicePyramid() = default;
-  SlicePyramid(const ReducedFrames & frames, std::size_t position);
+  SlicePyramid(const ReducedFrames & frames, std::size_t position, std::size_t mostLevels);
 
   struct Match
   {

@@ -67,7 +67,7 @@ TEST(OrthogonalPosing, FindsEachSweepsDirectionWhateverTheGain)
     const Stills stills{ Neck(directions, { .backwards = backwards[0] })[0],
                          Changed(*Neck(directions, { .backwards = backwards[1] })[1],
                                  [](std::size_t index, Plane & frame)
-                                 { ArrayOf(frame) = 0.6F * ArrayOf(frame) + 20 + 3 * (index % 3); }) };
+                                 { ArrayOf(frame) = 0.6F * ArrayOf(frame) + 50 + 3 * (index % 3); }) };
     const auto filter = Place(stills);
     const auto & summary = filter->GetSummary();
     EXPECT_LT(ErrorMm(*filter, stills), 0.5);
@@ -75,8 +75,10 @@ TEST(OrthogonalPosing, FindsEachSweepsDirectionWhateverTheGain)
     EXPECT_GT(summary.bitsAfter, summary.bitsBefore);
     EXPECT_THAT(summary.warnings, IsEmpty());
 
-    const double trueGrey = ArrayOf(Neck(directions, { .backwards = backwards[1] })[1]->pixels->ReadGrey(2)).mean();
-    EXPECT_NEAR(ArrayOf(filter->GetLongitudinalOutput()->pixels->ReadGrey(2)).mean(), trueGrey, 4);
+    const auto meanGrey = [](const Sweep & sweep)
+    { return ParallelSum(8, [&](std::size_t index) { return ArrayOf(sweep.pixels->ReadGrey(index)).mean() / 8; }); };
+    EXPECT_NEAR(meanGrey(*filter->GetLongitudinalOutput()),
+                meanGrey(*Neck(directions, { .backwards = backwards[1] })[1]), 4);
   }
 }
 
