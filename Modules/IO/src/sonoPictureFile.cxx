@@ -34,6 +34,30 @@ itk::ImageIOBase::Pointer PictureReaderFor(const Path & path)
   }
   return nullptr;
 }
+
+/** ITK's JPEG and BMP readers fill in what is missing from a file, and say nothing. */
+void RequireWholePicture(const Path & path)
+{
+  const InputFile file(path);
+  const auto start = file.ReadString(0, 6);
+  bool cutOff = false;
+  if (start.starts_with("\xFF\xD8"))
+  {
+    // Neither marker can stand within coded data: the last scan must have its end.
+    const auto bytes = file.ReadString(0, limits::textFileBytes);
+    cutOff = bytes.find("\xFF\xD9", bytes.rfind("\xFF\xDA")) == bytes.npos;
+  }
+  else if (start.starts_with("BM") && start.size() == 6)
+  {
+    std::uint32_t statedSize = 0;
+    std::memcpy(&statedSize, &start[2], sizeof statedSize);
+    cutOff = file.Size() < statedSize;
+  }
+  if (cutOff)
+  {
+    throw Error("{} is cut off. Copy it again from its source.", file.Name());
+  }
+}
 } // namespace
 
 bool IsPicture(const Path & path)
@@ -47,6 +71,7 @@ ItkImageFile OpenPicture(const Path & path)
   {
     throw Error("{} is not a picture that Sonoweave reads: those are PNG, JPEG, BMP and TIFF.", path.string());
   }
+  RequireWholePicture(path);
   ItkImageFile file(PictureReaderFor(path), path);
   if (std::max(file.Size(0), file.Size(1)) > limits::frameSide || file.Size(2) > 1 || file.Channels() > 4)
   {

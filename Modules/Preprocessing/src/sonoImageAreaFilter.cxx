@@ -14,6 +14,7 @@ struct Screen
 {
   PixelWeights changing;
   PixelWeights drawn; // the same in all frames, and brighter than the ground
+  Plane range;        // from the darkest to the brightest
 };
 
 Screen Survey(const Sweep & sweep)
@@ -30,13 +31,14 @@ Screen Survey(const Sweep & sweep)
   const float ground = GroundOf(darkest, sweep.mask.bounds);
   const float white = ArrayOf(brightest).maxCoeff<Eigen::PropagateNumbers>() -
                       std::min(ground, ArrayOf(darkest).minCoeff<Eigen::PropagateNumbers>());
-  Screen screen{ PixelWeights(darkest.columns, darkest.rows), PixelWeights(darkest.columns, darkest.rows) };
+  Screen screen{ PixelWeights(darkest.columns, darkest.rows), PixelWeights(darkest.columns, darkest.rows), brightest };
+  ArrayOf(screen.range) -= ArrayOf(darkest);
   for (int row = 0; row < darkest.rows; ++row)
   {
     for (int column = 0; column < darkest.columns; ++column)
     {
       // Lossy compression stirs a mark that lies on moving tissue by some grey levels.
-      const float range = sweep.mask.Contains(column, row) ? brightest(column, row) - darkest(column, row) : NAN;
+      const float range = sweep.mask.Contains(column, row) ? screen.range(column, row) : NAN;
       screen.changing(column, row) = range > 0.015F * white ? fullWeight : 0;
       screen.drawn(column, row) =
         range < 0.1F * white && darkest(column, row) > ground + 0.25F * white ? fullWeight : 0;
@@ -58,6 +60,29 @@ Rectangle ChangingArea(const PixelWeights & changing)
     }
   }
   return RectangleOf(box);
+}
+
+/** JPEG spreads a faint copy of the image's edge to the end of its block, up to 7 pixels further. */
+Rectangle WithoutRinging(const Rectangle & area, const Plane & range)
+{
+  constexpr int block = 8;
+  const auto inside = Eigen::ArrayXXf::Map(range.values.data(), range.columns, range.rows)
+                        .block(area.column, area.row, area.columns, area.rows);
+  const auto faintLines = [](const Eigen::ArrayXf & means)
+  {
+    int count = 0;
+    while (means.size() > 2 * block && count < block - 1 && means[count] < 0.3F * means[block])
+    {
+      ++count;
+    }
+    return count;
+  };
+  const Eigen::ArrayXf ofColumns = inside.rowwise().mean();
+  const Eigen::ArrayXf ofRows = inside.colwise().mean().transpose();
+  const int left = faintLines(ofColumns);
+  const int top = faintLines(ofRows);
+  return { area.column + left, area.row + top, area.columns - left - faintLines(ofColumns.reverse()),
+           area.rows - top - faintLines(ofRows.reverse()) };
 }
 
 /** Letters and marks: drawn, and too small to be anatomy. */
@@ -163,7 +188,8 @@ void ImageAreaFilter::Change(Sweep & sweep)
   const auto isLetterBeside = [&](const Region & mark)
   { return BoxOf(mark).sizes().maxCoeff() < 40 && RectangleOf(BoxOf(mark)).Intersection(area).Empty(); };
   const bool furnished = std::ranges::count_if(marks, isLetterBeside) >= 3;
-  sweep.mask.bounds = furnished ? area : WithOpenSidesWhole(area, sweep.mask.bounds, screen);
+  sweep.mask.bounds =
+    furnished ? WithoutRinging(area, screen.range) : WithOpenSidesWhole(area, sweep.mask.bounds, screen);
 
   auto weights =
     sweep.mask.weights ? *sweep.mask.weights : PixelWeights(screen.drawn.columns, screen.drawn.rows, fullWeight);

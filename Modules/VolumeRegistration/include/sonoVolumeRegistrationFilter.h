@@ -20,7 +20,7 @@ struct RegistrationOptions
 
   bool searchTurns = true;
   Freedom freedom = {};
-  std::size_t samples = 300'000;                   // at the finest level
+  std::size_t samples = 800'000;                   // at the finest level
   std::optional<double> finestMm = std::nullopt;   // by default the voxels' size
   std::optional<double> coarsestMm = std::nullopt; // by default about 1/16 of the fixed volume's side
 };

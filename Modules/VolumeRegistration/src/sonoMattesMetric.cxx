@@ -4,8 +4,6 @@
 #include "sonoStatistics.h"
 #include "sonoVolumeTools.h"
 
-#include <numeric>
-
 namespace sono
 {
 namespace
@@ -26,26 +24,6 @@ Eigen::Array4f WindowSlope(float t)
   return (Eigen::Array4f(-0.5, 1.5, -1.5, 0.5) * t + Eigen::Array4f(1, -2, 1, 0)) * t + Eigen::Array4f(-0.5, 0, 0.5, 0);
 }
 
-/** How strongly each voxel asks for samples. */
-Volume::Pointer Appeal(const Volume & fixed, bool favourEdges)
-{
-  const Grid grid = Grid::Of(fixed);
-  const float * values = fixed.GetBufferPointer();
-  auto appeal = MakeVolume(grid);
-  ForEachVoxelInParallel(grid,
-                         [&, output = appeal->GetBufferPointer()](const Index3 & voxel, std::size_t offset)
-                         {
-                           float square = favourEdges ? 0 : 1;
-                           for (std::size_t axis = 0, stride = 1; favourEdges && axis < 3; stride *= grid.size[axis++])
-                           {
-                             const float step = values[offset + (voxel[axis] + 1 < grid.size[axis] ? stride : 0)] -
-                                                values[offset - (voxel[axis] > 0 ? stride : 0)];
-                             square += std::isnan(step) ? 0 : step * step;
-                           }
-                           output[offset] = std::isnan(values[offset]) ? 0 : std::sqrt(square);
-                         });
-  return appeal;
-}
 } // namespace
 
 Bins::Bins(const Volume & volume)
@@ -71,14 +49,13 @@ Bins::Bins(const Volume & volume)
   }
 }
 
-FixedSamples::FixedSamples(const Volume & fixed, const Pose & localToWorld, std::size_t count, bool favourEdges)
+FixedSamples::FixedSamples(const Volume & fixed, const Pose & localToWorld, std::size_t count)
 {
   const Grid grid = Grid::Of(fixed);
   const Bins bins(fixed);
   const VolumeSampler sampler(fixed);
-  const auto appeal = Appeal(fixed, favourEdges);
-  const auto weights = VoxelsOf(*appeal);
-  const double perWeight = static_cast<double>(count) / std::accumulate(weights.begin(), weights.end(), 1e-30);
+  const auto known = std::ranges::count_if(VoxelsOf(fixed), [](float grey) { return !std::isnan(grey); });
+  const double perVoxel = std::min(4.0, static_cast<double>(count) / static_cast<double>(known + 1));
   const Pose indexToLocal = localToWorld.inverse() * grid.IndexToWorld();
   const Eigen::Array3d last = (grid.size - 1).cast<double>();
 
@@ -92,7 +69,7 @@ FixedSamples::FixedSamples(const Volume & fixed, const Pose & localToWorld, std:
                 {
                   // Off the voxels' centres, or the metric would have a ripple at every shift that lines the two grids
                   // up.
-                  for (owed += std::min(4.0, perWeight * weights[offset]); owed >= 1; owed -= 1)
+                  for (owed += std::isnan(fixed.GetBufferPointer()[offset]) ? 0 : perVoxel; owed >= 1; owed -= 1)
                   {
                     const Vector3 index =
                       (voxel.cast<double>() + random.UniformVector(-0.5, 0.5).array()).max(0).min(last);

@@ -25,8 +25,8 @@ struct Bins
 /** Points of the fixed volume, from its centre and along its axes, with their bins. */
 struct FixedSamples
 {
-  /** With `favourEdges`, points are drawn in proportion to the slope there, where they tell the most. */
-  FixedSamples(const Volume & fixed, const Pose & localToWorld, std::size_t count, bool favourEdges);
+  /** Spread evenly. Favouring edges would also favour the bias that a difference in blur gives them. */
+  FixedSamples(const Volume & fixed, const Pose & localToWorld, std::size_t count);
 
   struct Point
   {

@@ -68,10 +68,9 @@ struct Candidate
 class Climber
 {
 public:
-  Climber(const Level & level, const Pose & localToWorld, std::size_t samples, bool favourEdges,
-          const Freedom & freedom)
+  Climber(const Level & level, const Pose & localToWorld, std::size_t samples, const Freedom & freedom)
     : m_Level(level)
-    , m_Samples(*level.fixed, localToWorld, samples, favourEdges)
+    , m_Samples(*level.fixed, localToWorld, samples)
     , m_Bins(*level.moving)
   {
     const Grid grid = Grid::Of(*level.fixed);
@@ -190,7 +189,7 @@ void VolumeRegistrationFilter::GenerateData()
   {
     const auto above = static_cast<int>(levels.rend() - level) - 1;
     const Climber climber(*level, localToWorld, std::max<std::size_t>(options.samples >> (2 * above), 6000),
-                          level != levels.rbegin(), options.freedom);
+                          options.freedom);
     // A long way changes the overlap, so the first level chooses its samples again.
     ParallelFor(candidates.size(),
                 [&](std::size_t i)
@@ -210,8 +209,7 @@ void VolumeRegistrationFilter::GenerateData()
     throw Error("The volumes do not overlap, so they cannot be registered.");
   }
 
-  const Climber judge(levels[std::min<std::size_t>(1, levels.size() - 1)], localToWorld, 30'000, false,
-                      options.freedom);
+  const Climber judge(levels[std::min<std::size_t>(1, levels.size() - 1)], localToWorld, 30'000, options.freedom);
   const auto before = judge.Climb(options.initial.value_or(Pose::Identity()) * localToWorld, 0, 0);
   const auto after = judge.Climb(candidates[0].localToMoving, 0, 0);
   m_Summary = { after.localToMoving * localToWorld.inverse(),
