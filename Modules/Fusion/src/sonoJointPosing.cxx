@@ -102,6 +102,7 @@ std::vector<std::optional<double>> Uncertainties(const Stacks & stacks, const La
   perUnknown -= together * (together.transpose() * together).llt().solve(together.transpose() * perUnknown);
   const Eigen::VectorXd variances = (perUnknown * covariance).cwiseProduct(perUnknown).rowwise().sum();
   std::vector<std::optional<double>> uncertainties;
+  uncertainties.reserve(layout.size());
   for (int index = 0; index < std::ssize(layout); ++index)
   {
     uncertainties.push_back(layout[index].used

@@ -165,8 +165,10 @@ void JointSolver::Reseat(const Crossings & crossings)
         Placement tried = frame;
         tried.turn.setIdentity();
         tried.face[along] += (trial % 9 - 4) * stepMm / 4;
-        tried.face[AxisOfColumns(sweep)] += (trial / 9 % 9 - 4) * crossings.SmoothingMm();
-        tried.face.y() += (trial / 81 - 2) * crossings.SmoothingMm() * 0.8;
+        const int slide = trial / 9 % 9 - 4;
+        const int press = trial / 81 - 2;
+        tried.face[AxisOfColumns(sweep)] += slide * crossings.SmoothingMm();
+        tried.face.y() += press * crossings.SmoothingMm() * 0.8;
         tries.emplace_back(imageCost(tried), tried);
       }
       constexpr std::size_t finalists = 6;
