@@ -10,6 +10,8 @@ if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
 
+# The plug-ins link the modules. Executables get the same flag, since they share a precompiled header with them.
+add_compile_options(-fPIC -fno-semantic-interposition -fvisibility-inlines-hidden)
 add_compile_options(-Wall -Wextra -Werror -fno-math-errno -fno-trapping-math)
 
 find_program(CCACHE ccache)

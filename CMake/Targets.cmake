@@ -29,3 +29,15 @@ function(sono_add_module name)
   target_include_directories(Sonoweave${name} PUBLIC "${name}/include")
   target_link_libraries(Sonoweave${name} ${ARGN})
 endfunction()
+
+# sono_add_plugin(NAME library...) makes a plug-in of IO from IO/plugins/NAME.
+function(sono_add_plugin name)
+  set(target Sonoweave${name}Plugin)
+  add_library(${target} MODULE)
+  sono_add_sources(${target} "${CMAKE_CURRENT_SOURCE_DIR}/IO/plugins/${name}")
+  target_include_directories(${target} PRIVATE IO/include IO/src)
+  target_link_libraries(${target} PRIVATE Sonoweave::Core ${ARGN})
+  target_link_options(${target} PRIVATE LINKER:--no-undefined)
+  set_target_properties(${target} PROPERTIES DEFINE_SYMBOL "") # the precompiled header was made without it
+  add_dependencies(SonoweaveIO ${target})
+endfunction()

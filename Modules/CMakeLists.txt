@@ -13,8 +13,10 @@ sono_add_module(Phantom PUBLIC Sonoweave::Core)
 sono_add_module(Validation PUBLIC Sonoweave::Compounding Sonoweave::Phantom
   PRIVATE Sonoweave::Fusion Sonoweave::Preprocessing Sonoweave::SliceAlignment Sonoweave::VolumeRegistration)
 
-# VTK's libraries would triple the time that every command takes to start, so IO loads them when it meets a mesh.
-add_library(SonoweaveMeshFormats MODULE IO/plugins/sonoMeshFormats.cxx)
-target_include_directories(SonoweaveMeshFormats PRIVATE IO/src)
-target_link_libraries(SonoweaveMeshFormats PRIVATE ${VTK_LIBRARIES})
-add_dependencies(SonoweaveIO SonoweaveMeshFormats)
+# Each of these libraries would slow the start of every command, so IO loads them when it meets their files.
+sono_add_plugin(Mesh ${VTK_LIBRARIES})
+sono_add_plugin(Dicom dcmdata dcmjpeg dcmjpls oflog ofstd PkgConfig::OpenJpeg)
+# Ahead of ITK's folder, which has an older openjpeg.h.
+target_include_directories(SonoweaveDicomPlugin SYSTEM PRIVATE ${OpenJpeg_INCLUDE_DIRS} ${DCMTK_INCLUDE_DIRS})
+sono_add_plugin(Video PkgConfig::FFmpeg)
+sono_add_plugin(Study PkgConfig::Hdf5 PkgConfig::Isal nlohmann_json::nlohmann_json)

@@ -27,7 +27,12 @@ function(sono_add_tests folder)
 endfunction()
 
 sono_add_tests(Modules/Core)
-sono_add_tests(Modules/IO ITKIOMeta ITKIONRRD ITKTransform)
+sono_add_tests(Modules/IO ITKIOMeta ITKIONRRD ITKTransform dcmdata dcmjpeg dcmjpls oflog ofstd PkgConfig::FFmpeg PkgConfig::Hdf5
+  PkgConfig::OpenJpeg)
+target_sources(IOTests PRIVATE Fuzz/sonoFuzzTargets.cxx)
+target_include_directories(IOTests PRIVATE Fuzz ../Modules/IO/src)
+target_include_directories(IOTests SYSTEM PRIVATE ${OpenJpeg_INCLUDE_DIRS})
+target_compile_definitions(IOTests PRIVATE SONOWEAVE_DATA="${PROJECT_SOURCE_DIR}/Data")
 sono_add_tests(Modules/Preprocessing Sonoweave::Preprocessing)
 sono_add_tests(Modules/Compounding Sonoweave::Preprocessing PkgConfig::Highway)
 sono_add_tests(Modules/VolumeRegistration Sonoweave::VolumeRegistration)

@@ -6,8 +6,33 @@
 
 namespace sono
 {
+namespace
+{
+std::string Quoted(const std::string & word)
+{
+  if (!word.empty() && std::ranges::all_of(word,
+                                           [](unsigned char c) {
+                                             return std::isalnum(c) != 0 ||
+                                                    std::string_view("+,-./:=_").find(c) != std::string_view::npos;
+                                           }))
+  {
+    return word;
+  }
+  std::string quoted = "'";
+  for (const char c : word)
+  {
+    quoted += c == '\'' ? std::string("'\\''") : std::string(1, c);
+  }
+  return quoted + "'";
+}
+} // namespace
+
 Arguments::Arguments(const std::vector<std::string> & words, const std::vector<FlagGroup> & groups)
 {
+  for (const auto & word : words)
+  {
+    m_Line.append(m_Line.empty() ? "" : " ").append(Quoted(word));
+  }
   namespace po = boost::program_options;
   po::options_description description;
   std::map<std::string, const Flag *> flagOf;

@@ -35,6 +35,9 @@ class Arguments
 public:
   Arguments(const std::vector<std::string> & words, const std::vector<FlagGroup> & groups);
 
+  /** All words, quoted for a shell where they need it. */
+  const std::string & Line() const { return m_Line; }
+
   /** The words that belong to no flag. */
   const std::vector<std::string> & Operands() const { return m_Operands; }
   const std::vector<std::string> & RequireOperands(std::size_t count, std::string_view what) const;
@@ -70,6 +73,7 @@ public:
   [[noreturn]] void Reject(const std::string & flag, std::string_view rule) const;
 
 private:
+  std::string m_Line;
   std::vector<std::string> m_Operands;
   std::map<std::string, std::vector<std::string>> m_Values;
 };

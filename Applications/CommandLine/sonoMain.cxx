@@ -44,7 +44,7 @@ ExitStatus Execute(Command command, const std::vector<std::string> & words)
       std::cout << HelpFor(command);
       return Done;
     }
-    run.emplace(*arguments, console);
+    run.emplace(command.name, *arguments, console);
     if (const auto threads = arguments->Integer("threads", 1, ITK_MAX_THREADS))
     {
       SetThreadCount(*threads);

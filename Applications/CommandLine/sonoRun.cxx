@@ -52,8 +52,9 @@ void ObeyStopSignal()
   }
 }
 
-Run::Run(const Arguments & parsed, Console & console)
+Run::Run(const std::string & commandName, const Arguments & parsed, Console & console)
   : arguments(parsed)
+  , commandLine(fmt::format("sonoweave {} {}", commandName, parsed.Line()))
   , m_Console(console)
   , m_Outputs(parsed.Has("force"))
 {

@@ -25,9 +25,10 @@ void ObeyStopSignal();
 class Run
 {
 public:
-  Run(const Arguments & parsed, Console & console);
+  Run(const std::string & commandName, const Arguments & parsed, Console & console);
 
   const Arguments & arguments;
+  const std::string commandLine;
 
   /** What --json prints, beside the warnings and the frames left out. */
   Json result = Json::object();

@@ -1,12 +1,8 @@
 #include "sonoSweepInput.h"
 
-#include "sonoFanContactFilter.h"
-#include "sonoFanDetection.h"
-#include "sonoFrameSelectionFilter.h"
 #include "sonoImageAreaFilter.h"
-#include "sonoLimits.h"
-#include "sonoPictureFile.h"
 #include "sonoPoseTableFile.h"
+#include "sonoStudyFile.h"
 #include "sonoSweepFile.h"
 
 namespace sono
@@ -28,36 +24,35 @@ FlagGroup PosingFlags()
                "From the image to the world. Default: ImageToReference, or ImageToTracker where there is no reference.",
                { "image-to-reference-transform" } },
              { "poses", "TABLE", "Poses from a table, by frame or interpolated by time, instead of the sweep's own." },
+             { "pose-unit", "mm|cm|m", "Of the lengths in that table. Default: mm." },
              { "tracker", "SEQUENCE", "A recording of the tracker alone, matched to the images by time." },
              { "latency", "MS", "How late the images' times are against the tracker's. Default: 0." },
              { "max-gap", "MS", "No pose is interpolated across a longer time. Default: 200." },
              PixelSizeFlag() } };
 }
 
-FlagGroup ClippingFlags()
+FlagGroup TimeFlags()
 {
-  return { "Pixels and frames",
-           { { "crop", "C,R,W,H", "Use only the rectangle of W by H pixels that starts at column C and row R." },
-             { "fan", "auto|NUMBERS",
-               "Use only the probe's fan. auto finds it; or give its apex, its angles in degrees and its radii in "
-               "pixels as COLUMN,ROW,FROM,TO,INNER,OUTER." },
-             { "fan-contact", "", "Narrow the fan in each frame to the angles that show echoes." },
-             { "mask", "PICTURE", "Use only the pixels that are bright in this picture." },
-             { "importance", "PICTURE", "Weigh each pixel by this picture.", { "importance-mask-file" } },
-             { "step", "N", "Use only every Nth frame. Default: 1." } } };
+  return { "Times of the frames",
+           { { "frame-rate", "HZ", "Take them as evenly spaced. Default: the file's times." },
+             { "times", "TABLE", "Read them from the column time_s." },
+             { "start-time", "SECONDS", "Shift them, so that the first frame has this time." } } };
 }
 
-FlagGroup ScreenFlags()
+std::optional<double> PoseUnitOf(const Arguments & arguments)
 {
-  FlagGroup group{ "Pixels and frames (by default the image is found on the screen)", ClippingFlags().flags };
-  std::erase_if(group.flags, [](const Flag & flag) { return flag.name == "importance" || flag.name == "fan-contact"; });
-  return group;
+  return arguments.Choice("pose-unit", Vocabulary<double>{ { "mm", 1 }, { "cm", 10 }, { "m", 1000 } });
 }
 
-std::string SweepNameOf(const Path & path)
+std::string SweepNameOf(const Sweep & sweep)
 {
-  const auto name = (path.has_filename() ? path : path.parent_path()).filename().string();
-  return name.substr(0, name.find('.', 1));
+  const Path path = sweep.name;
+  const auto file = (path.has_filename() ? path : path.parent_path()).filename().string();
+  const auto & files = sweep.recording->files;
+  const bool oneOfSeveral = files.size() == 1 && IsStudy(files[0]) && files[0] != sweep.name;
+  return WithoutPatient(oneOfSeveral ? *FindField(sweep.recording->fields, sweepNameField)
+                                     : file.substr(0, file.find('.', 1)),
+                        *sweep.recording);
 }
 
 SweepInput::SweepInput(Run & run)
@@ -68,7 +63,7 @@ SweepInput::SweepInput(Run & run)
     m_Configuration = ReadPlusConfiguration(run.Input(*path));
   }
   ReadPosingFlags();
-  ReadClippingFlags();
+  m_Preprocessor.emplace(run, Settings());
 }
 
 void SweepInput::ReadPosingFlags()
@@ -99,11 +94,14 @@ void SweepInput::ReadPosingFlags()
   arguments.RejectTogether("poses", "transform");
   if (const auto path = arguments.Text("poses"))
   {
-    m_Posing.table = ReadPoseTable(m_Run.Input(*path));
+    m_Posing.table = InMillimetres(ReadPoseTable(m_Run.Input(*path)), PoseUnitOf(arguments), *path);
   }
   if (const auto path = arguments.Text("tracker"))
   {
-    m_Posing.tracks = Open(*path)->recording->tracks;
+    const auto tracker = ReadSweep(*path);
+    NoteFiles(*tracker);
+    m_Posing.tracks =
+      tracker->recording->rawTracks.empty() ? tracker->recording->tracks : tracker->recording->rawTracks;
     if (m_Posing.tracks.empty())
     {
       throw Error("{} holds no transforms, so it cannot serve as --tracker.", *path);
@@ -111,56 +109,51 @@ void SweepInput::ReadPosingFlags()
   }
 }
 
-void SweepInput::ReadClippingFlags()
-{
-  const auto & arguments = m_Run.arguments;
-  const auto settings = Settings();
-  m_Clipping.rectangle = settings.clip;
-  if (const auto crop = arguments.Numbers("crop", { 4 }))
-  {
-    const Eigen::Array4d numbers(crop->data());
-    if (numbers.minCoeff() < 0 || numbers.tail<2>().minCoeff() < 1 || numbers.maxCoeff() > limits::frameSide ||
-        (numbers != numbers.floor()).any())
-    {
-      arguments.Reject("crop", "a column, a row, a width and a height in whole pixels");
-    }
-    const Eigen::Array4i pixels = numbers.cast<int>();
-    m_Clipping.rectangle = Rectangle{ pixels[0], pixels[1], pixels[2], pixels[3] };
-  }
-
-  m_DetectFan = arguments.Text("fan") == "auto";
-  m_Clipping.fan = settings.fan;
-  if (const auto fan = m_DetectFan ? std::nullopt : arguments.Numbers("fan", { 6 }))
-  {
-    const auto & n = *fan;
-    if (n[2] >= n[3] || n[4] < 0 || n[4] >= n[5])
-    {
-      arguments.Reject("fan", "COLUMN,ROW,FROM,TO,INNER,OUTER with FROM below TO and INNER below OUTER");
-    }
-    m_Clipping.fan = Fan{ { n[0], n[1] }, n[2], n[3], n[4], n[5] };
-  }
-  m_NarrowFan = arguments.Has("fan-contact") || settings.detectFanAngles;
-  if (m_NarrowFan && !m_DetectFan && !m_Clipping.fan)
-  {
-    throw UsageError("--fan-contact needs a fan, from --fan or the configuration.");
-  }
-
-  if (const auto path = arguments.Text("mask"))
-  {
-    m_Clipping.mask = ReadPicture(m_Run.Input(*path));
-  }
-  if (const auto path = arguments.Has("importance") ? Path(*arguments.Text("importance")) : settings.importanceMask)
-  {
-    m_Clipping.importance = ReadPicture(m_Run.Input(*path));
-  }
-  m_Step = arguments.Integer("step", 1, limits::frames).value_or(settings.skipInterval);
-}
-
 Sweep::Pointer SweepInput::Open(const Path & path) const
 {
   auto sweep = ReadSweep(path);
   NoteFiles(*sweep);
+  Retime(*sweep);
   return sweep;
+}
+
+std::vector<Sweep::Pointer> SweepInput::OpenAll(const Path & path) const
+{
+  auto sweeps = ReadSweeps(path);
+  for (const auto & sweep : sweeps)
+  {
+    NoteFiles(*sweep);
+    Retime(*sweep);
+  }
+  return sweeps;
+}
+
+void SweepInput::Retime(Sweep & sweep) const
+{
+  const auto & arguments = m_Run.arguments;
+  arguments.RejectTogether("frame-rate", "times");
+  if (!arguments.Has("frame-rate") && !arguments.Has("times") && !arguments.Has("start-time"))
+  {
+    return;
+  }
+  auto timesS = arguments.Has("times") ? ReadFrameTimes(m_Run.Input(arguments.Require("times")), sweep.frames.size())
+                                       : FrameTimesOf(sweep);
+  if (const auto rateHz = arguments.Positive("frame-rate"))
+  {
+    for (std::size_t index = 0; index < timesS.size(); ++index)
+    {
+      timesS[index] = static_cast<double>(index) / *rateHz;
+    }
+  }
+  if (const auto startS = arguments.Number("start-time"))
+  {
+    if (timesS.empty() || std::isnan(timesS[0]))
+    {
+      throw Error("The first frame of {} has no time to shift. Pass --frame-rate or --times too.", sweep.name);
+    }
+    std::ranges::for_each(timesS, [&, firstS = timesS[0]](double & timeS) { timeS = timeS - firstS + *startS; });
+  }
+  SetFrameTimes(sweep, timesS);
 }
 
 std::vector<Sweep::Pointer> SweepInput::OpenBySize(const Path & path) const
@@ -180,13 +173,13 @@ bool SweepInput::CanPose(const Sweep & sweep) const
   return PosingFilter::CanPose(sweep, m_Posing);
 }
 
-Sweep::Pointer SweepInput::Pose(const Sweep * sweep) const
+PosingOptions SweepInput::PosingFor(const Sweep & sweep) const
 {
   auto options = m_Posing;
   // A table of several sweeps names each as its folder or file is named, up to the first dot.
   if (const auto names = SweepNamesOf(options.table); names.size() > 1)
   {
-    const auto name = SweepNameOf(sweep->name);
+    const auto name = SweepNameOf(sweep);
     std::erase_if(options.table, [&](const PoseRow & row) { return row.sweep != name; });
     if (options.table.empty())
     {
@@ -194,21 +187,30 @@ Sweep::Pointer SweepInput::Pose(const Sweep * sweep) const
                   fmt::join(names, ", "), name);
     }
   }
-  return Apply<PosingFilter>(sweep, options);
+  return options;
 }
 
-Sweep::Pointer SweepInput::Prepare(const Path & path) const
+Sweep::Pointer SweepInput::Pose(const Sweep * sweep) const
 {
-  auto sweep = Open(path);
-  sweep->RequirePictures();
-  sweep = Apply<FrameSelectionFilter>(Pose(sweep), { .step = m_Step });
-  sweep->RequirePosedFrames();
+  return Apply<PosingFilter>(sweep, PosingFor(*sweep));
+}
 
-  sweep = Clip(sweep);
+Sweep::Pointer SweepInput::PoseAndClip(const Sweep * stored) const
+{
+  stored->RequirePictures();
+  auto sweep = m_Preprocessor->Select(Pose(stored));
   sweep->RequirePosedFrames();
+  sweep = m_Preprocessor->Clip(sweep);
+  sweep->RequirePosedFrames();
+  return sweep;
+}
+
+Sweep::Pointer SweepInput::Filter(Sweep * clipped, std::optional<DopplerPart> part) const
+{
+  auto sweep = m_Preprocessor->Filter(clipped, part);
   if (sweep->Format().channels >= 3)
   {
-    sweep->warnings.push_back(fmt::format("{} is in colour. Its brightness is used.", sweep->name));
+    sweep->warnings.push_back(fmt::format("{} is in colour. Its brightness is used; see --doppler.", sweep->name));
   }
   m_Run.Account(*sweep);
   return sweep;
@@ -216,9 +218,9 @@ Sweep::Pointer SweepInput::Prepare(const Path & path) const
 
 Sweep::Pointer SweepInput::PrepareUntracked(const Sweep * sweep) const
 {
-  const auto selected = Apply<FrameSelectionFilter>(sweep, { .step = m_Step });
-  const bool given = m_Clipping.rectangle || m_Clipping.mask || m_Clipping.fan || m_DetectFan;
-  return given ? Clip(selected) : Apply<ImageAreaFilter>(selected, {});
+  const auto selected = m_Preprocessor->Select(sweep);
+  return m_Preprocessor->Filter(m_Preprocessor->SaysWhereTheImageIs() ? m_Preprocessor->Clip(selected)
+                                                                      : Apply<ImageAreaFilter>(selected, {}));
 }
 
 Vector2 SweepInput::RequirePixelSize(const Sweep & sweep) const
@@ -233,51 +235,34 @@ Vector2 SweepInput::RequirePixelSize(const Sweep & sweep) const
   return size->first;
 }
 
-Sweep::Pointer SweepInput::Clip(Sweep::Pointer sweep) const
-{
-  auto clipping = m_Clipping;
-  if (m_DetectFan)
-  {
-    const Fan & fan =
-      clipping.fan.emplace(DetectFan(*Apply<ClippingFilter>(sweep, { .rectangle = clipping.rectangle })));
-    const std::array numbers{ fan.apex.x(), fan.apex.y(), fan.fromDeg, fan.toDeg, fan.innerRadius, fan.outerRadius };
-    m_Run.result["fans_found"].push_back(numbers);
-    m_Run.Conclude(fmt::format("{}: found --fan {:.1f}", sweep->name, fmt::join(numbers, ",")));
-  }
-  sweep = Apply<ClippingFilter>(sweep, clipping);
-  if (m_NarrowFan)
-  {
-    const auto settings = Settings();
-    sweep = Apply<FanContactFilter>(sweep, { *clipping.fan, settings.fanBrightnessThreshold, settings.fanFilterRadius },
-                                    m_Run.ProgressBar("Finding the contact"));
-  }
-  return sweep;
-}
-
 std::optional<std::pair<Vector2, std::string>> SweepInput::PixelSizeOf(const Sweep & sweep) const
 {
+  const Vector2 scale = PixelSizeMm(sweep.recording->storedToImage);
   if (m_Posing.pixelSizeMm)
   {
-    return std::pair(*m_Posing.pixelSizeMm, "--pixel-size");
+    return std::pair(m_Posing.pixelSizeMm->cwiseQuotient(scale), "--pixel-size");
   }
   // Without a whole chain, a calibration still tells the size. A scale of 1 is a rigid transform, and tells nothing.
-  std::vector<sono::Pose> calibrations;
-  if (const auto posed = sweep.PosedFrames(); !posed.empty())
+  std::vector<std::pair<Vector2, std::string>> sizes;
+  if (!sweep.PosedFrames().empty())
   {
-    calibrations.push_back(*sweep.frames[posed[0]].imageToWorld);
+    sizes.emplace_back(sweep.PosedPixelSizeMm(), m_Posing.table.empty() ? "the calibration" : "the poses");
   }
-  for (const auto & [name, sample] : m_Posing.calibration)
+  for (const auto * transforms : { &m_Posing.calibration, &sweep.recording->calibration })
   {
-    if (name.from == "Image" && sample.status == ToolStatus::Ok && !FindDefect(sample.pose, true))
+    for (const auto & [name, sample] : *transforms)
     {
-      calibrations.push_back(sample.pose);
+      if (name.from == "Image" && sample.status == ToolStatus::Ok && !FindDefect(sample.pose, true))
+      {
+        sizes.emplace_back(PixelSizeMm(sample.pose).cwiseQuotient(scale), "the calibration");
+      }
     }
   }
-  for (const auto & pose : calibrations)
+  for (const auto & size : sizes)
   {
-    if (!PixelSizeMm(pose).isOnes(1e-3))
+    if (!size.first.cwiseProduct(scale).isOnes(1e-3))
     {
-      return std::pair(PixelSizeMm(pose), "the calibration");
+      return size;
     }
   }
   const auto & stored = sweep.recording->pixelSizeMm;

@@ -20,7 +20,7 @@ void RunAlign(Run & run)
 
   const Sweep & aligned = *filter->GetOutput();
   run.Account(aligned);
-  WritePoseTable(PosesOf(aligned, SweepNameOf(path)), output);
+  WritePoseTable(PosesOf(aligned, SweepNameOf(aligned)), output);
   run.result["output"] = run.arguments.Require("poses-out");
   run.result["frames_used"] = aligned.PosedFrames().size();
   run.result["image_area"] = ListOf(aligned.mask.bounds);
@@ -49,7 +49,8 @@ Command AlignCommand()
                           PixelSizeFlag(),
                           { "frame-distance", "MM",
                             "From one frame to the next, which the images cannot tell. Default: 1." } } },
-                      ScreenFlags() },
+                      ScreenFlags(),
+                      FilterFlags() },
            .example = "frames --pixel-size 0.15 --frame-distance 2 --poses-out poses.csv",
            .run = RunAlign };
 }

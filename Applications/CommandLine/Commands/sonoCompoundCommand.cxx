@@ -98,6 +98,7 @@ void RunCompound(Run & run)
   const auto coverageOutput = StageOutputIfAsked(run, "coverage", RequireVolumeFormat);
   const auto accumulationOutput = StageOutputIfAsked(run, "output-volume-accumulation-file", RequireVolumeFormat);
   const auto framesOutput = StageOutputIfAsked(run, "output-frame-file", RequireVolumeFormat);
+  const auto flowOutput = StageOutputIfAsked(run, "flow", RequireVolumeFormat);
   if (arguments.Has("verbose"))
   {
     run.Warn("--verbose is ignored: there are no levels of logging.");
@@ -106,8 +107,20 @@ void RunCompound(Run & run)
   const SweepInput input(run);
   auto options = ReadReconstructionFlags(run, input.Configuration());
   options.compounding.keepCoverage = coverageOutput || accumulationOutput;
-  std::vector<Sweep::Pointer> sweeps(paths.size());
-  std::ranges::transform(paths, sweeps.begin(), [&](const std::string & path) { return input.Prepare(path); });
+  std::vector<Sweep::Pointer> sweeps;
+  std::vector<Sweep::Pointer> flows;
+  for (const auto & path : paths)
+  {
+    for (const auto & stored : input.OpenAll(path))
+    {
+      const auto clipped = input.PoseAndClip(stored);
+      sweeps.push_back(input.Filter(clipped, flowOutput ? std::optional(DopplerPart::Tissue) : std::nullopt));
+      if (flowOutput)
+      {
+        flows.push_back(input.Filter(clipped, input.Preprocessing().FlowPart()));
+      }
+    }
+  }
   const auto built = Reconstruct(sweeps, options, run.ProgressBar("Compounding"));
 
   const VolumeWriteOptions writing{ .compress = !arguments.Has("no-compress"), .progress = run.ProgressBar("Writing") };
@@ -125,6 +138,13 @@ void RunCompound(Run & run)
                           [](float & weight) { weight = weight > 0 ? std::max(1.0F, 256 * weight) : 0; });
     WriteVolume(*built.coverage, *accumulationOutput, { PixelType::UInt16, writing.compress, {}, writing.progress });
   }
+  if (flowOutput)
+  {
+    options.compounding.grid.exactly = Grid::Of(*built.volume);
+    options.compounding.rejectBelow.reset();
+    WriteVolume(*Reconstruct(flows, options, run.ProgressBar("Compounding the flow")).volume, *flowOutput,
+                { type.value_or(CommonTypeOf(flows)), writing.compress, {}, writing.progress });
+  }
   if (framesOutput)
   {
     WritePosedFrames(sweeps, *framesOutput, writing);
@@ -139,7 +159,12 @@ Command CompoundCommand()
   volume.aliases.emplace_back("output-volume-file");
   const FlagGroup output{
     "Output",
-    { volume, TypeFlag(), { "coverage", "VOLUME", "Also write how much data each voxel rests on." }, NoCompressFlag() }
+    { volume,
+      TypeFlag(),
+      { "flow", "VOLUME",
+        "Take the Doppler colour out of the grey, and write it as a second volume on the same grid." },
+      { "coverage", "VOLUME", "Also write how much data each voxel rests on." },
+      NoCompressFlag() }
   };
   const FlagGroup plus{ "As in PLUS's VolumeReconstructor",
                         { { "source-seq-file", "SWEEP", "The same as naming the sweep.", { "img-seq-file" } },
@@ -159,7 +184,8 @@ Command CompoundCommand()
     .description =
       "The default method needs no tuning: it averages where frames are dense and interpolates where they are sparse, "
       "within the swept region only. A configuration with reconstruction settings replaces the defaults with PLUS's.",
-    .flags = { output, PosingFlags(), GridFlags(boundedSpacing), MethodFlags(), ClippingFlags(), plus },
+    .flags = { output, PosingFlags(), TimeFlags(), GridFlags(boundedSpacing), MethodFlags(), ClippingFlags(),
+               FilterFlags(), plus },
     .example = "sweep.igs.mha --config probe.xml --spacing 0.3 -o volume.nrrd",
     .run = RunCompound
   };

@@ -111,9 +111,11 @@ Command EvaluateLeaveOneOutCommand()
            .description = "It needs no phantom, so it can rank methods and settings on any recording.",
            .flags = { { "Trials", { { "trials", "N", "How many frames to leave out, one at a time. Default: 20." } } },
                       PosingFlags(),
+                      TimeFlags(),
                       GridFlags(boundedSpacing),
                       MethodFlags(),
-                      ClippingFlags() },
+                      ClippingFlags(),
+                      FilterFlags() },
            .example = "sweep.igs.mha --config probe.xml --spacing 0.3 --method voxel-linear",
            .run = RunLeaveOneOut };
 }
@@ -128,7 +130,9 @@ Command EvaluateLineCommand()
            .flags = { { "Channel",
                         { { "diameter", "MM", "The channel's diameter, by which it is told from others." } } },
                       PosingFlags(),
-                      ClippingFlags() },
+                      TimeFlags(),
+                      ClippingFlags(),
+                      FilterFlags() },
            .example = "sweep.igs.mha --config probe.xml --diameter 6",
            .run = RunLine };
 }

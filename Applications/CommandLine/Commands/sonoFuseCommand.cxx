@@ -152,7 +152,7 @@ Command FuseCommand()
            .operands = "(--transversal SWEEP --longitudinal SWEEP | MIXED-FOLDER) -o VOLUME",
            .description = "Each sweep is about 8 to 25 stills in their order, at any steps and in either direction. "
                           "The ultrasound image is found on the screen, and a mixed folder is sorted.",
-           .flags = { input, output, GridFlags("the pixel size"), ScreenFlags() },
+           .flags = { input, output, GridFlags("the pixel size"), ScreenFlags(), FilterFlags() },
            .example = "--transversal across --longitudinal along --pixel-size 0.15 -o volume.nrrd",
            .run = RunFuse };
 }

@@ -1,5 +1,7 @@
 #include "sonoCommand.h"
+#include "sonoStudyFile.h"
 #include "sonoSweepInput.h"
+#include "sonoSweepMotion.h"
 
 namespace sono
 {
@@ -28,6 +30,13 @@ void DescribeImages(Run & run, const Sweep & sweep)
                         : format.channels >= 3       ? "colour"
                                                      : "grey",
                         recording.storedOrientation));
+  const Rectangle & area = sweep.mask.bounds;
+  run.result["image_area"] = ListOf(area);
+  if (area != Rectangle{ 0, 0, format.columns, format.rows })
+  {
+    run.Print(
+      fmt::format("image area  {} x {}, from column {} and row {}", area.columns, area.rows, area.column, area.row));
+  }
 }
 
 void DescribeTimes(Run & run, const Sweep & sweep)
@@ -61,11 +70,62 @@ void DescribeTransforms(Run & run, const Sweep & sweep)
   }
 }
 
-void RunInfo(Run & run)
+void DescribeMotion(Run & run, const Sweep & sweep)
 {
-  const auto path = run.arguments.RequireOperands(1, "one sweep").front();
-  const SweepInput input(run);
-  auto sweep = input.Open(path);
+  const auto motion = MeasureMotion(sweep);
+  run.result["length_mm"] = motion.lengthMm;
+  run.result["speed_mm_per_s"] = OrNull(motion.speedMmPerS);
+  run.result["largest_gap_mm"] = motion.largestGapMm;
+  run.result["largest_gap_after_frame"] = motion.frameBeforeGap;
+  run.Print(fmt::format("sweep       {:.1f} mm long{}", motion.lengthMm,
+                        motion.speedMmPerS ? fmt::format(", at {:.1f} mm a second", *motion.speedMmPerS) : ""));
+  run.Print(fmt::format("largest gap {:.2f} mm, after frame {}", motion.largestGapMm, motion.frameBeforeGap));
+}
+
+void DescribeExtras(Run & run, const Sweep & sweep)
+{
+  const Recording & recording = *sweep.recording;
+  for (const auto & [name, track] : recording.rawTracks)
+  {
+    const auto valid = std::ranges::count(track.samples, ToolStatus::Ok, &ToolSample::status);
+    run.result["tracker"].push_back(
+      { { "name", name.Text() }, { "samples", track.samples.size() }, { "valid_samples", valid } });
+    run.Print(fmt::format("tracker     {}, valid in {} of {} samples", name.Text(), valid, track.samples.size()));
+  }
+  for (const auto & [name, sample] : recording.calibration)
+  {
+    run.result["calibration"].push_back(name.Text());
+    run.Print("calibration " + name.Text());
+  }
+  if (const Ecg & ecg = recording.ecg; !ecg.Empty())
+  {
+    const double durationS = ecg.timesS.back() - ecg.timesS.front();
+    run.result["ecg"] = { { "leads", ecg.leads.size() },
+                          { "samples", ecg.timesS.size() },
+                          { "duration_s", durationS } };
+    run.Print(
+      fmt::format("ECG         {} samples over {:.1f} s, leads: {}", ecg.timesS.size(), durationS, ecg.leads.size()));
+  }
+  std::size_t repeats = 0;
+  for (std::size_t index = 0; index < sweep.frames.size(); ++index)
+  {
+    repeats += recording.FieldOf(index, repeatField) ? 1 : 0;
+  }
+  run.result["repeated_frames"] = repeats;
+  if (repeats > 0)
+  {
+    run.Print(fmt::format("repeats     {} frames show the same as the one before", repeats));
+  }
+  if (const auto command = FindField(recording.fields, commandField))
+  {
+    const auto version = FindField(recording.fields, productVersionField).value_or("");
+    run.result["made_by"] = { { "version", version }, { "command", *command } };
+    run.Print(fmt::format("made by     version {}: {}", version, *command));
+  }
+}
+
+void Describe(Run & run, const SweepInput & input, Sweep::Pointer sweep)
+{
   const bool hasImages = sweep->Format().Pixels() > 0;
   const bool posed = hasImages && (input.CanPose(*sweep) || run.arguments.Has("transform"));
   sweep = posed ? input.Pose(sweep) : sweep;
@@ -87,7 +147,35 @@ void RunInfo(Run & run)
   {
     run.Print(fmt::format("poses        for {} of {} frames", sweep->PosedFrames().size(), sweep->frames.size()));
   }
+  if (sweep->PosedFrames().size() > 1)
+  {
+    DescribeMotion(run, *sweep);
+  }
+  DescribeExtras(run, *sweep);
   hasImages ? run.Account(*sweep) : run.Warn(sweep->warnings);
+}
+
+void RunInfo(Run & run)
+{
+  const auto path = run.arguments.RequireOperands(1, "one sweep").front();
+  const SweepInput input(run);
+  const auto sweeps = input.OpenAll(path);
+  Json all = Json::array();
+  for (const auto & sweep : sweeps)
+  {
+    if (sweeps.size() > 1)
+    {
+      run.Print(sweep->name);
+    }
+    run.result = { { "name", SweepNameOf(*sweep) } };
+    Describe(run, input, sweep);
+    all.push_back(run.result);
+  }
+  run.result = all[0];
+  if (sweeps.size() > 1)
+  {
+    run.result["sweeps"] = all;
+  }
 }
 } // namespace
 
@@ -96,8 +184,8 @@ Command InfoCommand()
   return { .name = "info",
            .summary = "Says what a sweep holds.",
            .operands = "SWEEP",
-           .description = "With a calibration it also says which frames have a pose.",
-           .flags = { PosingFlags() },
+           .description = "With a calibration it also says which frames have a pose, and how the probe moved.",
+           .flags = { PosingFlags(), TimeFlags() },
            .example = "sweep.igs.mha --config probe.xml",
            .run = RunInfo };
 }

@@ -66,7 +66,7 @@ Vector3 DefaultSpacing(std::span<const Sweep * const> sweeps, const Vector3 & ex
   double pixelMm = std::numeric_limits<double>::max();
   for (const Sweep * sweep : sweeps)
   {
-    pixelMm = std::min(pixelMm, PixelSizeMm(*sweep->frames[sweep->PosedFrames().front()].imageToWorld).maxCoeff());
+    pixelMm = std::min(pixelMm, sweep->PosedPixelSizeMm().maxCoeff());
   }
   return Vector3::Constant(SpacingThatFits(extentMm, pixelMm, 32e6));
 }

@@ -3,6 +3,7 @@
 #include "sonoPixelType.h"
 #include "sonoPlane.h"
 
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -43,11 +44,42 @@ public:
   virtual void Verify() const {}
 
   Plane ReadGrey(std::size_t frame) const;
+  std::vector<Plane> ReadChannels(std::size_t frame) const;
+  std::vector<std::byte> ReadStored(std::size_t frame) const;
 
 private:
   FrameFormat m_Format;
   std::size_t m_Count;
 };
+
+/** Frames that a function makes when they are read, from those of another source. */
+class ComputedFrames : public FrameSource
+{
+public:
+  using Compute = std::function<void(std::size_t frame, std::span<std::byte> pixels)>;
+
+  ComputedFrames(const FrameFormat & format, std::size_t count, std::shared_ptr<const FrameSource> origin,
+                 Compute compute)
+    : FrameSource(format, count)
+    , m_Origin(std::move(origin))
+    , m_Compute(std::move(compute))
+  {
+  }
+  void Read(std::size_t frame, std::span<std::byte> pixels) const override { m_Compute(frame, pixels); }
+  void Verify() const override { m_Origin->Verify(); }
+
+private:
+  std::shared_ptr<const FrameSource> m_Origin;
+  Compute m_Compute;
+};
+
+/** Each frame's channels, changed by a function that gives them in the new format. */
+std::shared_ptr<const FrameSource> MapChannels(const std::shared_ptr<const FrameSource> & source,
+                                               const FrameFormat & format,
+                                               std::function<std::vector<Plane>(std::vector<Plane>)> change);
+/** The same, with one change for every channel. */
+std::shared_ptr<const FrameSource> MapPlanes(const std::shared_ptr<const FrameSource> & source,
+                                             const FrameFormat & format, std::function<Plane(Plane)> change);
 
 /** Frames held in memory, one after the other. */
 class MemoryFrames : public FrameSource

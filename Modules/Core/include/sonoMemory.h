@@ -14,6 +14,4 @@ void RequireMemory(double bytes, std::string_view what);
 
 std::string DescribeBytes(double bytes);
 
-/** Zeroes a large, freshly allocated buffer on all threads, on huge pages where the system has them. */
-void ZeroFreshMemory(void * buffer, std::size_t bytes);
 } // namespace sono

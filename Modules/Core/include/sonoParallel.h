@@ -25,6 +25,9 @@ void ParallelForRanges(std::size_t count, std::size_t grain,
 /** Adds up term(0) to term(count - 1) in that order, however many threads work them out. */
 double ParallelSum(std::size_t count, const std::function<double(std::size_t)> & term);
 
+/** Zeroes a large, freshly allocated buffer on all threads, on huge pages where the system has them. */
+void ZeroFreshMemory(void * buffer, std::size_t bytes);
+
 /** The part of `whole` between two of its shares. */
 Progress PartOf(const Progress & whole, double from, double to);
 } // namespace sono

@@ -62,4 +62,7 @@ struct PixelMask
            row < bounds.row + bounds.rows && (!weights || (*weights)(column, row) > 0);
   }
 };
+
+/** With NaN outside the mask. */
+Plane WithinMask(Plane plane, const PixelMask & mask);
 } // namespace sono

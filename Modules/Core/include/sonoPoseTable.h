@@ -1,9 +1,11 @@
 #pragma once
 
-#include "sonoSweep.h"
+#include "sonoPixelMask.h"
 
 namespace sono
 {
+class Sweep;
+
 /** One row of a pose table. It has a frame number, a time or both. */
 struct PoseRow
 {
@@ -24,4 +26,11 @@ PoseTable PosesOf(const Sweep & sweep, const std::string & sweepName);
 
 /** The names in the order in which they first appear. */
 std::vector<std::string> SweepNamesOf(const PoseTable & table);
+
+/** What the poses make of a pixel; nothing if they are rigid, and so lack that scale. */
+std::optional<Vector2> PixelSizeOf(const PoseTable & table);
+
+/** Converts poses whose lengths are in units of `unitMm`. Without a unit they are millimetres, and it throws if they
+ * look like metres. `name` is for messages. */
+PoseTable InMillimetres(PoseTable table, std::optional<double> unitMm, const std::string & name);
 } // namespace sono

@@ -10,6 +10,22 @@ namespace sono
 double Quantile(std::vector<double> values, double share);
 double Median(std::vector<double> values);
 
+/** The standard deviation that the median distance from 0 stands for, if the errors are normal. */
+double RobustSpread(std::vector<double> errors);
+/** Tukey's weight of an error: 1 at 0, and 0 from the limit on. */
+inline double Biweight(double error, double limit)
+{
+  return std::abs(error) < limit ? std::pow(1 - std::pow(error / limit, 2), 2) : 0;
+}
+/** Where between -0.5 and 0.5 the parabola through three even samples has its top. */
+inline double PeakOffset(double before, double at, double after)
+{
+  const double bend = before - 2 * at + after;
+  return bend < 0 ? std::clamp((before - after) / (2 * bend), -0.5, 0.5) : 0;
+}
+/** At most that many, spread evenly. */
+std::vector<std::size_t> SomeOf(const std::vector<std::size_t> & frames, std::size_t most);
+
 /** The size of some errors. */
 struct ErrorSummary
 {

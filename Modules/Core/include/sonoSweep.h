@@ -2,60 +2,13 @@
 
 #include "sonoFrameSource.h"
 #include "sonoParallel.h"
-#include "sonoPixelMask.h"
-#include "sonoPoseTrack.h"
+#include "sonoRecording.h"
 
 #include <itkDataObject.h>
 #include <itkObjectFactory.h>
 
 namespace sono
 {
-enum class FrameStatus
-{
-  Usable,
-  NoImage,
-  NoPose,
-  Skipped,   // sound, but passed over on request
-  OtherSweep // of a file that holds several; it is not lost
-};
-
-struct Frame
-{
-  std::optional<double> timeS = std::nullopt;
-  std::optional<Pose> imageToWorld = std::nullopt;
-  FrameStatus status = FrameStatus::Usable;
-  std::string reason = {};               // for any status but Usable
-  std::optional<Fan> fan = std::nullopt; // narrows the sweep's mask in this frame
-
-  bool IsUsable() const { return status == FrameStatus::Usable; }
-
-  /** The first reason stands. */
-  void LeaveOut(FrameStatus newStatus, std::string newReason);
-};
-
-/** Keys and values of a file that Sonoweave does not interpret, kept in order so that they can be written again. */
-using Fields = std::vector<std::pair<std::string, std::string>>;
-
-constexpr const char * fileNameField = "FileName";
-
-/** What a file holds beside its pixels and their times. */
-struct Recording
-{
-  std::vector<std::string> files; // all that the sweep is read from
-  PoseTracks tracks;              // each with one sample for each frame
-  Fields fields;
-  std::vector<Fields> frameFields; // one for each frame, or none
-  std::optional<Vector2> pixelSizeMm;
-  std::string imageType = "BRIGHTNESS";
-  std::string storedOrientation = "MF";
-
-  /** From the pixel's place in the file to its place in the sweep. */
-  Pose storedToImage = Pose::Identity();
-
-  /** Radio-frequency data, which is not a picture yet. */
-  bool IsRadioFrequency() const { return imageType.starts_with("RF"); }
-};
-
 /** Copies share the pixels, the mask and the recording. Frames keep their numbers: one that is left out stays, marked.
  */
 struct SweepContents
@@ -92,7 +45,11 @@ public:
   std::vector<std::size_t> PosedFrames() const;
 
   /** The name of the picture that a frame was read from, if it was. */
-  std::optional<std::string> FileOf(std::size_t frame) const;
+  std::optional<std::string> FileOf(std::size_t frame) const { return recording->FieldOf(frame, fileNameField); }
+  /** Of the first frame that has a pose. */
+  Vector2 PosedPixelSizeMm() const;
+  /** Gives this sweep a recording of its own, which may be changed until the sweep is copied. */
+  Recording & EditRecording();
 
   /** The numbers of the frames that are left out, for each reason. */
   std::map<std::string, std::vector<std::size_t>> FramesLeftOut() const;

@@ -21,6 +21,9 @@ std::vector<std::string_view> SplitWords(std::string_view text, std::string_view
 std::optional<double> ParseNumber(std::string_view text);
 std::optional<std::vector<double>> ParseNumbers(std::string_view text, std::string_view separators = " \t\r\n");
 
+/** IMG2 before IMG10, and in any letter case. */
+bool NaturallyBefore(std::string_view a, std::string_view b);
+
 /** The start of a user's text, short enough to stand in a message. */
 std::string Excerpt(std::string_view text);
 

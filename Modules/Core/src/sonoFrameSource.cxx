@@ -5,13 +5,61 @@
 
 namespace sono
 {
-Plane FrameSource::ReadGrey(std::size_t frame) const
+std::vector<std::byte> FrameSource::ReadStored(std::size_t frame) const
 {
   std::vector<std::byte> stored(m_Format.Bytes());
   Read(frame, stored);
+  return stored;
+}
+
+Plane FrameSource::ReadGrey(std::size_t frame) const
+{
   Plane grey(m_Format.columns, m_Format.rows);
-  LoadGrey(m_Format.type, m_Format.channels, stored.data(), grey.values);
+  LoadGrey(m_Format.type, m_Format.channels, ReadStored(frame).data(), grey.values);
   return grey;
+}
+
+std::vector<Plane> FrameSource::ReadChannels(std::size_t frame) const
+{
+  Eigen::ArrayXXf values(m_Format.channels, m_Format.Pixels());
+  LoadGrey(m_Format.type, 1, ReadStored(frame).data(), { values.data(), static_cast<std::size_t>(values.size()) });
+  std::vector<Plane> channels(m_Format.channels, Plane(m_Format.columns, m_Format.rows));
+  for (int channel = 0; channel < m_Format.channels; ++channel)
+  {
+    ArrayOf(channels[channel]) = values.row(channel).transpose();
+  }
+  return channels;
+}
+
+std::shared_ptr<const FrameSource> MapChannels(const std::shared_ptr<const FrameSource> & source,
+                                               const FrameFormat & format,
+                                               std::function<std::vector<Plane>(std::vector<Plane>)> change)
+{
+  const auto compute = [=, change = std::move(change)](std::size_t frame, std::span<std::byte> pixels)
+  {
+    const auto channels = change(source->ReadChannels(frame));
+    Eigen::ArrayXXf values(format.channels, format.Pixels());
+    for (int channel = 0; channel < format.channels; ++channel)
+    {
+      values.row(channel) = ArrayOf(channels.at(channel)).transpose();
+    }
+    StoreAs(format.type, { values.data(), static_cast<std::size_t>(values.size()) }, pixels.data());
+  };
+  return std::make_shared<ComputedFrames>(format, source->Count(), source, compute);
+}
+
+std::shared_ptr<const FrameSource> MapPlanes(const std::shared_ptr<const FrameSource> & source,
+                                             const FrameFormat & format, std::function<Plane(Plane)> change)
+{
+  return MapChannels(source, format,
+                     [change = std::move(change)](std::vector<Plane> channels)
+                     {
+                       for (Plane & channel : channels)
+                       {
+                         channel = change(std::move(channel));
+                       }
+                       return channels;
+                     });
 }
 
 MemoryFrames::MemoryFrames(const FrameFormat & format, std::size_t count)

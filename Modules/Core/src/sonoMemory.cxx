@@ -1,18 +1,13 @@
 #include "sonoMemory.h"
 
 #include "sonoError.h"
-#include "sonoParallel.h"
 
-#include <sys/mman.h>
 #include <sys/resource.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <cstring>
 #include <filesystem>
 #include <fstream>
 #include <limits>
-#include <memory>
 
 namespace sono
 {
@@ -93,16 +88,4 @@ std::string DescribeBytes(double bytes)
   return fmt::format("{:.3g} TiB", bytes);
 }
 
-void ZeroFreshMemory(void * buffer, std::size_t bytes)
-{
-  const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
-  void * aligned = buffer;
-  if (std::size_t rest = bytes; std::align(page, page, aligned, rest))
-  {
-    madvise(aligned, rest - rest % page, MADV_HUGEPAGE); // only a hint, so a refusal does no harm
-  }
-  ParallelForRanges(bytes, std::size_t{ 8 } << 20,
-                    [&](std::size_t first, std::size_t end)
-                    { std::memset(static_cast<char *>(buffer) + first, 0, end - first); });
-}
 } // namespace sono

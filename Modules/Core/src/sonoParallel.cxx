@@ -3,7 +3,11 @@
 #include <itkMultiThreaderBase.h>
 #include <itkThreadPool.h>
 
+#include <sys/mman.h>
+#include <unistd.h>
+
 #include <atomic>
+#include <cstring>
 #include <mutex>
 #include <numeric>
 
@@ -103,5 +107,18 @@ double ParallelSum(std::size_t count, const std::function<double(std::size_t)> &
 Progress PartOf(const Progress & whole, double from, double to)
 {
   return [=](double share) { whole(from + share * (to - from)); };
+}
+
+void ZeroFreshMemory(void * buffer, std::size_t bytes)
+{
+  const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
+  void * aligned = buffer;
+  if (std::size_t rest = bytes; std::align(page, page, aligned, rest))
+  {
+    madvise(aligned, rest - rest % page, MADV_HUGEPAGE); // only a hint, so a refusal does no harm
+  }
+  ParallelForRanges(bytes, std::size_t{ 8 } << 20,
+                    [&](std::size_t first, std::size_t end)
+                    { std::memset(static_cast<char *>(buffer) + first, 0, end - first); });
 }
 } // namespace sono

@@ -68,4 +68,16 @@ Rectangle RectangleOf(const Eigen::AlignedBox2i & box)
   return box.isEmpty() ? Rectangle{}
                        : Rectangle{ box.min().x(), box.min().y(), box.sizes().x() + 1, box.sizes().y() + 1 };
 }
+
+Plane WithinMask(Plane plane, const PixelMask & mask)
+{
+  for (int row = 0; row < plane.rows; ++row)
+  {
+    for (int column = 0; column < plane.columns; ++column)
+    {
+      plane(column, row) = mask.Contains(column, row) ? plane(column, row) : NAN;
+    }
+  }
+  return plane;
+}
 } // namespace sono

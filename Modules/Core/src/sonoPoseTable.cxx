@@ -1,4 +1,6 @@
 #include "sonoPoseTable.h"
+#include "sonoError.h"
+#include "sonoSweep.h"
 
 namespace sono
 {
@@ -35,5 +37,50 @@ std::vector<std::string> SweepNamesOf(const PoseTable & table)
     }
   }
   return names;
+}
+
+std::optional<Vector2> PixelSizeOf(const PoseTable & table)
+{
+  for (const auto & row : table)
+  {
+    if (row.storedToWorld && !FindDefect(*row.storedToWorld, true))
+    {
+      const Vector2 sizeMm = PixelSizeMm(*row.storedToWorld);
+      return sizeMm.isOnes(5e-3) ? std::nullopt : std::optional(sizeMm);
+    }
+  }
+  return std::nullopt;
+}
+
+PoseTable InMillimetres(PoseTable table, std::optional<double> unitMm, const std::string & name)
+{
+  // Some programs scale by millimetres a pixel, and add positions in metres.
+  constexpr double largestPixelMm = 2;
+  const auto scale = PixelSizeOf(table);
+  const bool scaleInUnits =
+    scale && scale->maxCoeff() * unitMm.value_or(1) <= (unitMm == 10 ? 0.25 : 1) * largestPixelMm;
+  Box reach;
+  for (auto & row : table)
+  {
+    if (auto & pose = row.storedToWorld; pose && pose->translation().allFinite())
+    {
+      pose->linear() *= scaleInUnits ? unitMm.value_or(1) : 1;
+      reach.extend(pose->translation() *= unitMm.value_or(1));
+    }
+  }
+  const double lengthMm = reach.isEmpty() ? 0 : reach.diagonal().norm();
+  const bool nearOrigin = reach.min().cwiseAbs().cwiseMax(reach.max().cwiseAbs()).maxCoeff() < 5;
+  if (!unitMm && ((scale && scale->maxCoeff() < 0.001) || (lengthMm > 1e-4 && lengthMm < 0.5 && nearOrigin)))
+  {
+    throw Error(
+      "{}: the sweep is {:.2g} mm long. Are the positions in metres? Pass --pose-unit m, or mm if they are not.", name,
+      lengthMm);
+  }
+  if (unitMm > 1 && lengthMm > 3000)
+  {
+    throw Error("{}: with this --pose-unit the sweep is {:.0f} m long. Are the positions in millimetres?", name,
+                lengthMm / 1000);
+  }
+  return table;
 }
 } // namespace sono

@@ -17,6 +17,7 @@ TransformGraph GraphOf(const Sweep & sweep, const PosingOptions & options)
     }
   };
   add(sweep.recording->tracks);
+  add(sweep.recording->calibration);
   add(options.tracks);
   add(options.calibration);
   return graph;
@@ -49,9 +50,13 @@ TransformGraph::Chain ChooseChain(Sweep & sweep, const PosingOptions & options)
   }
 
   // Whoever passes a calibration means it to be used.
-  auto chosen = std::ranges::find_if(
-    chains, [&](const auto & chain)
-    { return std::ranges::any_of(chain, [&](const auto & link) { return options.calibration.contains(link.name); }); });
+  auto chosen =
+    std::ranges::find_if(chains,
+                         [&](const auto & chain)
+                         {
+                           return std::ranges::any_of(chain, [&](const auto & link)
+                                                      { return sweep.recording->calibration.contains(link.name); });
+                         });
   chosen = chosen == chains.end() ? chains.begin() : chosen;
   if (chains.size() > 1)
   {
@@ -62,109 +67,10 @@ TransformGraph::Chain ChooseChain(Sweep & sweep, const PosingOptions & options)
   return *chosen;
 }
 
-/** Where each link of a chain gets its value for a frame. */
-class LinkSampler
-{
-public:
-  LinkSampler(Sweep & sweep, const PosingOptions & options, const TransformGraph::Chain & chain)
-    : m_Recorded(sweep.recording->tracks)
-    , m_Options(options)
-  {
-    for (const auto & link : chain)
-    {
-      if (const auto apart = options.tracks.find(link.name); apart != options.tracks.end())
-      {
-        m_ByTime.try_emplace(link.name, apart->second, options.maxGapS);
-      }
-      else if (const auto recorded = m_Recorded.find(link.name); recorded != m_Recorded.end())
-      {
-        if (options.latencyS != 0)
-        {
-          m_ByTime.try_emplace(link.name, recorded->second, options.maxGapS);
-        }
-      }
-      else
-      {
-        continue;
-      }
-      if (options.calibration.contains(link.name))
-      {
-        sweep.warnings.push_back(fmt::format(
-          "{}: the configuration's {} is ignored, since it is recorded for each frame.", sweep.name, link.name.Text()));
-      }
-    }
-  }
-
-  bool NeedsTimes() const { return !m_ByTime.empty(); }
-
-  ToolSample At(const TransformName & name, std::size_t index, const Frame & frame) const
-  {
-    if (const auto timed = m_ByTime.find(name); timed != m_ByTime.end())
-    {
-      return timed->second.At(*frame.timeS - m_Options.latencyS);
-    }
-    const auto recorded = m_Recorded.find(name);
-    return recorded != m_Recorded.end() ? recorded->second.samples.at(index) : m_Options.calibration.at(name);
-  }
-
-private:
-  const PoseTracks & m_Recorded;
-  const PosingOptions & m_Options;
-  std::map<TransformName, PoseInterpolator> m_ByTime;
-};
-
-/** Turns the table into the sweep's only transform, and returns the options that pose by that. */
-PosingOptions AdoptTable(Sweep & sweep, PosingOptions options)
-{
-  const auto table = std::exchange(options.table, {});
-  const bool byFrame = std::ranges::all_of(table, [](const PoseRow & row) { return row.frame.has_value(); });
-  const auto recording = std::make_shared<Recording>(*sweep.recording);
-  PoseTrack track;
-  track.samples.resize(byFrame ? sweep.frames.size() : table.size());
-  for (std::size_t index = 0; index < table.size(); ++index)
-  {
-    const auto & [name, frame, timeS, pose, area] = table[index];
-    if (byFrame && *frame >= sweep.frames.size())
-    {
-      throw Error("The pose table has a row for frame {}, and {} has the frames 0 to {}. Frames count from 0.", *frame,
-                  sweep.name, sweep.frames.size() - 1);
-    }
-    track.samples[byFrame ? *frame : index] = { pose.value_or(Pose::Identity()) * recording->storedToImage.inverse(),
-                                                pose ? ToolStatus::Ok : ToolStatus::Invalid };
-    if (!byFrame)
-    {
-      track.timesS.push_back(timeS.value_or(NAN));
-    }
-    else if (!sweep.frames[*frame].timeS)
-    {
-      sweep.frames[*frame].timeS = timeS;
-    }
-  }
-  if (byFrame)
-  {
-    std::ranges::transform(sweep.frames, std::back_inserter(track.timesS),
-                           [](const Frame & frame) { return frame.timeS.value_or(NAN); });
-  }
-
-  recording->tracks = options.tracks = {};
-  options.calibration = {};
-  (byFrame ? recording->tracks : options.tracks)[options.transform.emplace(TransformName{ "Image", "Reference" })] =
-    std::move(track);
-  sweep.recording = recording;
-  return options;
-}
-
-Pose WithPixelSize(Pose imageToWorld, const Vector2 & sizeMm)
-{
-  const Vector2 factors = sizeMm.cwiseQuotient(PixelSizeMm(imageToWorld));
-  imageToWorld.scale(Vector3(factors.x(), factors.y(), 1));
-  return WithNormalColumn(imageToWorld);
-}
-
 void WarnOfMissingScale(Sweep & sweep)
 {
-  const auto posed = sweep.PosedFrames();
-  if (!posed.empty() && PixelSizeMm(*sweep.frames[posed[0]].imageToWorld).isOnes(1e-3))
+
+  if (!sweep.PosedFrames().empty() && sweep.Format().Pixels() > 0 && sweep.PosedPixelSizeMm().isOnes(1e-3))
   {
     const auto & stored = sweep.recording->pixelSizeMm;
     sweep.warnings.push_back(
@@ -182,26 +88,33 @@ bool PosingFilter::CanPose(const Sweep & sweep, const Options & options)
 
 void PosingFilter::Change(Sweep & sweep)
 {
-  const auto options = GetOptions().table.empty() ? GetOptions() : AdoptTable(sweep, GetOptions());
-  RequirePositive(options.maxGapS, "The largest gap in time");
-  if (options.pixelSizeMm)
+  const auto & options = GetOptions();
+  AttachTracking(sweep, options);
+  const Recording & recording = *sweep.recording;
+  const auto chain = ChooseChain(sweep, { .transform = options.table.empty() ? options.transform : std::nullopt });
+  for (const auto & link : chain)
   {
-    RequirePositive(options.pixelSizeMm->minCoeff(), "The pixel size");
+    if (recording.tracks.contains(link.name) && recording.calibration.contains(link.name))
+    {
+      sweep.warnings.push_back(fmt::format(
+        "{}: the configuration's {} is ignored, since it is recorded for each frame.", sweep.name, link.name.Text()));
+    }
   }
-  const auto chain = ChooseChain(sweep, options);
-  const LinkSampler sampler(sweep, options, chain);
-
+  const bool byTime = options.latencyS != 0 || std::ranges::any_of(chain, [&](const auto & link)
+                                                                   { return recording.rawTracks.contains(link.name); });
   for (std::size_t index = 0; index < sweep.frames.size(); ++index)
   {
     Frame & frame = sweep.frames[index];
-    const auto [pose, fault] =
-      sampler.NeedsTimes() && !frame.timeS
-        ? ChainValue{ std::nullopt, "the frame has no time to find its pose by" }
-        : EvaluateChain(chain, [&](const auto & name) { return sampler.At(name, index, frame); });
+    const auto sampleOf = [&](const TransformName & name)
+    {
+      const auto recorded = recording.tracks.find(name);
+      return recorded != recording.tracks.end() ? recorded->second.samples.at(index) : recording.calibration.at(name);
+    };
+    const auto [pose, fault] = EvaluateChain(chain, sampleOf);
     frame.imageToWorld = pose && options.pixelSizeMm ? WithPixelSize(*pose, *options.pixelSizeMm) : pose;
     if (!pose)
     {
-      frame.LeaveOut(FrameStatus::NoPose, fault);
+      frame.LeaveOut(FrameStatus::NoPose, byTime && !frame.timeS ? "the frame has no time to find its pose by" : fault);
     }
   }
   if (!options.pixelSizeMm)

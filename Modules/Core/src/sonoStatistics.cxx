@@ -96,4 +96,20 @@ double PairMoments::Correlation() const
   }
   return (m_Count * m_AB - m_A * m_B) / std::sqrt(spreadA * spreadB);
 }
+
+double RobustSpread(std::vector<double> errors)
+{
+  std::ranges::transform(errors, errors.begin(), [](double error) { return std::abs(error); });
+  return 1.4826 * Median(std::move(errors));
+}
+
+std::vector<std::size_t> SomeOf(const std::vector<std::size_t> & frames, std::size_t most)
+{
+  std::vector<std::size_t> some;
+  for (std::size_t i = 0; i < frames.size(); i += (frames.size() + most - 1) / most)
+  {
+    some.push_back(frames[i]);
+  }
+  return some;
+}
 } // namespace sono

@@ -4,15 +4,6 @@
 
 namespace sono
 {
-void Frame::LeaveOut(FrameStatus newStatus, std::string newReason)
-{
-  if (IsUsable())
-  {
-    status = newStatus;
-    reason = std::move(newReason);
-  }
-}
-
 Sweep::Pointer Sweep::FromPixels(std::shared_ptr<const FrameSource> source, std::span<const Pose> poses)
 {
   if (!poses.empty() && poses.size() != source->Count())
@@ -70,16 +61,17 @@ std::vector<std::size_t> Sweep::PosedFrames() const
   return posed;
 }
 
-std::optional<std::string> Sweep::FileOf(std::size_t frame) const
+Vector2 Sweep::PosedPixelSizeMm() const
 {
-  for (const auto & [key, value] : frame < recording->frameFields.size() ? recording->frameFields[frame] : Fields())
-  {
-    if (key == fileNameField)
-    {
-      return value;
-    }
-  }
-  return std::nullopt;
+  RequirePosedFrames();
+  return PixelSizeMm(*frames[PosedFrames().front()].imageToWorld);
+}
+
+Recording & Sweep::EditRecording()
+{
+  const auto own = std::make_shared<Recording>(*recording);
+  recording = own;
+  return *own;
 }
 
 std::map<std::string, std::vector<std::size_t>> Sweep::FramesLeftOut() const

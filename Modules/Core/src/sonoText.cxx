@@ -117,4 +117,22 @@ std::string DescribeRanges(std::span<const std::size_t> numbers)
   }
   return fmt::format("{}", fmt::join(ranges, ", "));
 }
+
+bool NaturallyBefore(std::string_view a, std::string_view b)
+{
+  // Padded with zeros to one length, numbers compare as text.
+  const auto keyOf = [](std::string_view name)
+  {
+    constexpr std::size_t longestNumber = 30;
+    std::string key;
+    while (!name.empty())
+    {
+      const auto digits = name.substr(0, name.find_first_not_of("0123456789"));
+      key += digits.empty() ? ToLower(name.substr(0, 1)) : fmt::format("{:0>{}}", digits, longestNumber);
+      name.remove_prefix(std::max<std::size_t>(1, digits.size()));
+    }
+    return key;
+  };
+  return std::pair(keyOf(a), a) < std::pair(keyOf(b), b);
+}
 } // namespace sono

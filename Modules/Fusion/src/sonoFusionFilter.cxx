@@ -14,8 +14,7 @@ namespace
 Sweep::Pointer ErrorsOn(const Sweep & witness, const Volume & volume, std::vector<double> & all)
 {
   const double spacingMm = Grid::Of(volume).spacingMm.x();
-  const ReducedFrames frames(witness, PixelSizeMm(*witness.frames[witness.PosedFrames().front()].imageToWorld),
-                             spacingMm);
+  const ReducedFrames frames(witness, witness.PosedPixelSizeMm(), spacingMm);
   const Pose planeToLocal = Eigen::Translation3d(frames.firstPixelMm.x(), frames.firstPixelMm.y(), 0) *
                             Eigen::Scaling(Vector3(frames.pixelMm.x(), frames.pixelMm.y(), 1));
   const VolumeSampler sampler(volume);
@@ -153,7 +152,7 @@ CompoundingFilter::Pointer FusionFilter::MakeCompounder(CompoundingOptions optio
     if (!options.grid.spacingMm)
     {
       // Rounding takes off what the turn of a pose has added.
-      const double pixelMm = PixelSizeMm(*sweep->frames[sweep->PosedFrames().front()].imageToWorld).minCoeff();
+      const double pixelMm = sweep->PosedPixelSizeMm().minCoeff();
       options.grid.spacingMm = Vector3::Constant(std::round(1e9 * pixelMm) / 1e9);
     }
   }

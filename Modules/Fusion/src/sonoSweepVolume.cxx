@@ -17,7 +17,7 @@ Volume::Pointer VolumeOfStills(const Sweep * sweep, CompoundingMethod method, co
 
 double WorkingSpacingMm(const Sweep & sweep)
 {
-  const double pixelMm = PixelSizeMm(*sweep.frames[sweep.PosedFrames().front()].imageToWorld).mean();
+  const double pixelMm = sweep.PosedPixelSizeMm().mean();
   return pixelMm * std::max(1.0, std::sqrt(sweep.mask.bounds.columns * sweep.mask.bounds.rows) / 100);
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "sonoFiles.h"
-#include "sonoPixelMask.h"
+#include "sonoFrameSource.h"
 
 namespace sono
 {
@@ -13,4 +13,8 @@ Plane ReadPicture(const Path & path);
 
 /** Writes an 8-bit grey PNG. */
 void WritePicture(const Plane & picture, const Path & path);
+
+/** The extension of a format that holds this type without loss. */
+std::string PictureExtensionFor(PixelType type);
+void WritePicture(const FrameFormat & format, std::span<const std::byte> pixels, const Path & path);
 } // namespace sono

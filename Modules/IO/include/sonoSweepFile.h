@@ -10,6 +10,9 @@ namespace sono
  *  poses yet: PosingFilter gives them those. */
 Sweep::Pointer ReadSweep(const Path & path);
 
+/** The same, or all sweeps of a study. "study.h5:NAME" is one of them. */
+std::vector<Sweep::Pointer> ReadSweeps(const Path & path);
+
 /** The pictures of a folder, as one sweep for each size that they have. */
 std::vector<Sweep::Pointer> ReadSweepsBySize(const Path & folder);
 
@@ -19,9 +22,9 @@ struct SweepWriteOptions
   Progress progress = [](double) {};
 };
 
-/** Throws unless the extension names a format that WriteSweep writes. */
-void RequireSweepFormat(const Path & path);
+/** By its extension. */
+bool IsPlusSequence(const Path & path);
 
-/** Writes the frames with their times and all of the recording, as a PLUS sequence. */
+/** Writes the frames with their times, transforms, calibration and fields, as a PLUS sequence. */
 void WriteSweep(const Sweep & sweep, const Path & path, const SweepWriteOptions & options = {});
 } // namespace sono

@@ -15,9 +15,15 @@ class Table
 public:
   /** The header is the first row that has all of the `required` columns. */
   Table(std::string name, std::string_view text, const std::vector<std::string> & required);
+  /** The same for a table that may have any of several sets of columns. */
+  static Table WithAnyOf(std::string name, std::string_view text, const std::vector<std::vector<std::string>> & forms);
   static Table Read(const Path & path, const std::vector<std::string> & required);
 
   std::size_t Rows() const { return m_Rows.size(); }
+  const std::string & Name() const { return m_Name; }
+  const std::vector<std::string> & Columns() const { return m_Header.cells; }
+  /** Whether most of the cells that are not empty hold numbers. */
+  bool HoldsNumbers(std::string_view column) const;
   bool Has(std::string_view column) const { return Find(column).has_value(); }
 
   /** Empty if the cell is, or if there is no such column. */
@@ -26,6 +32,7 @@ public:
   /** Nothing for an empty cell. Throws if it holds no number, or one whose separator can be read in two ways. */
   std::optional<double> Number(std::size_t row, std::string_view column) const;
 
+  std::optional<int> WholeNumber(std::size_t row, std::string_view column, std::size_t most) const;
   /** Also throws for an empty cell, NaN and infinity. */
   double Finite(std::size_t row, std::string_view column) const;
 
@@ -41,6 +48,7 @@ public:
   };
 
 private:
+  Table() = default;
   std::optional<std::size_t> Find(std::string_view column) const;
   void JudgeDecimalMark();
 

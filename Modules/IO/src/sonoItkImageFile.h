@@ -30,7 +30,10 @@ private:
   std::string m_Name;
 };
 
-/** A single picture within the limits on size. */
+/** ITK's JPEG and BMP readers fill in what is missing from a file, and say nothing. */
+void RequireWholePicture(const Path & path);
+
+/** A picture, or a stack of them, within the limits on size. */
 ItkImageFile OpenPicture(const Path & path);
 
 itk::IOComponentEnum ComponentOf(PixelType type);

@@ -2,25 +2,13 @@
 
 #include "sonoError.h"
 #include "sonoMeshFormats.h"
+#include "sonoPlugins.h"
 #include "sonoText.h"
-
-#include <dlfcn.h>
 
 namespace sono
 {
 namespace
 {
-const MeshFormats & LoadMeshFormats()
-{
-  void * library = dlopen("libSonoweaveMeshFormats.so", RTLD_LAZY | RTLD_LOCAL);
-  const void * formats = library ? dlsym(library, "sonoMeshFormats") : nullptr;
-  if (!formats)
-  {
-    throw Error("The plug-in for surface files cannot be loaded: {}.", dlerror());
-  }
-  return *static_cast<const MeshFormats *>(formats);
-}
-
 std::string MeshExtension(const Path & path, std::string_view allowed)
 {
   auto extension = ExtensionOf(path);
@@ -36,7 +24,8 @@ Mesh ReadMesh(const Path & path)
 {
   const InputFile readable(path);
   MeshFormats::Triangles read;
-  if (const auto fault = LoadMeshFormats().read(path, MeshExtension(path, ".stl, .ply, .obj, .vtp, .vtk"), read);
+  if (const auto fault =
+        LoadPlugin<MeshFormats>("Mesh").read(path, MeshExtension(path, ".stl, .ply, .obj, .vtp, .vtk"), read);
       !fault.empty())
   {
     throw Error("{} cannot be read as a surface: {}.", readable.Name(), Trim(fault));
@@ -59,7 +48,7 @@ void WriteMesh(const Mesh & mesh, const Path & path)
   {
     written.points.push_back({ point.x(), point.y(), point.z() });
   }
-  if (const auto fault = LoadMeshFormats().write(path, MeshExtension(path, ".stl, .ply, .vtp"), written);
+  if (const auto fault = LoadPlugin<MeshFormats>("Mesh").write(path, MeshExtension(path, ".stl, .ply, .vtp"), written);
       !fault.empty())
   {
     throw Error("{} cannot be written: {}.", path.filename().string(), fault);

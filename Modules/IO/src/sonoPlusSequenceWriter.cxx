@@ -14,9 +14,13 @@ void AddFrameFields(const Sweep & sweep, std::size_t index, const PlusKeys & key
     fields.push_back({ fmt::format("{}{:04}_{}", framePrefix, index, key), std::move(value) });
   };
   const Frame & frame = sweep.frames[index];
+  FixedTransforms transforms = sweep.recording->calibration;
   for (const auto & [name, track] : sweep.recording->tracks)
   {
-    const auto & sample = track.samples.at(index);
+    transforms[name] = track.samples.at(index);
+  }
+  for (const auto & [name, sample] : transforms)
+  {
     add(name.Text() + "Transform", FormatMatrix(sample.pose));
     add(name.Text() + "TransformStatus", ToolStatusNames().WordFor(sample.status));
   }
@@ -61,12 +65,7 @@ void WritePlusSequence(const Sweep & sweep, const Path & path, bool compress, co
     AddFrameFields(sweep, index, keys, header.fields);
   }
 
-  const auto readFrame = [&](std::size_t index)
-  {
-    std::vector<std::byte> pixels(format.Bytes());
-    sweep.pixels->Read(index, pixels);
-    return pixels;
-  };
+  const auto readFrame = [&](std::size_t index) { return sweep.pixels->ReadStored(index); };
   const RasterPieces pieces{ .count = format.Pixels() > 0 ? sweep.frames.size() : 0,
                              .make = readFrame,
                              .inOrder = true };

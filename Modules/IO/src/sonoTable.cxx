@@ -121,43 +121,53 @@ std::optional<double> ParseEitherMark(std::string_view cell)
 } // namespace
 
 Table::Table(std::string name, std::string_view text, const std::vector<std::string> & required)
-  : m_Name(std::move(name))
+  : Table(WithAnyOf(std::move(name), text, { required }))
+{
+}
+
+Table Table::WithAnyOf(std::string name, std::string_view text, const std::vector<std::vector<std::string>> & forms)
 {
   constexpr std::size_t mostTitleRows = 200;
-  std::vector<std::string> fewestMissing = required;
+  Table table;
+  table.m_Name = std::move(name);
+  std::vector<std::string> likeliestMissing = forms[0];
+  std::size_t mostFound = 0;
+  const auto hasAll = [&](const std::vector<std::string> & form)
+  {
+    auto missing = form;
+    const std::size_t found = std::erase_if(missing, [&](const std::string & column) { return table.Has(column); });
+    likeliestMissing = found > mostFound ? missing : likeliestMissing;
+    mostFound = std::max(mostFound, found);
+    return missing.empty();
+  };
   for (const char delimiter : { ',', ';', '\t' })
   {
     RowSplitter splitter(text, delimiter);
     for (auto row = splitter.Next(); row && row->line < mostTitleRows; row = splitter.Next())
     {
-      m_Header = std::move(*row);
-      std::vector<std::string> missing;
-      std::ranges::copy_if(required, std::back_inserter(missing),
-                           [&](const std::string & column) { return !Has(column); });
-      if (!missing.empty())
+      table.m_Header = std::move(*row);
+      if (std::ranges::none_of(forms, hasAll))
       {
-        fewestMissing = missing.size() < fewestMissing.size() ? missing : fewestMissing;
         continue;
       }
-
-      m_Delimiter = delimiter;
+      table.m_Delimiter = delimiter;
       while ((row = splitter.Next()))
       {
         if (!IsBlank(row->cells))
         {
-          m_Rows.push_back(std::move(*row));
+          table.m_Rows.push_back(std::move(*row));
         }
       }
       if (splitter.OpenQuote())
       {
-        throw Error("{}, line {}: a quotation mark is never closed.", m_Name, *splitter.OpenQuote());
+        throw Error("{}, line {}: a quotation mark is never closed.", table.m_Name, *splitter.OpenQuote());
       }
-      JudgeDecimalMark();
-      return;
+      table.JudgeDecimalMark();
+      return table;
     }
   }
-  throw Error("{} has no header row with the column{} {}.", m_Name, fewestMissing.size() > 1 ? "s" : "",
-              fmt::join(fewestMissing, ", "));
+  throw Error("{} has no header row with the column{} {}.", table.m_Name, likeliestMissing.size() > 1 ? "s" : "",
+              fmt::join(likeliestMissing, ", "));
 }
 
 Table Table::Read(const Path & path, const std::vector<std::string> & required)
@@ -211,6 +221,17 @@ std::string_view Table::Text(std::size_t row, std::string_view column) const
   return index && *index < m_Rows[row].cells.size() ? std::string_view(m_Rows[row].cells[*index]) : std::string_view();
 }
 
+bool Table::HoldsNumbers(std::string_view column) const
+{
+  std::ptrdiff_t lead = 0;
+  for (std::size_t row = 0; row < Rows(); ++row)
+  {
+    const auto cell = Text(row, column);
+    lead += cell.empty() ? 0 : ParseEitherMark(cell) ? 1 : -1;
+  }
+  return lead > 0;
+}
+
 std::optional<double> Table::Number(std::size_t row, std::string_view column) const
 {
   const auto cell = Text(row, column);
@@ -232,6 +253,16 @@ std::optional<double> Table::Number(std::size_t row, std::string_view column) co
       fmt::format("written with a decimal {}, and with no mark between thousands", mark == ',' ? "comma" : "point"));
   }
   return number;
+}
+
+std::optional<int> Table::WholeNumber(std::size_t row, std::string_view column, std::size_t most) const
+{
+  const auto number = Number(row, column);
+  if (number && !(*number >= 0 && *number <= static_cast<double>(most) && *number == std::floor(*number)))
+  {
+    Reject(row, column, fmt::format("a whole number from 0 to {}", most));
+  }
+  return number ? std::optional(static_cast<int>(*number)) : std::nullopt;
 }
 
 double Table::Finite(std::size_t row, std::string_view column) const

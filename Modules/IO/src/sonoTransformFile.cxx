@@ -3,6 +3,7 @@
 #include "sonoError.h"
 #include "sonoText.h"
 
+#include "sonoTransformText.h"
 #include <itkAffineTransform.h>
 #include <itkEuler3DTransform.h>
 #include <itkSimilarity3DTransform.h>
@@ -37,26 +38,14 @@ itk::OptimizerParameters<double> AsParameters(const std::vector<double> & number
 
 Pose ReadTransform(const Path & path)
 {
-  const auto text = ReadText(path);
-  std::map<std::string, std::string_view> fields;
-  for (const auto line : SplitWords(text, "\r\n"))
-  {
-    const auto colon = line.find(':');
-    if (colon != line.npos && !line.starts_with('#') &&
-        !fields.emplace(ToLower(Trim(line.substr(0, colon))), Trim(line.substr(colon + 1))).second)
-    {
-      throw Error("{} holds several transforms. Keep one, or compose them.", path.string());
-    }
-  }
-  const auto transform = TransformOfType(fields["transform"]);
+  const auto [type, parameters, fixed] = ParseTransformText(path.string(), ReadText(path));
+  const auto transform = TransformOfType(type);
   if (!transform)
   {
     throw Error(
       "{}: the transform is \"{}\"; it must be ITK's Euler3D, VersorRigid3D, Similarity3D or 3-D affine one, as text.",
-      path.string(), Excerpt(fields["transform"]));
+      path.string(), Excerpt(type));
   }
-  const auto parameters = ParseNumbers(fields["parameters"]);
-  const auto fixed = ParseNumbers(fields["fixedparameters"]);
   if (!parameters || parameters->size() != transform->GetNumberOfParameters() || !fixed || fixed->size() < 3 ||
       fixed->size() > 4)
   {

@@ -85,13 +85,4 @@ float GroundOf(const Plane & frame, const Rectangle & bounds)
   return static_cast<float>(Median(rim));
 }
 
-std::vector<std::size_t> SomeOf(const std::vector<std::size_t> & frames, std::size_t most)
-{
-  std::vector<std::size_t> some;
-  for (std::size_t i = 0; i < frames.size(); i += (frames.size() + most - 1) / most)
-  {
-    some.push_back(frames[i]);
-  }
-  return some;
-}
 } // namespace sono

@@ -18,6 +18,4 @@ Eigen::AlignedBox2i BoxOf(const Region & region);
 /** The grey of the frame's rim, which an image on a screen touches in a few places at most. */
 float GroundOf(const Plane & frame, const Rectangle & bounds);
 
-/** At most that many, spread evenly. */
-std::vector<std::size_t> SomeOf(const std::vector<std::size_t> & frames, std::size_t most);
 } // namespace sono

@@ -49,7 +49,7 @@ ChannelLine FitChannelLine(const Sweep & sweep, double diameterMm, const Progres
   constexpr std::size_t fewestFrames = 5;
   sweep.RequirePosedFrames(fewestFrames);
   const auto posed = sweep.PosedFrames();
-  const Vector2 pixelMm = PixelSizeMm(*sweep.frames[posed[0]].imageToWorld);
+  const Vector2 pixelMm = sweep.PosedPixelSizeMm();
   if (!(diameterMm >= 6 * pixelMm.maxCoeff() && diameterMm <= sweep.mask.bounds.columns * pixelMm.x()))
   {
     throw Error("A channel of {:g} mm cannot be found in frames that are {:.3g} mm wide, with pixels of {:.3g} mm.",

@@ -149,4 +149,4 @@ std::string Write(const std::string & path, const std::string & extension, const
 } // namespace
 } // namespace sono
 
-extern "C" const sono::MeshFormats sonoMeshFormats{ sono::Read, sono::Write };
+extern "C" const sono::MeshFormats sonoMeshPlugin{ sono::Read, sono::Write };

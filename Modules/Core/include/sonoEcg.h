@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace sono
+{
+/** An electrocardiogram as it was recorded: the rate need not be even, and there may be gaps. */
+struct Ecg
+{
+  struct Lead
+  {
+    std::string name;
+    std::vector<float> values = {}; // one for each time, in any unit; NaN where there is none
+  };
+  std::vector<double> timesS = {}; // ascending
+  std::vector<Lead> leads = {};
+
+  bool Empty() const { return timesS.empty() || leads.empty(); }
+};
+} // namespace sono

@@ -1,0 +1,194 @@
+#include "sonoDicomFrames.h"
+#include "sonoError.h"
+#include "sonoLimits.h"
+#include "sonoSweepPlugins.h"
+
+#include <dcmtk/dcmdata/dcdeftag.h>
+#include <dcmtk/dcmdata/dcrledrg.h>
+#include <dcmtk/dcmjpeg/djdecode.h>
+#include <dcmtk/dcmjpls/djdecode.h>
+#include <dcmtk/oflog/oflog.h>
+
+#include <chrono>
+#include <mutex>
+#include <numeric>
+
+namespace sono
+{
+namespace
+{
+struct TissueRegion
+{
+  Rectangle area;
+  Vector2 pixelMm;
+  bool isTissue; // else the colour box
+};
+
+/** The 2-D regions that are measured in centimetres, the most fitting first. */
+std::vector<TissueRegion> TissueRegionsOf(DcmItem & data)
+{
+  std::vector<TissueRegion> regions;
+  DcmItem * item = nullptr;
+  for (int index = 0; data.findAndGetSequenceItem(DCM_SequenceOfUltrasoundRegions, item, index).good(); ++index)
+  {
+    const auto number = [&](const DcmTagKey & tag) { return DicomNumber(*item, tag).value_or(0); };
+    const auto place = [&](const DcmTagKey & tag) { return static_cast<int>(std::clamp(number(tag), -1e6, 1e6)); };
+    constexpr int centimetres = 3;
+    const Vector2 pixelMm = 10 * Vector2(number(DCM_PhysicalDeltaX), number(DCM_PhysicalDeltaY)).cwiseAbs();
+    if (number(DCM_RegionSpatialFormat) == 1 && number(DCM_PhysicalUnitsXDirection) == centimetres &&
+        number(DCM_PhysicalUnitsYDirection) == centimetres && pixelMm.minCoeff() > 0)
+    {
+      regions.push_back(
+        { RectangleOf({ Eigen::Vector2i(place(DCM_RegionLocationMinX0), place(DCM_RegionLocationMinY0)),
+                        Eigen::Vector2i(place(DCM_RegionLocationMaxX1), place(DCM_RegionLocationMaxY1)) }),
+          pixelMm, number(DCM_RegionDataType) == 1 });
+    }
+  }
+  std::ranges::stable_sort(regions, std::greater(),
+                           [](const TissueRegion & region)
+                           { return std::pair(region.isTissue, 1.0 * region.area.columns * region.area.rows); });
+  return regions;
+}
+
+void ApplyRegions(DcmItem & data, Sweep & sweep, Recording & recording)
+{
+  const auto regions = TissueRegionsOf(data);
+  if (regions.empty())
+  {
+    const auto spacing = ParseNumbers(DicomText(data, DCM_PixelSpacing), "\\ ");
+    if (spacing && spacing->size() == 2 && Vector2(spacing->data()).allFinite() && std::ranges::min(*spacing) > 0 &&
+        Vector2(spacing->data()) != Vector2::Ones())
+    {
+      recording.pixelSizeMm = Vector2(spacing->back(), spacing->front());
+    }
+    return;
+  }
+  const auto & [area, pixelMm, isTissue] = regions[0];
+  const Rectangle inside = area.Intersection(sweep.mask.bounds);
+  // Scanners often count the last pixel one too far.
+  const bool tooWide = inside.columns + 1 < area.columns;
+  const bool tooHigh = inside.rows + 1 < area.rows;
+  const auto misfit =
+    fmt::format("{}: its ultrasound region, {} x {} pixels at {},{}, does not fit the image of {} x {}.", sweep.name,
+                area.columns, area.rows, area.column, area.row, sweep.Format().columns, sweep.Format().rows);
+  if ((tooWide && tooHigh) || inside.Empty())
+  {
+    sweep.warnings.push_back(
+      fmt::format("{} The image was probably resized, so neither the region nor its pixel size of {:.4g} mm is used.",
+                  misfit, pixelMm.x()));
+    return;
+  }
+  if (tooWide || tooHigh)
+  {
+    sweep.warnings.push_back(misfit +
+                             " The pixel size is right if the image was only cut, and wrong if it was resized.");
+  }
+  if (regions.size() > 1 && regions[1].isTissue && regions[1].area.Intersection(area) != regions[1].area)
+  {
+    sweep.warnings.push_back(fmt::format("{} shows several images side by side. The one at {},{} is used.", sweep.name,
+                                         area.column, area.row));
+  }
+  sweep.mask.bounds = inside;
+  recording.pixelSizeMm = pixelMm;
+}
+
+void ApplyFrameTimes(DcmItem & data, Sweep & sweep)
+{
+  const std::size_t count = sweep.frames.size();
+  auto stepsMs = ParseNumbers(DicomText(data, DCM_FrameTimeVector), "\\ ").value_or(std::vector<double>{ -1 });
+  if (!stepsMs.empty() &&
+      (stepsMs.size() != count || !std::ranges::all_of(stepsMs, [](double step) { return step >= 0 && step < 1e9; })))
+  {
+    sweep.warnings.push_back(fmt::format(
+      "{}: its frame time vector is not one time for each of {} frames, and is ignored.", sweep.name, count));
+    stepsMs.clear();
+  }
+  if (const double stepMs = DicomNumber(data, DCM_FrameTime).value_or(0); stepsMs.empty() && stepMs > 0)
+  {
+    stepsMs.assign(count, stepMs);
+    stepsMs[0] = 0;
+  }
+  std::partial_sum(stepsMs.begin(), stepsMs.end(), stepsMs.begin());
+  for (std::size_t index = 0; index < stepsMs.size(); ++index)
+  {
+    sweep.frames[index].timeS = stepsMs[index] / 1000;
+  }
+}
+
+std::optional<double> ClockOf(DcmItem & data)
+{
+  for (const auto & stamp : { DicomText(data, DCM_AcquisitionDateTime),
+                              DicomText(data, DCM_AcquisitionDate) + DicomText(data, DCM_AcquisitionTime),
+                              DicomText(data, DCM_ContentDate) + DicomText(data, DCM_ContentTime) })
+  {
+    if (stamp.size() >= 14 && stamp.find_first_not_of("0123456789") >= 14)
+    {
+      using namespace std::chrono;
+      const auto part = [&](int first, int length) { return std::stoi(stamp.substr(first, length)); };
+      const auto date = sys_days(year(part(0, 4)) / part(4, 2) / part(6, 2)).time_since_epoch();
+      return 86400.0 * static_cast<double>(date.count()) + 3600 * part(8, 2) + 60 * part(10, 2) +
+             ParseNumber(stamp.substr(12, stamp.find_first_not_of("0123456789.") - 12)).value_or(0);
+    }
+  }
+  return std::nullopt;
+}
+
+Fields FieldsOf(DcmItem & data, std::initializer_list<DcmTagKey> tags)
+{
+  Fields fields;
+  for (const auto & tag : tags)
+  {
+    if (auto text = DicomText(data, tag); !text.empty())
+    {
+      fields.emplace_back(DcmTag(tag).getTagName(), std::move(text));
+    }
+  }
+  return fields;
+}
+
+FrameFile ReadDicom(const Path & path)
+{
+  static std::once_flag once;
+  std::call_once(once,
+                 []
+                 {
+                   OFLog::configure(OFLogger::OFF_LOG_LEVEL);
+                   DJDecoderRegistration::registerCodecs();
+                   DJLSDecoderRegistration::registerCodecs();
+                   DcmRLEDecoderRegistration::registerCodecs();
+                 });
+  if (std::filesystem::file_size(path) > limits::dicomFileBytes)
+  {
+    throw Error("{} is too large for a DICOM file: the limit is {} GiB.", path.string(), limits::dicomFileBytes >> 30);
+  }
+  const auto file = std::make_shared<DcmFileFormat>();
+  if (const auto status = file->loadFile(path.c_str()); status.bad())
+  {
+    throw Error("{} is cut off, damaged or not DICOM: {}.", path.string(), status.text());
+  }
+  DcmDataset & data = *file->getDataset();
+  if (!data.tagExists(DCM_PixelData))
+  {
+    if (data.tagExists(DCM_Rows))
+    {
+      throw Error("{} is cut off before its pixels.", path.string());
+    }
+    return {};
+  }
+  auto sweep = Sweep::FromPixels(OpenDicomFrames(file, path.string()));
+  sweep->name = path.string();
+  Recording & recording = sweep->EditRecording();
+  recording.files = { path.string() };
+  recording.imageType = sweep->Format().channels == 3 ? "RGB_COLOR" : recording.imageType;
+  recording.fields = FieldsOf(data, { DCM_Manufacturer, DCM_ManufacturerModelName, DCM_TransducerType });
+  recording.patient = FieldsOf(data, { DCM_PatientName, DCM_PatientID });
+  ApplyRegions(data, *sweep, recording);
+  ApplyFrameTimes(data, *sweep);
+  const auto instance = DicomNumber(data, DCM_InstanceNumber);
+  return { sweep, ClockOf(data), DicomText(data, DCM_SeriesInstanceUID),
+           instance ? std::optional(static_cast<int>(std::clamp(*instance, -1e9, 1e9))) : std::nullopt };
+}
+} // namespace
+} // namespace sono
+
+extern "C" const sono::DicomPlugin sonoDicomPlugin{ sono::ReadDicom };

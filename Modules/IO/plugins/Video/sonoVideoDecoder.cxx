@@ -1,0 +1,120 @@
+#include "sonoVideoDecoder.h"
+
+#include "sonoError.h"
+#include "sonoLimits.h"
+
+namespace sono
+{
+VideoDecoder::VideoDecoder(const Path & path)
+  : m_Name(path.string())
+{
+  av_log_set_level(AV_LOG_QUIET);
+  // A playlist under a video's name could otherwise open other files, or the network.
+  AVDictionary * options = nullptr;
+  av_dict_set(&options, "protocol_whitelist", "file", 0);
+  av_dict_set(&options, "format_whitelist", "mov,avi,matroska,mpeg,asf", 0);
+  AVFormatContext * file = nullptr;
+  const int opened = avformat_open_input(&file, ("file:" + m_Name).c_str(), nullptr, &options);
+  av_dict_free(&options);
+  m_File.reset(file);
+  Check(opened);
+  Check(avformat_find_stream_info(file, nullptr));
+  const AVCodec * codec = nullptr;
+  const int index = av_find_best_stream(file, AVMEDIA_TYPE_VIDEO, -1, -1, &codec, 0);
+  if (index < 0)
+  {
+    throw Error("{} has no video that can be decoded.", m_Name);
+  }
+  m_Stream = file->streams[index];
+  const auto & stated = *m_Stream->codecpar;
+  if (std::max(stated.width, stated.height) > limits::frameSide ||
+      m_Stream->nb_frames > static_cast<std::int64_t>(limits::frames))
+  {
+    throw Error("{} has {} frames of {} x {} pixels. A sweep has up to {} frames, with sides of up to {} pixels.",
+                m_Name, m_Stream->nb_frames, stated.width, stated.height, limits::frames, limits::frameSide);
+  }
+  m_Codec.reset(avcodec_alloc_context3(codec));
+  Check(avcodec_parameters_to_context(m_Codec.get(), &stated));
+  m_Codec->flags |= AV_CODEC_FLAG_BITEXACT;
+  m_Codec->err_recognition = AV_EF_EXPLODE;
+  Check(avcodec_open2(m_Codec.get(), codec, nullptr));
+}
+
+void VideoDecoder::Check(int status) const
+{
+  if (status < 0)
+  {
+    std::array<char, AV_ERROR_MAX_STRING_SIZE> cause{};
+    av_strerror(status, cause.data(), cause.size());
+    throw Error("{} is cut off, damaged or no video: {}.", m_Name, cause.data());
+  }
+}
+
+const AVFrame * VideoDecoder::Next()
+{
+  int status = 0;
+  while ((status = avcodec_receive_frame(m_Codec.get(), m_Frame.get())) == AVERROR(EAGAIN))
+  {
+    av_packet_unref(m_Packet.get());
+    const int read = av_read_frame(m_File.get(), m_Packet.get());
+    if (read == AVERROR_EOF)
+    {
+      Check(avcodec_send_packet(m_Codec.get(), nullptr));
+      continue;
+    }
+    Check(read);
+    if (m_Packet->stream_index == m_Stream->index && m_Packet->size > 0)
+    {
+      Check((m_Packet->flags & AV_PKT_FLAG_CORRUPT) != 0 ? AVERROR_INVALIDDATA
+                                                         : avcodec_send_packet(m_Codec.get(), m_Packet.get()));
+    }
+  }
+  if (status == AVERROR_EOF)
+  {
+    return nullptr;
+  }
+  Check(status);
+  Check(m_Frame->decode_error_flags != 0 ? AVERROR_INVALIDDATA : 0);
+  return m_Frame.get();
+}
+
+bool VideoDecoder::Seek(std::int64_t timestamp)
+{
+  avcodec_flush_buffers(m_Codec.get());
+  return av_seek_frame(m_File.get(), m_Stream->index, timestamp, AVSEEK_FLAG_BACKWARD) >= 0;
+}
+
+void VideoDecoder::Convert(AVPixelFormat format, std::span<std::byte> pixels)
+{
+  const AVFrame & frame = *m_Frame;
+  if (m_Converted->format != format || m_Converted->width != frame.width || m_Converted->height != frame.height)
+  {
+    // The converter writes beyond a row's end, so it needs a padded buffer.
+    av_frame_unref(m_Converted.get());
+    m_Converted->format = format;
+    m_Converted->width = frame.width;
+    m_Converted->height = frame.height;
+    Check(av_frame_get_buffer(m_Converted.get(), 0));
+    m_Converter.reset(sws_getContext(
+      frame.width, frame.height, static_cast<AVPixelFormat>(frame.format), frame.width, frame.height, format,
+      SWS_BILINEAR | SWS_ACCURATE_RND | SWS_FULL_CHR_H_INT | SWS_BITEXACT, nullptr, nullptr, nullptr));
+    Check(m_Converter ? 0 : AVERROR_PATCHWELCOME);
+    int * from = nullptr;
+    int * to = nullptr;
+    int fullRange = 0, fullOutput = 0, brightness = 0, contrast = 0, saturation = 0;
+    sws_getColorspaceDetails(m_Converter.get(), &from, &fullRange, &to, &fullOutput, &brightness, &contrast,
+                             &saturation);
+    const int * model = sws_getCoefficients(frame.colorspace);
+    sws_setColorspaceDetails(m_Converter.get(), model, fullRange != 0 || frame.color_range == AVCOL_RANGE_JPEG ? 1 : 0,
+                             model, 1, brightness, contrast, saturation);
+  }
+  Check(sws_scale(m_Converter.get(), frame.data, frame.linesize, 0, frame.height, m_Converted->data,
+                  m_Converted->linesize));
+  const std::size_t rowBytes = pixels.size() / frame.height;
+  for (int row = 0; row < frame.height; ++row)
+  {
+    std::memcpy(&pixels[row * rowBytes],
+                m_Converted->data[0] + static_cast<std::ptrdiff_t>(row) * m_Converted->linesize[0], rowBytes);
+  }
+}
+} // namespace sono

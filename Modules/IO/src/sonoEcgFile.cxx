@@ -1,0 +1,48 @@
+#include "sonoEcgFile.h"
+#include "sonoError.h"
+#include "sonoStudyFile.h"
+#include "sonoSweepFile.h"
+#include "sonoWfdb.h"
+
+namespace sono
+{
+namespace
+{
+Ecg EcgOfStudy(const Path & path)
+{
+  std::vector<Sweep::Pointer> sweeps = ReadSweeps(path);
+  std::erase_if(sweeps, [](const auto & sweep) { return sweep->recording->ecg.Empty(); });
+  if (sweeps.size() != 1)
+  {
+    throw Error("{} holds {}.", path.string(),
+                sweeps.empty() ? "no ECG" : "several ECGs. Name one sweep, as " + sweeps[0]->name);
+  }
+  return sweeps[0]->recording->ecg;
+}
+
+Path EcgHeaderOf(const Path & path)
+{
+  const Path header = Path(path).replace_extension(".hea");
+  std::error_code absent;
+  return (ExtensionOf(path) == ".dat" || !path.has_extension()) && std::filesystem::exists(header, absent) ? header
+                                                                                                           : path;
+}
+
+} // namespace
+
+Ecg ReadEcg(const Path & path)
+{
+  if (IsStudy(path) || path.string().find(".h5:") != std::string::npos)
+  {
+    return EcgOfStudy(path);
+  }
+  const Path file = EcgHeaderOf(path);
+  if (ExtensionOf(file) != ".hea")
+  {
+    return ParseEcgTable(file.string(), ReadText(file));
+  }
+  return ParseWfdb(file.string(), ReadText(file),
+                   [&](const std::string & name)
+                   { return InputFile(file.parent_path() / name).ReadString(0, std::string::npos); });
+}
+} // namespace sono

@@ -1,0 +1,22 @@
+# A project of its own: libFuzzer needs clang, which cannot compile Debian's ITK. So no parser may include ITK.
+cmake_minimum_required(VERSION 3.25)
+project(SonoweaveFuzz LANGUAGES CXX)
+set(CMAKE_CXX_STANDARD 20)
+find_package(Eigen3 REQUIRED NO_MODULE)
+find_package(fmt REQUIRED)
+find_package(pugixml REQUIRED)
+
+cmake_path(SET root NORMALIZE "${PROJECT_SOURCE_DIR}/../../..")
+set(core Error Geometry Memory PixelType PoseTrack Recording Text TransformName)
+set(io EcgTable Files Inflater MetaImageHeader NrrdHeader PlusConfiguration PlusFields PoseTableFile RasterHeader Table
+  TransformText Wfdb XmlElement)
+list(TRANSFORM core REPLACE ".+" "${root}/Modules/Core/src/sono\\0.cxx")
+list(TRANSFORM io REPLACE ".+" "${root}/Modules/IO/src/sono\\0.cxx")
+
+add_executable(sonoweave-fuzz sonoFuzzDriver.cxx ../sonoFuzzTargets.cxx ${core} ${io})
+target_include_directories(sonoweave-fuzz PRIVATE
+  .. "${root}/Testing/Reference" "${root}/Modules/Core/include" "${root}/Modules/IO/include" "${root}/Modules/IO/src")
+set(checks -fsanitize=fuzzer,address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+target_compile_options(sonoweave-fuzz PRIVATE -O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS -ffunction-sections ${checks})
+target_link_options(sonoweave-fuzz PRIVATE ${checks} LINKER:--gc-sections)
+target_link_libraries(sonoweave-fuzz PRIVATE Eigen3::Eigen fmt::fmt pugixml::pugixml isal)
