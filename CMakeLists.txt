@@ -8,6 +8,7 @@ include(CMake/Dependencies.cmake)
 include(CMake/Targets.cmake)
 
 add_subdirectory(Modules)
+add_subdirectory(Acquisition)
 add_subdirectory(Applications/CommandLine)
 
 if(BUILD_TESTING)

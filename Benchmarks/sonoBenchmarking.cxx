@@ -11,17 +11,6 @@ namespace sono
 {
 namespace
 {
-double ResidentMebibytes(std::string_view key)
-{
-  std::ifstream status("/proc/self/status");
-  double kibibytes = 0;
-  for (std::string word; status >> word && word != key;)
-  {
-  }
-  status >> kibibytes;
-  return kibibytes / 1024;
-}
-
 void Measure(benchmark::State & state, const std::string & group, double items, const Setup & setup)
 {
   const auto work = setup();
@@ -46,6 +35,17 @@ void Measure(benchmark::State & state, const std::string & group, double items, 
 }
 } // namespace
 
+double ResidentMebibytes(std::string_view key)
+{
+  std::ifstream status("/proc/self/status");
+  double kibibytes = 0;
+  for (std::string word; status >> word && word != key;)
+  {
+  }
+  status >> kibibytes;
+  return kibibytes / 1024;
+}
+
 void AddBenchmark(const std::string & group, const std::string & name, double items, const Setup & setup)
 {
   benchmark::RegisterBenchmark((group + "/" + name).c_str(), Measure, group, items, setup)
@@ -65,6 +65,7 @@ int main(int count, char ** words)
   sono::AddCompoundingBenchmarks();
   sono::AddSimulatorBenchmarks();
   sono::AddFusionBenchmarks();
+  sono::AddAcquisitionBenchmarks();
   benchmark::RunSpecifiedBenchmarks();
   benchmark::Shutdown();
 }

@@ -12,6 +12,10 @@ using Setup = std::function<std::function<void()>()>;
  *  with the memory that the work adds to the process. `items` is how many frames the work takes, or 0. */
 void AddBenchmark(const std::string & group, const std::string & name, double items, const Setup & setup);
 
+/** Of this process, by the key in /proc/self/status. */
+double ResidentMebibytes(std::string_view key);
+
+void AddAcquisitionBenchmarks();
 void AddCompoundingBenchmarks();
 void AddSimulatorBenchmarks();
 void AddFusionBenchmarks();

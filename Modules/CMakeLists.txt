@@ -9,9 +9,12 @@ sono_add_module(Compounding PUBLIC Sonoweave::Core PRIVATE PkgConfig::Highway)
 sono_add_module(VolumeRegistration PUBLIC Sonoweave::Core)
 sono_add_module(SliceAlignment PUBLIC Sonoweave::Core)
 sono_add_module(Fusion PUBLIC Sonoweave::Compounding PRIVATE Sonoweave::SliceAlignment Sonoweave::VolumeRegistration)
+sono_add_module(Gating PUBLIC Sonoweave::Core)
+sono_add_module(Calibration PUBLIC Sonoweave::Core)
 sono_add_module(Phantom PUBLIC Sonoweave::Core)
 sono_add_module(Validation PUBLIC Sonoweave::Compounding Sonoweave::Phantom
-  PRIVATE Sonoweave::Fusion Sonoweave::Preprocessing Sonoweave::SliceAlignment Sonoweave::VolumeRegistration)
+  PRIVATE Sonoweave::Fusion Sonoweave::Preprocessing Sonoweave::SliceAlignment Sonoweave::VolumeRegistration
+    Sonoweave::Calibration Sonoweave::Gating)
 
 # Each of these libraries would slow the start of every command, so IO loads them when it meets their files.
 sono_add_plugin(Mesh ${VTK_LIBRARIES})

@@ -189,4 +189,10 @@ void Arguments::Reject(const std::string & flag, std::string_view rule) const
 {
   throw UsageError("--{} is \"{}\"; it must be {}.", flag, Excerpt(Text(flag).value_or("")), rule);
 }
+
+FlagGroup Only(FlagGroup group, const std::vector<std::string> & names)
+{
+  std::erase_if(group.flags, [&](const Flag & flag) { return std::ranges::count(names, flag.name) == 0; });
+  return group;
+}
 } // namespace sono

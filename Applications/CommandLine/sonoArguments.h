@@ -29,6 +29,9 @@ struct FlagGroup
   std::vector<Flag> flags;
 };
 
+/** Some of a group's flags. */
+FlagGroup Only(FlagGroup group, const std::vector<std::string> & names);
+
 /** A parsed command line. Values are checked as they are asked for; a wrong one throws UsageError. */
 class Arguments
 {

@@ -27,6 +27,12 @@ Command EvaluateLeaveOneOutCommand();
 Command EvaluateLineCommand();
 Command EvaluateSpheresCommand();
 Command ValidateCommand();
+Command RecordCommand();
+Command ReplayCommand();
+Command EcgCommand();
+std::vector<Command> CalibrateCommands();
+
+std::vector<Command> AllCommands();
 
 std::string HelpFor(const Command & command);
 std::string Overview(std::span<const Command> commands);

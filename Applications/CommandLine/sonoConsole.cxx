@@ -36,18 +36,18 @@ void Console::Fail(std::string_view message)
 
 void Console::ShowProgress(std::string_view label, double share)
 {
-  if (m_Quiet || isatty(STDERR_FILENO) == 0)
-  {
-    return;
-  }
   constexpr std::size_t width = 30;
   share = std::clamp(share, 0.0, 1.0);
-  auto bar = fmt::format("\r{} [{:<{}}] {:3.0f} %\x1B[K", label,
-                         std::string(static_cast<std::size_t>(share * width), '#'), width, 100 * share);
-  if (bar != m_Bar)
+  ShowStatus(fmt::format("{} [{:<{}}] {:3.0f} %", label, std::string(static_cast<std::size_t>(share * width), '#'),
+                         width, 100 * share));
+}
+
+void Console::ShowStatus(std::string_view status)
+{
+  if (!m_Quiet && m_IsTerminal && status != m_Bar)
   {
-    m_Bar = std::move(bar);
-    std::cerr << m_Bar;
+    m_Bar = status;
+    std::cerr << fmt::format("\r{}\x1B[K", status);
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include <string>
 #include <string_view>
+#include <unistd.h>
 
 namespace sono
 {
@@ -17,12 +18,15 @@ public:
   void Fail(std::string_view message);
 
   void ShowProgress(std::string_view label, double share);
+  /** A line that the next one replaces. */
+  void ShowStatus(std::string_view status);
   void ClearProgress();
 
 private:
   void PrintLine(std::string_view prefix, std::string_view message);
 
   bool m_Quiet = false;
+  bool m_IsTerminal = isatty(STDERR_FILENO) != 0;
   std::string m_Bar;
 };
 

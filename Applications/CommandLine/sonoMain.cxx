@@ -73,10 +73,7 @@ ExitStatus Execute(Command command, const std::vector<std::string> & words)
 
 ExitStatus Dispatch(const std::vector<std::string> & words)
 {
-  const std::array commands{ InfoCommand(),         ConvertCommand(),         CompoundCommand(),
-                             FuseCommand(),         AlignCommand(),           RegisterCommand(),
-                             SimulateCommand(),     CompareCommand(),         EvaluateLeaveOneOutCommand(),
-                             EvaluateLineCommand(), EvaluateSpheresCommand(), ValidateCommand() };
+  const auto commands = AllCommands();
   if (words.empty())
   {
     std::cerr << Overview(commands);

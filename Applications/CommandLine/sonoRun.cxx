@@ -44,6 +44,16 @@ void CatchStopSignals()
   std::signal(SIGXFSZ, SIG_IGN); // so that a write beyond the limit fails, and can be reported
 }
 
+bool TakeStopSignal()
+{
+  if (stopSignal == 0)
+  {
+    return false;
+  }
+  stopSignal = 0;
+  return true;
+}
+
 void ObeyStopSignal()
 {
   if (stopSignal != 0)

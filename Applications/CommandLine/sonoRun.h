@@ -18,6 +18,9 @@ FlagGroup CommonFlags();
 /** Makes Ctrl-C and the like end a run at its next report of progress, so that it can clean up. */
 void CatchStopSignals();
 
+/** For a command that a signal ends as planned: whether one came. It is then forgotten. */
+bool TakeStopSignal();
+
 /** Ends the process by the signal that was caught, if one was. */
 void ObeyStopSignal();
 
@@ -41,6 +44,12 @@ public:
 
   Path OutputFolder(const Path & path) { return m_Outputs.StageFolder(path); }
 
+  /** For an output that the command writes in its place. */
+  void CheckOutput(const Path & path) const { m_Outputs.Check(path); }
+
+  /** For standard error, at once. */
+  void Say(std::string_view message) { m_Console.Say(message); }
+  void ShowStatus(std::string_view status) { m_Console.ShowStatus(status); }
   void Warn(const std::string & warning);
   void Warn(const std::vector<std::string> & warnings);
 

@@ -59,4 +59,15 @@ std::optional<Path> StageOutputIfAsked(Run & run, const std::string & flag, void
 {
   return run.arguments.Has(flag) ? std::optional(StageOutput(run, flag, requireFormat)) : std::nullopt;
 }
+
+Flag ListenFlag()
+{
+  return { "listen", "ADDRESS",
+           "0.0.0.0 lets in other machines, with no password and no encryption. Default: 127.0.0.1." };
+}
+
+std::string ListenAddressOf(const Arguments & arguments)
+{
+  return arguments.Text("listen").value_or("127.0.0.1");
+}
 } // namespace sono

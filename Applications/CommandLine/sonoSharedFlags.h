@@ -9,6 +9,9 @@ Flag VolumeOutputFlag();
 Flag TypeFlag();
 Flag NoCompressFlag();
 Flag SeedFlag();
+Flag ListenFlag();
+
+std::string ListenAddressOf(const Arguments & arguments);
 
 std::uint64_t SeedOf(const Arguments & arguments);
 

@@ -1,5 +1,7 @@
 #include "sonoSimulationOutput.h"
 
+#include "sonoCalibrationScans.h"
+#include "sonoEcgFile.h"
 #include "sonoMeshFile.h"
 #include "sonoPictureFile.h"
 #include "sonoPlusConfiguration.h"
@@ -114,13 +116,7 @@ Json WriteSceneTruth(const Scene & scene, const Probe & probe, const Grid & grid
 
 void WriteHeartbeat(const Heartbeat & heart, double durationS, const Path & folder)
 {
-  constexpr double rateHz = 500;
-  TableWriter ecg({ "time_s", "lead_II_mV" });
-  for (int sample = 0; sample <= durationS * rateHz; ++sample)
-  {
-    ecg.Add(sample / rateHz).Add(std::round(1e4 * heart.EcgMillivolts(sample / rateHz)) / 1e4);
-  }
-  ecg.Write(folder / "ecg.csv");
+  WriteEcgTable(SampleEcg(heart, durationS, 500), folder / "ecg.csv");
   TableWriter beats({ "time_s" });
   for (const double timeS : heart.BeatsS())
   {

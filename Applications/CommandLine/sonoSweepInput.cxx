@@ -55,14 +55,17 @@ std::string SweepNameOf(const Sweep & sweep)
                         *sweep.recording);
 }
 
-SweepInput::SweepInput(Run & run)
+SweepInput::SweepInput(Run & run, Poses poses)
   : m_Run(run)
 {
   if (const auto path = run.arguments.Text("config"))
   {
     m_Configuration = ReadPlusConfiguration(run.Input(*path));
   }
-  ReadPosingFlags();
+  if (poses == WithPoses)
+  {
+    ReadPosingFlags();
+  }
   m_Preprocessor.emplace(run, Settings());
 }
 
@@ -210,8 +213,14 @@ Sweep::Pointer SweepInput::Filter(Sweep * clipped, std::optional<DopplerPart> pa
   auto sweep = m_Preprocessor->Filter(clipped, part);
   if (sweep->Format().channels >= 3)
   {
-    sweep->warnings.push_back(fmt::format("{} is in colour. Its brightness is used; see --doppler.", sweep->name));
+    m_Run.Warn(fmt::format("{} is in colour. Its brightness is used; see --doppler.", sweep->name));
   }
+  return sweep;
+}
+
+Sweep::Pointer SweepInput::Prepare(const Path & path) const
+{
+  auto sweep = Filter(PoseAndClip(Open(path)));
   m_Run.Account(*sweep);
   return sweep;
 }

@@ -19,8 +19,14 @@ std::string SweepNameOf(const Sweep & sweep);
 class SweepInput
 {
 public:
+  enum Poses
+  {
+    WithPoses,
+    WithoutPoses
+  };
+
   /** Checks the flags, and reads the files that they name. */
-  explicit SweepInput(Run & run);
+  explicit SweepInput(Run & run, Poses poses = WithPoses);
 
   const PlusConfiguration & Configuration() const { return m_Configuration; }
   const Preprocessor & Preprocessing() const { return *m_Preprocessor; }
@@ -37,9 +43,10 @@ public:
   Sweep::Pointer Pose(const Sweep * sweep) const;
 
   Sweep::Pointer PoseAndClip(const Sweep * stored) const;
-  /** Also accounts for the frames that are left out. */
+
   Sweep::Pointer Filter(Sweep * clipped, std::optional<DopplerPart> part = std::nullopt) const;
-  Sweep::Pointer Prepare(const Path & path) const { return Filter(PoseAndClip(Open(path))); }
+  /** All of that, and accounts for the frames that are left out. */
+  Sweep::Pointer Prepare(const Path & path) const;
 
   /** Selects, clips and filters frames. Unless a flag says where the image is, it is found. */
   Sweep::Pointer PrepareUntracked(const Sweep * sweep) const;

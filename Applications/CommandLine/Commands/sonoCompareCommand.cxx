@@ -1,6 +1,7 @@
 #include "sonoCommand.h"
 #include "sonoPoseComparison.h"
 #include "sonoPoseTableFile.h"
+#include "sonoTable.h"
 #include "sonoVolumeComparison.h"
 #include "sonoVolumeFile.h"
 
@@ -76,10 +77,8 @@ void ComparePoseFiles(Run & run, const Path & first, const Path & second)
 void RunCompare(Run & run)
 {
   const auto & paths = run.arguments.RequireOperands(2, "a result and its truth");
-  const auto isTable = [](const Path & path)
-  { return ExtensionOf(path) == ".csv" || ExtensionOf(path) == ".tsv" || ExtensionOf(path) == ".txt"; };
-  const bool tables = isTable(paths[0]);
-  if (tables != isTable(paths[1]))
+  const bool tables = IsTable(paths[0]);
+  if (tables != IsTable(paths[1]))
   {
     throw UsageError("Name two volumes or two pose tables, not one of each.");
   }

@@ -1,4 +1,5 @@
 #include "sonoCommand.h"
+#include "sonoGatingFlags.h"
 #include "sonoReconstructionFlags.h"
 #include "sonoSweepInput.h"
 #include "sonoVolumeFile.h"
@@ -88,11 +89,44 @@ void Report(Run & run, const Reconstruction & built, CompoundingMethod method)
                            CompoundingMethodNames().WordFor(method)));
 }
 
+using SweepsByPhase = std::vector<std::vector<Sweep::Pointer>>;
+
+/** The first phase with the frames of all counted, and every phase's volume on its grid. */
+std::pair<Reconstruction, std::vector<Volume::ConstPointer>> ReconstructPhases(const SweepsByPhase & phases,
+                                                                               ReconstructionOptions options,
+                                                                               const Progress & progress)
+{
+  Reconstruction first;
+  std::vector<Volume::ConstPointer> volumes;
+  const auto shareOf = [&](std::size_t done) { return static_cast<double>(done) / static_cast<double>(phases.size()); };
+  for (const auto & sweeps : phases)
+  {
+    const auto built =
+      Reconstruct(sweeps, options, PartOf(progress, shareOf(volumes.size()), shareOf(volumes.size() + 1)));
+    if (volumes.empty())
+    {
+      first = built;
+    }
+    else
+    {
+      first.summary.framesUsed += built.summary.framesUsed;
+      std::ranges::copy(built.summary.warnings, std::back_inserter(first.summary.warnings));
+    }
+    volumes.emplace_back(built.volume);
+    options.compounding.grid.exactly = Grid::Of(*built.volume);
+  }
+  return { first, volumes };
+}
+
 void RunCompound(Run & run)
 {
   const auto & arguments = run.arguments;
   const auto paths = SweepOperands(arguments);
   const auto type = arguments.Choice("type", PixelTypeNames());
+  for (const char * flag : { "coverage", "output-volume-accumulation-file", "output-frame-file" })
+  {
+    arguments.RejectTogether("phases", flag);
+  }
 
   const Path output = StageOutput(run, "output", RequireVolumeFormat);
   const auto coverageOutput = StageOutputIfAsked(run, "coverage", RequireVolumeFormat);
@@ -107,25 +141,31 @@ void RunCompound(Run & run)
   const SweepInput input(run);
   auto options = ReadReconstructionFlags(run, input.Configuration());
   options.compounding.keepCoverage = coverageOutput || accumulationOutput;
-  std::vector<Sweep::Pointer> sweeps;
-  std::vector<Sweep::Pointer> flows;
+  const Gating gating(run);
+  SweepsByPhase greys, flows;
   for (const auto & path : paths)
   {
     for (const auto & stored : input.OpenAll(path))
     {
       const auto clipped = input.PoseAndClip(stored);
-      sweeps.push_back(input.Filter(clipped, flowOutput ? std::optional(DopplerPart::Tissue) : std::nullopt));
-      if (flowOutput)
+      const auto phases =
+        gating.Phases(input.Filter(clipped, flowOutput ? std::optional(DopplerPart::Tissue) : std::nullopt));
+      const auto flow = flowOutput ? input.Filter(clipped, input.Preprocessing().FlowPart()) : phases[0];
+      greys.resize(phases.size());
+      flows.resize(phases.size());
+      for (std::size_t phase = 0; phase < phases.size(); ++phase)
       {
-        flows.push_back(input.Filter(clipped, input.Preprocessing().FlowPart()));
+        greys[phase].push_back(phases[phase]);
+        flows[phase].emplace_back(flow->Copy())->frames = phases[phase]->frames;
       }
     }
   }
-  const auto built = Reconstruct(sweeps, options, run.ProgressBar("Compounding"));
+  const auto & sweeps = greys[0];
+  const auto [built, volumes] = ReconstructPhases(greys, options, run.ProgressBar("Compounding"));
 
   const VolumeWriteOptions writing{ .compress = !arguments.Has("no-compress"), .progress = run.ProgressBar("Writing") };
-  WriteVolume(
-    *built.volume, output,
+  WritePhases(
+    volumes, output,
     { type.value_or(CommonTypeOf(sweeps)), writing.compress, FieldsToKeep(run, *sweeps[0]), writing.progress });
   if (coverageOutput)
   {
@@ -142,8 +182,8 @@ void RunCompound(Run & run)
   {
     options.compounding.grid.exactly = Grid::Of(*built.volume);
     options.compounding.rejectBelow.reset();
-    WriteVolume(*Reconstruct(flows, options, run.ProgressBar("Compounding the flow")).volume, *flowOutput,
-                { type.value_or(CommonTypeOf(flows)), writing.compress, {}, writing.progress });
+    WritePhases(ReconstructPhases(flows, options, run.ProgressBar("Compounding the flow")).second, *flowOutput,
+                { type.value_or(CommonTypeOf(flows[0])), writing.compress, {}, writing.progress });
   }
   if (framesOutput)
   {
@@ -185,7 +225,7 @@ Command CompoundCommand()
       "The default method needs no tuning: it averages where frames are dense and interpolates where they are sparse, "
       "within the swept region only. A configuration with reconstruction settings replaces the defaults with PLUS's.",
     .flags = { output, PosingFlags(), TimeFlags(), GridFlags(boundedSpacing), MethodFlags(), ClippingFlags(),
-               FilterFlags(), plus },
+               FilterFlags(), GatingFlags(true), plus },
     .example = "sweep.igs.mha --config probe.xml --spacing 0.3 -o volume.nrrd",
     .run = RunCompound
   };

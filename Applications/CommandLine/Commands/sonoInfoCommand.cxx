@@ -35,7 +35,7 @@ void DescribeImages(Run & run, const Sweep & sweep)
   if (area != Rectangle{ 0, 0, format.columns, format.rows })
   {
     run.Print(
-      fmt::format("image area  {} x {}, from column {} and row {}", area.columns, area.rows, area.column, area.row));
+      fmt::format("image area   {} x {}, from column {} and row {}", area.columns, area.rows, area.column, area.row));
   }
 }
 
@@ -77,9 +77,9 @@ void DescribeMotion(Run & run, const Sweep & sweep)
   run.result["speed_mm_per_s"] = OrNull(motion.speedMmPerS);
   run.result["largest_gap_mm"] = motion.largestGapMm;
   run.result["largest_gap_after_frame"] = motion.frameBeforeGap;
-  run.Print(fmt::format("sweep       {:.1f} mm long{}", motion.lengthMm,
+  run.Print(fmt::format("sweep        {:.1f} mm long{}", motion.lengthMm,
                         motion.speedMmPerS ? fmt::format(", at {:.1f} mm a second", *motion.speedMmPerS) : ""));
-  run.Print(fmt::format("largest gap {:.2f} mm, after frame {}", motion.largestGapMm, motion.frameBeforeGap));
+  run.Print(fmt::format("largest gap  {:.2f} mm, after frame {}", motion.largestGapMm, motion.frameBeforeGap));
 }
 
 void DescribeExtras(Run & run, const Sweep & sweep)
@@ -90,12 +90,12 @@ void DescribeExtras(Run & run, const Sweep & sweep)
     const auto valid = std::ranges::count(track.samples, ToolStatus::Ok, &ToolSample::status);
     run.result["tracker"].push_back(
       { { "name", name.Text() }, { "samples", track.samples.size() }, { "valid_samples", valid } });
-    run.Print(fmt::format("tracker     {}, valid in {} of {} samples", name.Text(), valid, track.samples.size()));
+    run.Print(fmt::format("tracker      {}, valid in {} of {} samples", name.Text(), valid, track.samples.size()));
   }
   for (const auto & [name, sample] : recording.calibration)
   {
     run.result["calibration"].push_back(name.Text());
-    run.Print("calibration " + name.Text());
+    run.Print("calibration  " + name.Text());
   }
   if (const Ecg & ecg = recording.ecg; !ecg.Empty())
   {
@@ -104,7 +104,7 @@ void DescribeExtras(Run & run, const Sweep & sweep)
                           { "samples", ecg.timesS.size() },
                           { "duration_s", durationS } };
     run.Print(
-      fmt::format("ECG         {} samples over {:.1f} s, leads: {}", ecg.timesS.size(), durationS, ecg.leads.size()));
+      fmt::format("ECG          {} samples over {:.1f} s, leads: {}", ecg.timesS.size(), durationS, ecg.leads.size()));
   }
   std::size_t repeats = 0;
   for (std::size_t index = 0; index < sweep.frames.size(); ++index)
@@ -114,13 +114,13 @@ void DescribeExtras(Run & run, const Sweep & sweep)
   run.result["repeated_frames"] = repeats;
   if (repeats > 0)
   {
-    run.Print(fmt::format("repeats     {} frames show the same as the one before", repeats));
+    run.Print(fmt::format("repeats      {} frames show the same as the one before", repeats));
   }
   if (const auto command = FindField(recording.fields, commandField))
   {
     const auto version = FindField(recording.fields, productVersionField).value_or("");
     run.result["made_by"] = { { "version", version }, { "command", *command } };
-    run.Print(fmt::format("made by     version {}: {}", version, *command));
+    run.Print(fmt::format("made by      version {}: {}", version, *command));
   }
 }
 

@@ -17,5 +17,10 @@ struct Ecg
   std::vector<Lead> leads = {};
 
   bool Empty() const { return timesS.empty() || leads.empty(); }
+
+  /** Both ends included. */
+  Ecg Between(double fromS, double toS) const;
+  /** Adds the samples that are later than the last one here. */
+  void Append(const Ecg & later);
 };
 } // namespace sono

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "sonoFiles.h"
+#include "sonoNWire.h"
 #include "sonoPixelMask.h"
 #include "sonoTransformGraph.h"
 
@@ -58,11 +59,14 @@ struct PlusConfiguration
 {
   FixedTransforms transforms;
   std::optional<PlusReconstruction> reconstruction;
+  std::vector<NWire> nWires; // like the landmarks, in the phantom's coordinates
+  std::vector<Vector3> landmarks;
   std::vector<std::string> warnings; // one for each reconstruction setting that has no effect
 };
 
 PlusConfiguration ReadPlusConfiguration(const Path & path);
 
-/** Writes a configuration that holds just these transforms. */
-void WritePlusConfiguration(const FixedTransforms & transforms, const Path & path);
+/** Writes a configuration with these transforms, and with all else that `base` holds. */
+void WritePlusConfiguration(const FixedTransforms & transforms, const Path & path,
+                            const std::optional<Path> & base = std::nullopt);
 } // namespace sono

@@ -31,6 +31,9 @@ public:
    *  only those of its files and folders that are written anew. */
   Path StageFolder(const Path & destination);
 
+  /** Throws as Stage() would. */
+  void Check(const Path & destination) const { CheckDestination(destination, false); }
+
   void Commit();
 
 private:

@@ -80,4 +80,7 @@ private:
   std::size_t m_Cells = 0;
   std::string m_Text;
 };
+
+/** By its extension. */
+bool IsTable(const Path & path);
 } // namespace sono

@@ -21,7 +21,13 @@ void RequireVolumeFormat(const Path & path);
 /** World coordinates are taken as ITK's (LPS), so all three formats show at the same place in a viewer. */
 void WriteVolume(const Volume & volume, const Path & path, const VolumeWriteOptions & options = {});
 
+/** Volumes on one grid as a 4-D file, with the phase as its last axis. A single one is written as 3-D. */
+void WritePhases(std::span<const Volume::ConstPointer> phases, const Path & path,
+                 const VolumeWriteOptions & options = {});
+
 Volume::Pointer ReadVolume(const Path & path);
+/** All phases of a 4-D file, or the one volume. */
+std::vector<Volume::Pointer> ReadPhases(const Path & path);
 
 /** The file itself, and its data file if it has one. */
 std::vector<Path> FilesOfVolume(const Path & path);

@@ -153,7 +153,9 @@ RasterHeader ParseMetaImageHeader(HeaderLines & lines)
 
 std::string FormatMetaImageHeader(const RasterHeader & header)
 {
-  std::string text = "ObjectType = Image\nNDims = 3\nBinaryData = True\nBinaryDataByteOrderMSB = False\n";
+  const bool phased = header.sizes.size() == 4;
+  auto text = fmt::format("ObjectType = Image\nNDims = {}\nBinaryData = True\nBinaryDataByteOrderMSB = False\n",
+                          header.sizes.size());
   const auto add = [&](std::string_view key, const auto & value)
   { fmt::format_to(std::back_inserter(text), "{} = {}\n", key, value); };
   add("CompressedData", header.compressed ? "True" : "False");
@@ -161,11 +163,15 @@ std::string FormatMetaImageHeader(const RasterHeader & header)
   {
     add("CompressedDataSize", fmt::format("{:<20}", header.compressedSize));
   }
-  add("TransformMatrix", fmt::format("{}", fmt::join(header.axes, " ")));
-  add("Offset", fmt::format("{}", fmt::join(header.origin, " ")));
-  add("ElementSpacing", fmt::format("{}", fmt::join(header.spacing, " ")));
+  const auto axis = [&](int which)
+  { return fmt::format("{}{}", fmt::join(std::span(header.axes).subspan(3 * which, 3), " "), phased ? " 0" : ""); };
+  add("TransformMatrix", fmt::format("{} {} {}{}", axis(0), axis(1), axis(2), phased ? " 0 0 0 1" : ""));
+  add("Offset", fmt::format("{}{}", fmt::join(header.origin, " "), phased ? " 0" : ""));
+  add("ElementSpacing", fmt::format("{}{}", fmt::join(header.spacing, " "), phased ? " 1" : ""));
   add("DimSize", fmt::format("{}", fmt::join(header.sizes, " ")));
-  add("Kinds", header.lastAxisIsFrames ? "domain domain list" : "domain domain domain");
+  add("Kinds", header.lastAxisIsFrames ? "domain domain list"
+               : phased                ? "domain domain domain list"
+                                       : "domain domain domain");
   add("ElementNumberOfChannels", header.channels);
   add("ElementType", MetaImageTypes().WordFor(header.type));
   for (const auto & field : header.fields)

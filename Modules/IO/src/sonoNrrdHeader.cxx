@@ -208,9 +208,13 @@ std::string FormatNrrdHeader(const RasterHeader & header)
   const std::string channels = vector ? fmt::format("{} ", header.channels) : "";
   const std::string_view noDirection = vector ? "none " : "";
   add("type", NrrdTypes().WordFor(header.type));
-  add("dimension", vector ? "4" : "3");
+  const bool phased = header.sizes.size() == 4;
+  add("dimension", vector || phased ? "4" : "3");
   add("sizes", fmt::format("{}{}", channels, fmt::join(header.sizes, " ")));
-  add("kinds", fmt::format("{}domain domain {}", vector ? "vector " : "", header.lastAxisIsFrames ? "list" : "domain"));
+  add("kinds", fmt::format("{}domain domain {}", vector ? "vector " : "",
+                           header.lastAxisIsFrames ? "list"
+                           : phased                ? "domain list"
+                                                   : "domain"));
   if (header.lastAxisIsFrames)
   {
     add("space dimension", "2");
@@ -226,7 +230,7 @@ std::string FormatNrrdHeader(const RasterHeader & header)
       steps[axis] = fmt::format("({},{},{})", step(0), step(1), step(2));
     }
     add("space", "left-posterior-superior");
-    add("space directions", fmt::format("{}{}", noDirection, fmt::join(steps, " ")));
+    add("space directions", fmt::format("{}{}{}", noDirection, fmt::join(steps, " "), phased ? " none" : ""));
     add("space origin", fmt::format("({})", fmt::join(header.origin, ",")));
   }
   add("endian", "little");

@@ -56,6 +56,32 @@ FixedTransforms ReadTransforms(const XmlElement & root)
   return transforms;
 }
 
+void ReadPhantom(const XmlElement & phantom, PlusConfiguration & configuration)
+{
+  const auto pointOf = [](XmlElement & element, const char * name)
+  { return Vector3(element.Require(name, element.Numbers(name, 3)).data()); };
+  for (auto & pattern : phantom.Children("Pattern", true))
+  {
+    if (!EqualIgnoringCase(pattern.Text("Type").value_or(""), "NWire"))
+    {
+      continue;
+    }
+    auto wires = pattern.Children("Wire");
+    if (wires.size() != 3)
+    {
+      throw Error("{}: an NWire has 3 wires, and this one {}.", pattern.Place(), wires.size());
+    }
+    std::ranges::transform(wires, configuration.nWires.emplace_back().begin(),
+                           [&](XmlElement & wire) {
+                             return Segment{ pointOf(wire, "EndPointFront"), pointOf(wire, "EndPointBack") };
+                           });
+  }
+  for (auto & landmark : phantom.Children("Landmark", true))
+  {
+    configuration.landmarks.push_back(pointOf(landmark, "Position"));
+  }
+}
+
 PlusHoleFillingElement ReadFillingElement(XmlElement & element)
 {
   using enum PlusHoleFillingElement::Type;
@@ -201,6 +227,10 @@ PlusConfiguration ReadPlusConfiguration(const Path & path)
   }
   PlusConfiguration configuration;
   configuration.transforms = ReadTransforms(root);
+  for (const auto & phantom : root.Children("PhantomDefinition"))
+  {
+    ReadPhantom(phantom, configuration);
+  }
 
   // A server's configuration keeps the element inside a device.
   auto elements = root.Children("VolumeReconstruction");
@@ -217,12 +247,28 @@ PlusConfiguration ReadPlusConfiguration(const Path & path)
   return configuration;
 }
 
-void WritePlusConfiguration(const FixedTransforms & transforms, const Path & path)
+void WritePlusConfiguration(const FixedTransforms & transforms, const Path & path, const std::optional<Path> & base)
 {
   pugi::xml_document document;
-  auto definitions = document.append_child("PlusConfiguration").append_child("CoordinateDefinitions");
+  const auto original = base ? (ReadPlusConfiguration(*base), ReadText(*base)) : "<PlusConfiguration/>";
+  document.load_buffer(original.data(), original.size(),
+                       (pugi::parse_default | pugi::parse_comments) & ~pugi::parse_wconv_attribute,
+                       pugi::encoding_utf8);
+  auto definitions = document.document_element().find_child(
+    [](pugi::xml_node node) { return EqualIgnoringCase(node.name(), "CoordinateDefinitions"); });
+  definitions = definitions ? definitions : document.document_element().append_child("CoordinateDefinitions");
   for (const auto & [name, sample] : transforms)
   {
+    definitions.remove_child(definitions.find_child(
+      [&ends = name](pugi::xml_node node)
+      {
+        const auto names = [&](std::string_view frame)
+        {
+          return node.find_attribute([&](pugi::xml_attribute attribute)
+                                     { return EqualIgnoringCase(Trim(attribute.value()), frame); });
+        };
+        return names(ends.from) && names(ends.to);
+      }));
     auto element = definitions.append_child("Transform");
     element.append_attribute("From") = name.from.c_str();
     element.append_attribute("To") = name.to.c_str();

@@ -311,4 +311,9 @@ TableWriter & TableWriter::AddCell(std::string_view cell)
   m_Text.append(cell).push_back(++m_Cells % m_Columns == 0 ? '\n' : ',');
   return *this;
 }
+
+bool IsTable(const Path & path)
+{
+  return ExtensionOf(path) == ".csv" || ExtensionOf(path) == ".tsv" || ExtensionOf(path) == ".txt";
+}
 } // namespace sono

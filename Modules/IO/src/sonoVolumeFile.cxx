@@ -39,9 +39,9 @@ ItkImageFile OpenVolume(const Path & path)
 Grid GridOf(const ItkImageFile & file, const Path & path)
 {
   const auto & header = file.Header();
-  if (header.GetNumberOfDimensions() < 3 || file.Size(3) > 1)
+  if (header.GetNumberOfDimensions() < 3 || file.Size(4) > 1)
   {
-    throw Error("{} has {} axes; a volume has 3.", path.string(), header.GetNumberOfDimensions());
+    throw Error("{} has {} axes; a volume has 3, or 4 with phases.", path.string(), header.GetNumberOfDimensions());
   }
   Grid grid;
   for (unsigned axis = 0; axis < 3; ++axis)
@@ -101,32 +101,42 @@ RasterFrames SlicesOf(const ItkImageFile & file, const Path & path)
 {
   const Index3 size = GridOf(file, path).size;
   const auto layout = IsNifti(path) ? NiftiLayout(file, path) : ReadRasterHeader(InputFile(path));
-  if (layout.channels != file.Channels() || layout.channels > 4)
+  // ITK takes a last axis of the kind "list" for channels.
+  const std::size_t phases = layout.sizes.size() == 4 ? layout.sizes[3] : file.Size(3);
+  if ((layout.channels != file.Channels() && phases == 1) || layout.channels > 4 || phases > limits::volumeSide)
   {
     throw Error("{} has channels that are neither grey nor colour.", path.string());
   }
-  return { DataPathOf(layout, path),
-           layout,
-           { size.x(), size.y(), layout.channels, layout.type },
-           static_cast<std::size_t>(size.z()),
-           {} };
+  return {
+    DataPathOf(layout, path), layout, { size.x(), size.y(), layout.channels, layout.type }, size.z() * phases, {}
+  };
 }
 
-void WriteNifti(const Volume & volume, const Path & path, PixelType type)
+void WriteNifti(std::span<const Volume::ConstPointer> phases, const Path & path, PixelType type)
 {
-  const auto grid = Grid::Of(volume);
+  const auto grid = Grid::Of(*phases[0]);
+  const unsigned axes = phases.size() > 1 ? 4 : 3;
   const auto writer = itk::NiftiImageIO::New();
-  writer->SetNumberOfDimensions(3);
+  writer->SetNumberOfDimensions(axes);
+  if (axes == 4)
+  {
+    writer->SetDimensions(3, phases.size());
+  }
   for (unsigned axis = 0; axis < 3; ++axis)
   {
     writer->SetDimensions(axis, grid.size[axis]);
     writer->SetSpacing(axis, grid.spacingMm[axis]);
     writer->SetOrigin(axis, grid.originMm[axis]);
-    writer->SetDirection(axis, std::vector(grid.axes.col(axis).begin(), grid.axes.col(axis).end()));
+    std::vector direction(grid.axes.col(axis).begin(), grid.axes.col(axis).end());
+    direction.resize(axes);
+    writer->SetDirection(axis, direction);
   }
   writer->SetComponentType(ComponentOf(type));
-  std::vector<std::byte> stored(grid.Voxels() * BytesOf(type));
-  StoreAs(type, VoxelsOf(volume), stored.data());
+  std::vector<std::byte> stored(phases.size() * grid.Voxels() * BytesOf(type));
+  for (std::size_t phase = 0; phase < phases.size(); ++phase)
+  {
+    StoreAs(type, VoxelsOf(*phases[phase]), &stored[phase * grid.Voxels() * BytesOf(type)]);
+  }
   WriteWithItk(*writer, path, stored.data());
   SlicesOf(OpenVolume(path), path); // ITK does not report a full disk
 }
@@ -142,17 +152,23 @@ void RequireVolumeFormat(const Path & path)
 
 void WriteVolume(const Volume & volume, const Path & path, const VolumeWriteOptions & options)
 {
+  WritePhases(std::array{ Volume::ConstPointer(&volume) }, path, options);
+}
+
+void WritePhases(std::span<const Volume::ConstPointer> phases, const Path & path, const VolumeWriteOptions & options)
+{
   RequireVolumeFormat(path);
   if (IsNifti(path))
   {
-    WriteNifti(volume, path, options.type);
+    WriteNifti(phases, path, options.type);
     return;
   }
 
   // ITK's writers compress on one thread, which takes longer than all of a reconstruction.
-  const auto grid = Grid::Of(volume);
+  const auto grid = Grid::Of(*phases[0]);
   RasterHeader header;
   header.sizes.assign(grid.size.begin(), grid.size.end());
+  header.sizes.resize(phases.size() > 1 ? 4 : 3, phases.size());
   header.lastAxisIsFrames = false;
   header.type = options.type;
   header.compressed = options.compress;
@@ -165,36 +181,50 @@ void WriteVolume(const Volume & volume, const Path & path, const VolumeWriteOpti
   }
 
   constexpr std::size_t pieceVoxels = std::size_t{ 1 } << 19;
-  const auto voxels = VoxelsOf(volume);
+  const std::size_t pieces = (grid.Voxels() + pieceVoxels - 1) / pieceVoxels;
   const auto store = [&](std::size_t piece)
   {
-    const auto values = voxels.subspan(piece * pieceVoxels, std::min(pieceVoxels, voxels.size() - piece * pieceVoxels));
+    const auto rest = VoxelsOf(*phases[piece / pieces]).subspan(piece % pieces * pieceVoxels);
+    const auto values = rest.first(std::min(pieceVoxels, rest.size()));
     std::vector<std::byte> stored(values.size() * BytesOf(options.type));
     StoreAs(options.type, values, stored.data());
     return stored;
   };
-  WriteRaster(path, std::move(header), { .count = (voxels.size() + pieceVoxels - 1) / pieceVoxels, .make = store },
-              options.progress);
+  WriteRaster(path, std::move(header), { .count = pieces * phases.size(), .make = store }, options.progress);
+}
+
+std::vector<Volume::Pointer> ReadPhases(const Path & path)
+{
+  const auto file = OpenVolume(path);
+  const auto grid = GridOf(file, path);
+  RequireMemory(static_cast<double>(file.Header().GetImageSizeInPixels() * sizeof(float)), path.string());
+  const auto slices = SlicesOf(file, path);
+  const double slope = IsNifti(path) ? NiftiField(file, "scl_slope") : 0;
+  const double offset = slope != 0 ? NiftiField(file, "scl_inter") : 0;
+  std::vector<Volume::Pointer> phases;
+  for (std::size_t slice = 0; slice < slices.Count(); ++slice)
+  {
+    const std::size_t z = slice % grid.size.z();
+    if (z == 0)
+    {
+      phases.push_back(MakeVolume(grid));
+    }
+    std::ranges::transform(
+      slices.ReadGrey(slice).values, phases.back()->GetBufferPointer() + z * slices.Format().Pixels(),
+      [&](float value) { return slope == 0 ? value : static_cast<float>(slope * value + offset); });
+  }
+  slices.Verify();
+  return phases;
 }
 
 Volume::Pointer ReadVolume(const Path & path)
 {
-  const auto file = OpenVolume(path);
-  const auto grid = GridOf(file, path);
-  RequireMemory(static_cast<double>(grid.Voxels() * sizeof(float)), path.string());
-  const auto slices = SlicesOf(file, path);
-  auto volume = MakeVolume(grid);
-  for (int z = 0; z < grid.size.z(); ++z)
+  const auto phases = ReadPhases(path);
+  if (phases.size() != 1)
   {
-    std::ranges::copy(slices.ReadGrey(z).values, volume->GetBufferPointer() + z * slices.Format().Pixels());
+    throw Error("{} has 4 axes, with {} phases. One 3-D volume is needed.", path.string(), phases.size());
   }
-  slices.Verify();
-  if (const double slope = IsNifti(path) ? NiftiField(file, "scl_slope") : 0; slope != 0)
-  {
-    std::ranges::for_each(VoxelsOf(*volume), [slope, offset = NiftiField(file, "scl_inter")](float & value)
-                          { value = static_cast<float>(slope * value + offset); });
-  }
-  return volume;
+  return phases[0];
 }
 
 std::vector<Path> FilesOfVolume(const Path & path)

@@ -2,6 +2,7 @@
 
 #include "sonoMesh.h"
 
+#include "sonoNWire.h"
 #include <functional>
 #include <optional>
 #include <string>
@@ -19,12 +20,6 @@ struct Material
   double attenuationDbPerCmMHz = 0; // one way
   double textureDb = 0;             // how much the backscatter varies from place to place
   double fading = 0;                // the share of the echo that is lost where the part's surface runs along the beam
-};
-
-struct Segment
-{
-  Vector3 from;
-  Vector3 to;
 };
 
 struct Part

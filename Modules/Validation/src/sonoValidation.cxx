@@ -11,7 +11,7 @@ const Vocabulary<void (*)(const Trial &)> & Groups()
   static const Vocabulary<void (*)(const Trial &)> groups{
     { "tracking", ValidateTracking },   { "tube", ValidateOnTube },       { "carotid", ValidateOnCarotid },
     { "channels", ValidateOnChannels }, { "spheres", ValidateOnSpheres }, { "registration", ValidateRegistration },
-    { "fusion", ValidateFusion }
+    { "fusion", ValidateFusion },       { "gating", ValidateGating },     { "calibration", ValidateCalibration }
   };
   return groups;
 }

@@ -34,5 +34,7 @@ void ValidateOnCarotid(const Trial & trial);
 void ValidateOnChannels(const Trial & trial);
 void ValidateOnSpheres(const Trial & trial);
 void ValidateFusion(const Trial & trial);
+void ValidateGating(const Trial & trial);
+void ValidateCalibration(const Trial & trial);
 void ValidateRegistration(const Trial & trial);
 } // namespace sono

@@ -1,0 +1,74 @@
+#pragma once
+
+#include "sonoBatch.h"
+
+#include <deque>
+
+namespace sono
+{
+struct SynchronisingOptions
+{
+  double latencyS = 0; // of the images against the tracker; it is taken off their times
+  double ecgLatencyS = 0;
+  double maxGapS = 0.2;         // no pose is interpolated across a longer gap
+  std::string imageDevice = {}; // by default the first that sends
+};
+
+struct StreamCounts
+{
+  std::size_t framesReceived = 0;
+  std::size_t framesWithoutPose = 0; // in which no tool at all is valid
+  std::size_t poses = 0;
+  std::size_t ecgSamples = 0;
+  std::map<std::string, std::size_t> framesDropped = {}; // by reason
+  std::map<std::string, std::size_t> othersDropped = {};
+  std::map<TransformName, std::size_t> validFrames = {};
+};
+
+/** Pairs images with poses by their times. It has no clock and no thread of its own. */
+class Synchroniser
+{
+public:
+  explicit Synchroniser(SynchronisingOptions options)
+    : m_Options(std::move(options))
+  {
+  }
+
+  /** `nowS` is on any steady clock. Notices are ignored. */
+  void Add(StreamEvent event, std::size_t source, double nowS);
+
+  /** Hands out the frames whose poses have come, or are overdue; with an infinite time, all. */
+  Batch Take(double nowS);
+
+  const StreamCounts & Counts() const { return m_Counts; }
+
+private:
+  struct Waiting
+  {
+    ImageEvent image;
+    std::size_t source;
+    double sinceS;
+  };
+  struct Tool
+  {
+    PoseTrack recent = {};
+    std::size_t source = 0;
+  };
+
+  void AddImage(ImageEvent image, std::size_t source, double nowS);
+  void AddPose(const PoseEvent & pose, std::size_t source);
+  void AddEcg(EcgEvent block);
+  void SpreadEcgBlock();
+  void Pair(std::vector<Waiting> & due);
+
+  SynchronisingOptions m_Options;
+  StreamCounts m_Counts;
+  std::optional<ImageEvent> m_Last;
+  std::deque<Waiting> m_Waiting;
+  std::map<TransformName, Tool> m_Tools;
+  std::optional<EcgEvent> m_EcgBlock; // its rate shows only when the next one comes
+  std::optional<double> m_EcgStepS;
+  double m_LastEcgS = -INFINITY;
+  Batch m_Ready;
+};
+} // namespace sono

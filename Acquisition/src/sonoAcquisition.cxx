@@ -1,0 +1,181 @@
+#include "sonoAcquisition.h"
+
+#include <mutex>
+
+namespace sono
+{
+namespace
+{
+template <typename Clock>
+double SecondsOn()
+{
+  return std::chrono::duration<double>(Clock::now().time_since_epoch()).count();
+}
+
+std::size_t BytesHeldBy(const StreamEvent & event)
+{
+  const auto * image = std::get_if<ImageEvent>(&event);
+  const auto * ecg = std::get_if<EcgEvent>(&event);
+  return sizeof event + (image ? image->format.Bytes() : ecg ? ecg->values.size() * sizeof(float) : 0);
+}
+} // namespace
+
+class Acquisition::Channel
+{
+public:
+  Channel(AcquiredSource source, std::size_t bufferBytes)
+    : m_Source(std::move(source))
+    , m_BufferBytes(bufferBytes)
+    , m_Thread([this](const std::stop_token & stop) { Run(stop); })
+  {
+  }
+
+  std::string Name() const { return m_Source.source->Name(); }
+  bool Ended() const { return m_Ended; }
+  void Stop() { m_Thread = {}; }
+
+  std::vector<StreamEvent> Take()
+  {
+    const std::scoped_lock lock(m_Mutex);
+    for (const bool isFrame : { false, true })
+    {
+      m_Events.insert(m_Events.end(), std::exchange(m_Overflow[isFrame ? 1 : 0], 0),
+                      LossEvent{ "the buffer was full", isFrame });
+    }
+    m_Bytes = 0;
+    return std::exchange(m_Events, {});
+  }
+
+private:
+  void Run(const std::stop_token & stop)
+  {
+    try
+    {
+      m_Source.source->Run([this](StreamEvent event) { Put(std::move(event)); }, stop);
+    }
+    catch (const std::exception & error)
+    {
+      Put(NoticeEvent{ fmt::format("it failed: {}", error.what()), true });
+    }
+    m_Ended = true;
+  }
+
+  double OnCommonClock(double stampS)
+  {
+    const double nowS = SecondsOn<std::chrono::system_clock>();
+    if (stampS == 0)
+    {
+      return nowS;
+    }
+    m_LeastDelayS = std::min(m_LeastDelayS, nowS - stampS);
+    return stampS + m_Source.clockOffsetS.value_or(m_LeastDelayS);
+  }
+
+  void Put(StreamEvent event)
+  {
+    std::visit(
+      [&](auto & timed)
+      {
+        if constexpr (requires { timed.timeS; })
+        {
+          timed.timeS = OnCommonClock(timed.timeS);
+        }
+      },
+      event);
+    const bool isFrame = std::holds_alternative<ImageEvent>(event);
+    const std::scoped_lock lock(m_Mutex);
+    // Poses and the ECG are small, and keep a share of the buffer to themselves.
+    if (m_Bytes > (isFrame ? m_BufferBytes / 8 * 7 : m_BufferBytes))
+    {
+      ++m_Overflow[isFrame ? 1 : 0];
+      return;
+    }
+    m_Bytes += BytesHeldBy(event);
+    m_Events.push_back(std::move(event));
+  }
+
+  AcquiredSource m_Source;
+  std::size_t m_BufferBytes;
+  double m_LeastDelayS = INFINITY;
+  std::mutex m_Mutex;
+  std::vector<StreamEvent> m_Events;
+  std::size_t m_Bytes = 0;
+  std::array<std::size_t, 2> m_Overflow = {};
+  std::atomic<bool> m_Ended = false;
+  std::jthread m_Thread; // last, so that it starts after the rest and ends before it
+};
+
+Acquisition::Acquisition(std::vector<AcquiredSource> sources, const SynchronisingOptions & options,
+                         std::size_t bufferBytes)
+  : m_Synchroniser(options)
+{
+  for (auto & source : sources)
+  {
+    m_Channels.push_back(std::make_unique<Channel>(std::move(source), bufferBytes));
+  }
+}
+
+Acquisition::~Acquisition() = default;
+
+bool Acquisition::SourcesEnded() const
+{
+  return std::ranges::all_of(m_Channels, &Channel::Ended);
+}
+
+void Acquisition::Drain()
+{
+  for (std::size_t source = 0; source < m_Channels.size(); ++source)
+  {
+    const double nowS = SecondsOn<std::chrono::steady_clock>();
+    for (auto & event : m_Channels[source]->Take())
+    {
+      if (const auto * notice = std::get_if<NoticeEvent>(&event))
+      {
+        m_Notices.push_back({ fmt::format("{}: {}.", m_Channels[source]->Name(), notice->text), notice->isWarning });
+      }
+      m_Synchroniser.Add(std::move(event), source, nowS);
+    }
+  }
+}
+
+void Acquisition::WatchTracking(const Batch & batch)
+{
+  constexpr std::size_t patience = 15;
+  for (const auto & [name, track] : batch.tracks)
+  {
+    m_LastPoseS = name.from == "Image" ? m_LastPoseS : track.timesS.back();
+  }
+  const std::size_t without =
+    Counts().framesWithoutPose - std::exchange(m_WithoutPoseBefore, Counts().framesWithoutPose);
+  const std::size_t before =
+    std::exchange(m_WithoutPoseInARow, without == batch.frames.size() ? m_WithoutPoseInARow + without : 0);
+  if (before < patience && m_WithoutPoseInARow >= patience)
+  {
+    const double apartS = m_LastPoseS.value_or(NAN) - batch.frames.back().timeS;
+    m_Notices.push_back(
+      { !m_LastPoseS ? "No tracker sends poses. The images are recorded without them."
+        : std::abs(apartS) > 2 && !batch.tracks.empty()
+          ? fmt::format(
+              "The tracker's clock is {:.1f} s ahead of the images', so they get no pose. See --clock-offsets.", apartS)
+          : "The probe is not tracked. The images are recorded without poses until it is.",
+        true });
+  }
+}
+
+Batch Acquisition::Next()
+{
+  // Taken first: whatever has waited that long has had its poses drained too.
+  const double nowS = SecondsOn<std::chrono::steady_clock>();
+  Drain();
+  auto batch = m_Synchroniser.Take(nowS);
+  WatchTracking(batch);
+  return batch;
+}
+
+Batch Acquisition::Finish()
+{
+  std::ranges::for_each(m_Channels, &Channel::Stop);
+  Drain();
+  return m_Synchroniser.Take(INFINITY);
+}
+} // namespace sono

@@ -1,0 +1,57 @@
+#include "sonoIgtlFraming.h"
+#include "sonoWireBytes.h"
+
+namespace sono
+{
+namespace
+{
+void PutMatrix(WireWriter & writer, const Pose & pose)
+{
+  for (int i = 0; i < 12; ++i)
+  {
+    writer.Put(static_cast<float>(pose(i % 3, i / 3)));
+  }
+}
+} // namespace
+
+std::string EncodeIgtlImage(std::string_view device, double timeS, const FrameFormat & format, int slices,
+                            const Pose & indexToWorld, std::span<const std::byte> pixels, bool lps)
+{
+  constexpr std::uint8_t littleEndian = 2;
+  const Eigen::Vector3i size(format.columns, format.rows, slices);
+  WireWriter writer;
+  writer.Put<std::uint16_t>(1)
+    .Put<std::uint8_t>(format.channels)
+    .Put<std::uint8_t>(std::ranges::find(IgtlScalarTypes(), format.type, &std::pair<int, PixelType>::second)->first)
+    .Put(littleEndian)
+    .Put<std::uint8_t>(lps ? 2 : 1);
+  const auto putSize = [&]
+  { writer.Put<std::uint16_t>(size.x()).Put<std::uint16_t>(size.y()).Put<std::uint16_t>(size.z()); };
+  putSize();
+  PutMatrix(writer, indexToWorld * Eigen::Translation3d((size.cast<double>() - Vector3::Ones()) / 2));
+  writer.bytes.append(6, '\0');
+  putSize();
+  return EncodeIgtl("IMAGE", device, timeS,
+                    writer.bytes.append(reinterpret_cast<const char *>(pixels.data()), pixels.size()));
+}
+
+std::string EncodeIgtlTransform(const TransformName & name, double timeS, const Pose & pose)
+{
+  WireWriter writer;
+  PutMatrix(writer, pose);
+  return EncodeIgtl("TRANSFORM", name.Text(), timeS, writer.bytes);
+}
+
+std::string EncodeIgtlEcg(double timeS, std::span<const float> leads)
+{
+  WireWriter writer;
+  writer.Put<std::uint8_t>(leads.size()).Put<std::uint8_t>(0).Put<std::uint64_t>(0);
+  std::ranges::for_each(leads, [&](double value) { writer.Put(value); });
+  return EncodeIgtl("SENSOR", igtlEcgDevice, timeS, writer.bytes);
+}
+
+std::string EncodeIgtlTrackingRequest()
+{
+  return EncodeIgtl("STT_TDATA", "", 0, WireWriter().Put<std::int32_t>(0).Name("", 32).bytes);
+}
+} // namespace sono

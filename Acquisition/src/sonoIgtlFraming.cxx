@@ -1,0 +1,109 @@
+#include "sonoIgtlFraming.h"
+#include "sonoWireBytes.h"
+
+#include <isa-l/crc64.h>
+
+namespace sono
+{
+namespace
+{
+constexpr std::size_t igtlTypeBytes = 12;
+constexpr std::size_t igtlDeviceBytes = 20;
+constexpr std::uint16_t igtlExtensionBytes = 12;
+
+std::uint64_t IgtlCrc(std::string_view body)
+{
+  // ISA-L inverts the sum before and after, and the protocol does not.
+  return ~crc64_ecma_norm(~std::uint64_t{}, reinterpret_cast<const unsigned char *>(body.data()), body.size());
+}
+} // namespace
+
+const std::vector<std::pair<int, PixelType>> & IgtlScalarTypes()
+{
+  using enum PixelType;
+  static const std::vector<std::pair<int, PixelType>> types{
+    { 2, Int8 }, { 3, UInt8 }, { 4, Int16 }, { 5, UInt16 }, { 6, Int32 }, { 7, UInt32 }, { 10, Float }, { 11, Double }
+  };
+  return types;
+}
+
+IgtlHeader IgtlHeader::Parse(std::string_view start)
+{
+  WireReader reader(start);
+  IgtlHeader header{ reader.Next<std::uint16_t>(), reader.Name(igtlTypeBytes),
+                     reader.Name(igtlDeviceBytes), static_cast<double>(reader.Next<std::uint64_t>()) * 0x1p-32,
+                     reader.Next<std::uint64_t>(), reader.Next<std::uint64_t>() };
+  if (header.version < 1 || header.version > 3 || header.type.empty() ||
+      !std::ranges::all_of(header.type, [](char c) { return c >= ' ' && c <= '~'; }))
+  {
+    throw Error("what it sends is not OpenIGTLink");
+  }
+  if (header.bodyBytes > largestBody)
+  {
+    throw Error("it announces a message of {} bytes, and the limit is {} MiB", header.bodyBytes, largestBody >> 20);
+  }
+  return header;
+}
+
+IgtlBody OpenIgtlBody(const IgtlHeader & header, std::string_view body)
+{
+  if (IgtlCrc(body) != header.crc)
+  {
+    throw Error("the CRC is wrong");
+  }
+  if (header.version == 1)
+  {
+    return { body };
+  }
+  WireReader reader(body);
+  const std::size_t extensionBytes = reader.Next<std::uint16_t>();
+  const std::size_t indexBytes = reader.Next<std::uint16_t>();
+  const std::size_t metadataBytes = reader.Next<std::uint32_t>();
+  // A size that is too small wraps around, and is refused as too large.
+  reader.Take(extensionBytes - 8);
+  IgtlBody opened{ reader.Take(reader.Left() - indexBytes - metadataBytes) };
+  WireReader index(reader.Take(indexBytes));
+  for (int entries = indexBytes > 0 ? index.Next<std::uint16_t>() : 0; entries > 0; --entries)
+  {
+    const auto key = reader.Take(index.Next<std::uint16_t>());
+    index.Next<std::uint16_t>();
+    opened.metadata.emplace_back(key, reader.Take(index.Next<std::uint32_t>()));
+  }
+  return opened;
+}
+
+std::string EncodeIgtl(std::string_view type, std::string_view device, double timeS, std::string_view content)
+{
+  const bool longName = device.size() > igtlDeviceBytes;
+  WireWriter wrapped;
+  if (longName)
+  {
+    constexpr std::uint16_t indexBytes = 10, ascii = 3;
+    const std::string_view key = igtlLongNameKey;
+    wrapped.Put(igtlExtensionBytes)
+      .Put(indexBytes)
+      .Put<std::uint32_t>(key.size() + device.size())
+      .Put<std::uint32_t>(0)
+      .bytes.append(content);
+    wrapped.Put<std::uint16_t>(1)
+      .Put<std::uint16_t>(key.size())
+      .Put(ascii)
+      .Put<std::uint32_t>(device.size())
+      .bytes.append(key)
+      .append(device);
+    content = wrapped.bytes;
+  }
+  // A stamp of 0 means none.
+  const auto stamp = static_cast<std::uint64_t>(std::clamp(std::round(timeS * 0x1p32), 1.0, 0x1.fp63));
+  WireWriter message;
+  message.bytes.reserve(IgtlHeader::bytes + content.size());
+  message.Put<std::uint16_t>(longName ? 2 : 1)
+    .Name(type, igtlTypeBytes)
+    .Name(device, igtlDeviceBytes)
+    .Put(stamp)
+    .Put<std::uint64_t>(content.size())
+    .Put(IgtlCrc(content))
+    .bytes.append(content);
+  return std::move(message.bytes);
+}
+} // namespace sono

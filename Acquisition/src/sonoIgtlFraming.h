@@ -1,0 +1,22 @@
+#pragma once
+
+#include "sonoIgtlCodec.h"
+
+namespace sono
+{
+/** A body without the wrapping of header version 2. */
+struct IgtlBody
+{
+  std::string_view content;
+  Fields metadata = {};
+};
+
+/** Throws if the CRC or a size is wrong. */
+IgtlBody OpenIgtlBody(const IgtlHeader & header, std::string_view body);
+
+/** By the protocol's codes. */
+const std::vector<std::pair<int, PixelType>> & IgtlScalarTypes();
+
+constexpr const char * igtlLongNameKey = "IGTL_DEVICE_NAME";
+constexpr const char * igtlEcgDevice = "ECG";
+} // namespace sono

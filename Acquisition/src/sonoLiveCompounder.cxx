@@ -1,0 +1,97 @@
+#include "sonoLiveCompounder.h"
+#include "sonoIgtlCodec.h"
+
+namespace sono
+{
+LiveCompounder::LiveCompounder(const GrowingOptions & options, std::unique_ptr<IgtlServer> server)
+  : m_Volume(options)
+  , m_Server(std::move(server))
+  , m_Thread([this](const std::stop_token & stop) { Run(stop); })
+{
+}
+
+void LiveCompounder::Add(Sweep::Pointer piece)
+{
+  constexpr std::size_t mostBytes = std::size_t{ 256 } << 20;
+  const std::scoped_lock lock(m_Mutex);
+  if (m_Bytes > mostBytes || !m_Fault.empty())
+  {
+    m_Complete = false;
+    return;
+  }
+  m_Bytes += piece->frames.size() * piece->Format().Bytes();
+  m_Pieces.push_back(std::move(piece));
+  m_Arrived.notify_one();
+}
+
+void LiveCompounder::Serve()
+{
+  const auto volume = m_Server && m_Server->Clients() > 0 ? Snapshot() : nullptr;
+  if (volume)
+  {
+    const Grid grid = Grid::Of(*volume);
+    std::vector<std::byte> stored(grid.Voxels() * BytesOf(m_Type));
+    StoreAs(m_Type, VoxelsOf(*volume), stored.data());
+    // As LPS, so that it shows where the volume's file does.
+    m_Server->Send(EncodeIgtlImage(
+      "Volume", std::chrono::duration<double>(std::chrono::system_clock::now().time_since_epoch()).count(),
+      { grid.size.x(), grid.size.y(), 1, m_Type }, grid.size.z(), grid.IndexToWorld(), stored, true));
+  }
+}
+
+void LiveCompounder::Run(const std::stop_token & stop)
+{
+  using namespace std::chrono_literals;
+  try
+  {
+    for (auto served = std::chrono::steady_clock::now();;)
+    {
+      std::unique_lock lock(m_Mutex);
+      if (m_Arrived.wait_for(lock, stop, 200ms, [&] { return !m_Pieces.empty(); }))
+      {
+        const auto piece = m_Pieces.front();
+        m_Pieces.pop_front();
+        m_Bytes -= piece->frames.size() * piece->Format().Bytes();
+        lock.unlock();
+        m_Type = piece->Format().type;
+        const std::scoped_lock changing(m_VolumeMutex);
+        m_Volume.Add(*piece);
+      }
+      else if (lock.unlock(); stop.stop_requested())
+      {
+        Serve();
+        return;
+      }
+      if (std::chrono::steady_clock::now() > served + 1s)
+      {
+        Serve();
+        served = std::chrono::steady_clock::now();
+      }
+    }
+  }
+  catch (const std::exception & error)
+  {
+    const std::scoped_lock lock(m_Mutex);
+    m_Fault = error.what();
+    m_Complete = false;
+  }
+}
+
+bool LiveCompounder::Finish()
+{
+  m_Thread = {};
+  return m_Complete;
+}
+
+Volume::Pointer LiveCompounder::Snapshot() const
+{
+  const std::scoped_lock lock(m_VolumeMutex);
+  return m_Volume.Snapshot();
+}
+
+std::string LiveCompounder::Fault() const
+{
+  const std::scoped_lock lock(m_Mutex);
+  return m_Fault;
+}
+} // namespace sono

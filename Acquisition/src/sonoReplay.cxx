@@ -1,0 +1,128 @@
+#include "sonoReplay.h"
+#include "sonoError.h"
+#include "sonoIgtlCodec.h"
+
+#include <thread>
+
+namespace sono
+{
+namespace
+{
+struct Cue
+{
+  double timeS;
+  std::function<std::string(double)> encode;
+  bool isFrame = false;
+};
+
+void CueTracks(const Recording & recording, std::vector<Cue> & cues)
+{
+  for (const auto * tracks : { &recording.rawTracks, &recording.tracks })
+  {
+    for (const auto & entry : *tracks)
+    {
+      const PoseTrack & track = entry.second;
+      const bool hasRaw = tracks == &recording.tracks && recording.rawTracks.contains(entry.first);
+      for (std::size_t i = 0; !hasRaw && i < track.samples.size(); ++i)
+      {
+        if (track.samples[i].status == ToolStatus::Ok && std::isfinite(track.timesS[i]))
+        {
+          cues.push_back({ track.timesS[i], [&entry, i](double timeS)
+                           { return EncodeIgtlTransform(entry.first, timeS, entry.second.samples[i].pose); } });
+        }
+      }
+    }
+  }
+}
+
+std::string EncodeFrame(const Sweep & sweep, std::size_t index, double timeS)
+{
+  const Vector2 sizeMm = sweep.recording->pixelSizeMm.value_or(Vector2::Ones());
+  auto messages = EncodeIgtlImage("Image_Image", timeS, sweep.Format(), 1,
+                                  Pose(Eigen::Scaling(sizeMm.x(), sizeMm.y(), 1.0)), sweep.pixels->ReadStored(index));
+  for (const auto & [name, sample] : sweep.recording->calibration)
+  {
+    messages += sample.status == ToolStatus::Ok && !sweep.recording->tracks.contains(name)
+                  ? EncodeIgtlTransform(name, timeS, sample.pose)
+                  : "";
+  }
+  return messages;
+}
+
+std::vector<Cue> CuesOf(const Sweep & sweep)
+{
+  std::vector<Cue> cues;
+  for (const std::size_t index : sweep.Format().Pixels() > 0 ? sweep.UsableFrames() : std::vector<std::size_t>())
+  {
+    if (!sweep.frames[index].timeS)
+    {
+      throw Error("Frame {} of {} has no time to be sent at. Pass --frame-rate or --times.", index, sweep.name);
+    }
+    cues.push_back(
+      { *sweep.frames[index].timeS, [&sweep, index](double timeS) { return EncodeFrame(sweep, index, timeS); }, true });
+  }
+  const auto [firstS, lastS] =
+    cues.empty() ? std::pair<double, double>(-INFINITY, INFINITY) : std::pair(cues.front().timeS, cues.back().timeS);
+  CueTracks(*sweep.recording, cues);
+  const Ecg & ecg = sweep.recording->ecg;
+  for (std::size_t i = 0; i < ecg.timesS.size(); ++i)
+  {
+    cues.push_back({ ecg.timesS[i], [&ecg, i](double timeS)
+                     {
+                       std::vector<float> values;
+                       std::ranges::for_each(ecg.leads,
+                                             [&](const Ecg::Lead & lead) { values.push_back(lead.values[i]); });
+                       return EncodeIgtlEcg(timeS, values);
+                     } });
+  }
+  // An ECG may have run for far longer than the scan.
+  constexpr double marginS = 3;
+  std::erase_if(cues, [from = firstS - marginS, to = lastS + marginS](const Cue & cue)
+                { return cue.timeS < from || cue.timeS > to; });
+  if (cues.empty())
+  {
+    throw Error("{} has nothing to send.", sweep.name);
+  }
+  std::ranges::stable_sort(cues, {}, &Cue::timeS);
+  return cues;
+}
+} // namespace
+
+std::size_t Replay(const Sweep & sweep, IgtlServer & server, const ReplayOptions & options, const Progress & progress)
+{
+  using Clock = std::chrono::steady_clock;
+  using Seconds = std::chrono::duration<double>;
+  constexpr Seconds nap(0.02);
+  const auto cues = CuesOf(sweep);
+  const double firstS = cues.front().timeS;
+  const double lapS = cues.back().timeS - firstS + 0.5; // the pause keeps poses from being interpolated between laps
+  for (; server.Clients() < options.clients; std::this_thread::sleep_for(nap))
+  {
+    progress(0);
+  }
+
+  const auto started = Clock::now();
+  std::size_t frames = 0;
+  for (int lap = 0; lap == 0 || options.loop; ++lap)
+  {
+    for (const Cue & cue : cues)
+    {
+      const double elapsedS = lap * lapS + cue.timeS - firstS;
+      const auto due = started + Seconds(options.speed > 0 ? elapsedS / options.speed : 0);
+      do
+      {
+        progress((cue.timeS - firstS) / lapS);
+        std::this_thread::sleep_for(std::min<Seconds>(nap, due - Clock::now()));
+      } while (Clock::now() < due);
+      if (server.Clients() == 0 && !options.loop)
+      {
+        return frames;
+      }
+      // Stamps cannot be negative.
+      server.Send(cue.encode(cue.timeS + lap * lapS + std::max(0.0, std::ceil(-firstS))));
+      frames += cue.isFrame ? 1 : 0;
+    }
+  }
+  return frames;
+}
+} // namespace sono

@@ -1,0 +1,16 @@
+#include "sonoCommand.h"
+
+namespace sono
+{
+std::vector<Command> AllCommands()
+{
+  std::vector commands{ InfoCommand(),         ConvertCommand(),         CompoundCommand(),
+                        FuseCommand(),         AlignCommand(),           RegisterCommand(),
+                        RecordCommand(),       ReplayCommand(),          EcgCommand(),
+                        SimulateCommand(),     CompareCommand(),         EvaluateLeaveOneOutCommand(),
+                        EvaluateLineCommand(), EvaluateSpheresCommand(), ValidateCommand() };
+  std::ranges::copy(CalibrateCommands(),
+                    std::inserter(commands, std::ranges::find(commands, "simulate", &Command::name)));
+  return commands;
+}
+} // namespace sono

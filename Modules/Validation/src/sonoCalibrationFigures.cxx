@@ -1,0 +1,111 @@
+#include "sonoCalibrationScans.h"
+#include "sonoPlaneCalibration.h"
+#include "sonoProbeCalibration.h"
+#include "sonoScenes.h"
+#include "sonoStylusCalibration.h"
+#include "sonoSweepMotion.h"
+#include "sonoTracking.h"
+#include "sonoValidationGroups.h"
+
+namespace sono
+{
+namespace
+{
+/** Looking straight down on the floor. */
+const Matrix3 downwards = RotationBy({ Radians(-90), 0, 0 });
+
+double LatencyErrorMs(Random & random, double spoilMm)
+{
+  const double latencyS = random.Uniform(-0.05, 0.2);
+  const auto poseAt = [](double timeS)
+  {
+    Pose pose = Rigid({ 0, 0.1 * std::sin(timeS), 0 }, { 0, 0, 35 + 10 * std::sin(5 * timeS + std::sin(timeS)) });
+    return pose.rotate(downwards).translate(Vector3(-25.4, 0, 0));
+  };
+  std::vector<Pose> poses;
+  std::vector<double> timesS;
+  for (int frame = 0; frame < 150; ++frame)
+  {
+    poses.push_back(poseAt(timesS.emplace_back(1 + frame / 15.0) - latencyS));
+  }
+  const auto video = ScanFloor(poses, random.Bits());
+  SetFrameTimes(*video, timesS);
+  PoseTrack track;
+  for (int sample = 0; sample < 720; ++sample)
+  {
+    track.samples.push_back({ poseAt(track.timesS.emplace_back(sample / 60.0)) *
+                                Eigen::Translation3d(Vector3(25.4, -80, 0) + (0.1 + spoilMm) * random.NormalVector()),
+                              ToolStatus::Ok });
+  }
+  return 1000 * std::abs(CalibrateTime(*video, track).latencyS - latencyS);
+}
+
+double OrientationErrorDeg(Random & random)
+{
+  const Matrix3 imageToSensor = RotationBy(random.NormalVector());
+  std::vector<Pose> poses;
+  PoseTrack sensor;
+  for (int frame = 0; frame < 120; ++frame)
+  {
+    Pose pose = Rigid({ 0, 0, random.Uniform(-3, 3) }, { 0, 0, 30 });
+    poses.push_back(
+      pose.rotate(downwards * RotationBy(random.UniformVector(-0.45, 0.45))).translate(Vector3(-25, 0, 0)));
+    sensor.samples.push_back(
+      { Pose(RotationBy(Radians(0.1) * random.NormalVector()) * pose.linear() * imageToSensor.transpose()),
+        ToolStatus::Ok });
+  }
+  return Degrees(
+    Eigen::AngleAxisd(
+      CalibrateOrientation(*ScanFloor(poses, random.Bits()), sensor, Vector2::Ones()).imageToSensor.transpose() *
+      imageToSensor)
+      .angle());
+}
+
+double ProbeErrorMm(Random & random, double spoilMm)
+{
+  const Scene scene = NWireScene();
+  const Probe probe{ .columns = 400, .rows = 320, .gainDb = -12 };
+  const Pose probeToMarker = Rigid(random.NormalVector(), 40 * random.NormalVector());
+  std::vector<Exposure> exposures;
+  PoseTrack phantomToMarker;
+  for (int frame = 0; frame < 40; ++frame)
+  {
+    const Pose probeToScene =
+      Rigid(random.UniformVector(-0.12, 0.12), Vector3(0, -1, 8 + 0.85 * frame) + random.UniformVector(-2.5, 2.5));
+    exposures.push_back({ probeToScene, 0, random.Bits() });
+    phantomToMarker.samples.push_back(
+      { Eigen::Translation3d((0.1 + spoilMm) * random.NormalVector()) * probeToMarker * probeToScene.inverse(),
+        ToolStatus::Ok });
+  }
+  std::vector<Plane> planes(exposures.size());
+  ParallelFor(planes.size(), [&](std::size_t frame) { planes[frame] = ScanFrame(scene, probe, exposures[frame]); });
+  const auto sweep = Sweep::FromPixels(std::make_shared<MemoryFrames>(planes, PixelType::UInt8));
+  return CornerDistanceMm(CalibrateProbe(NWiresOf(scene), { sweep, phantomToMarker }).imageToProbe,
+                          probeToMarker * probe.ImageToProbe(), sweep->mask.bounds);
+}
+} // namespace
+
+void ValidateCalibration(const Trial & trial)
+{
+  Random random(trial.options.seed);
+  const double spoilMm = trial.options.spoilMm;
+  trial.AtMost(2, "latency, error, ms", LatencyErrorMs(random, spoilMm));
+  trial.AtMost(1, "orientation, error, degrees", OrientationErrorDeg(random));
+  const Vector3 tipMm(5, -8, 180);
+  trial.AtMost(0.2, "pivot, error of the tip, mm",
+               (CalibratePivot(SwivelStylus(tipMm, { 30, 30 }, 0.15 + spoilMm, random)).tipMm - tipMm).norm());
+
+  const Pose placed = Rigid(random.NormalVector(), 100 * random.NormalVector());
+  std::vector<Vector3> landmarks, touched;
+  for (int corner = 0; corner < 8; ++corner)
+  {
+    touched.emplace_back(
+      placed * landmarks.emplace_back(
+                 Box(Vector3(-60, -25, -10), Vector3(60, 25, 10)).corner(static_cast<Box::CornerType>(corner))) +
+      (0.2 + spoilMm) * random.NormalVector());
+  }
+  trial.AtMost(0.35, "landmarks, error at their middle, mm",
+               (RegisterLandmarks(landmarks, touched).phantomToReference.translation() - placed.translation()).norm());
+  trial.AtMost(0.6, "probe, error at the worst corner, mm", ProbeErrorMm(random, spoilMm));
+}
+} // namespace sono

@@ -1,0 +1,92 @@
+#include "sonoCalibrationScans.h"
+#include "sonoFrameSelectionFilter.h"
+#include "sonoGatingFilter.h"
+#include "sonoGrowingVolume.h"
+#include "sonoPulsation.h"
+#include "sonoRPeaks.h"
+#include "sonoReconstruction.h"
+#include "sonoScenes.h"
+#include "sonoSignal.h"
+#include "sonoStatistics.h"
+#include "sonoValidationGroups.h"
+
+namespace sono
+{
+namespace
+{
+/** For each found time, how far it lies after the nearest true one. */
+std::vector<double> OffsetsFrom(const std::vector<double> & trueS, const std::vector<double> & foundS)
+{
+  std::vector<double> offsetsS;
+  for (const double timeS : foundS)
+  {
+    offsetsS.push_back(timeS - std::ranges::min(trueS, {}, [&](double beatS) { return std::abs(beatS - timeS); }));
+  }
+  return offsetsS;
+}
+
+void ValidateRPeaks(const Trial & trial)
+{
+  constexpr double durationS = 120;
+  const Heartbeat heart(75, durationS, trial.options.seed);
+  const auto inside = [](double timeS) { return timeS > 0.5 && timeS < durationS - 0.5; };
+  for (const auto & [name, rateHz, faults] :
+       { std::tuple("100 Hz, inverted", 100.0, EcgFaults{ -1e-3 }),
+         { "T waves twice as tall as R", 500.0, { .tallerT = 1.9 } },
+         { "2000 Hz, amplitude swinging 5 to 1, noise", 2000.0, { 400, 0, 0.67, 0.1 } } })
+  {
+    auto foundS = FindRPeaks(SampleEcg(heart, durationS, rateHz, faults));
+    std::erase_if(foundS, std::not_fn(inside));
+    const auto offsetsS = OffsetsFrom(heart.BeatsS(), foundS);
+    const auto right = std::ranges::count_if(offsetsS, [](double offsetS) { return std::abs(offsetS) < 0.01; });
+    trial.AtMost(0, fmt::format("{}, wrong beats", name),
+                 static_cast<double>(std::ranges::count_if(heart.BeatsS(), inside) + std::ssize(foundS) - 2 * right));
+  }
+}
+} // namespace
+
+void ValidateGating(const Trial & trial)
+{
+  ValidateRPeaks(trial);
+  const Scene scene = CarotidScene({ .seed = trial.options.seed });
+  const SimulationOptions simulation{ .scene = scene,
+                                      .probe = { .columns = 130, .rows = 130, .pixelMm = 0.2 },
+                                      .motion = { .extent = 20 },
+                                      .frames = 450,
+                                      .beatsPerMinute = 70,
+                                      .tracker = { .latencyS = 0.06 },
+                                      .seed = trial.options.seed };
+  const auto sweep = trial.ScanTracked(simulation).posed;
+  const auto simulator = SweepSimulator::New();
+  simulator->SetOptions(simulation);
+  const Heartbeat heart = *simulator->GetHeartbeat();
+  const auto gated = Apply<GatingFilter>(
+    sweep, { .beatsS = FindRPeaks(SampleEcg(heart, simulator->GetDurationS(), 500)), .delayS = 0.19 });
+  std::vector<double> errorsMm;
+  for (const std::size_t index : gated->PosedFrames())
+  {
+    errorsMm.push_back(simulation.distensionMm *
+                       (heart.Pulse(*gated->frames[index].timeS) - heart.Pulse(heart.BeatsS()[3] + 0.19)));
+  }
+  trial.AtMost(0.02, "wall motion left in the gated frames, mm RMS", Summarise(errorsMm).rms);
+
+  const Signal offsetsS = SignalOf(OffsetsFrom(heart.BeatsS(), FindPulsation(*sweep).beatsS));
+  trial.AtMost(25, "beats from the images, scatter, ms",
+               1000 * RobustSpread(ListOfValues(offsetsS - Median(ListOfValues(offsetsS)))));
+
+  GrowingVolume live({ .spacingMm = 0.3 });
+  for (std::size_t first = 0; first < sweep->frames.size(); first += 30)
+  {
+    live.Add(*Apply<FrameSelectionFilter>(sweep, { 1, first, first + 29 }));
+  }
+  const auto grown = live.Snapshot();
+  const auto offline =
+    Reconstruct({ &sweep, 1 },
+                { { .method = CompoundingMethod::PixelNearest, .grid = { .exactly = Grid::Of(*grown) } } })
+      .volume;
+  const auto valuesOf = [](const Volume & volume)
+  { return Eigen::ArrayXf::Map(volume.GetBufferPointer(), std::ssize(VoxelsOf(volume))); };
+  trial.AtMost(1e-3, "live volume against offline, largest difference",
+               (valuesOf(*grown) - valuesOf(*offline)).abs().maxCoeff());
+}
+} // namespace sono
