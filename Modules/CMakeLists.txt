@@ -11,10 +11,11 @@ sono_add_module(SliceAlignment PUBLIC Sonoweave::Core)
 sono_add_module(Fusion PUBLIC Sonoweave::Compounding PRIVATE Sonoweave::SliceAlignment Sonoweave::VolumeRegistration)
 sono_add_module(Gating PUBLIC Sonoweave::Core)
 sono_add_module(Calibration PUBLIC Sonoweave::Core)
+sono_add_module(Vessel PUBLIC Sonoweave::Core)
 sono_add_module(Phantom PUBLIC Sonoweave::Core)
 sono_add_module(Validation PUBLIC Sonoweave::Compounding Sonoweave::Phantom
   PRIVATE Sonoweave::Fusion Sonoweave::Preprocessing Sonoweave::SliceAlignment Sonoweave::VolumeRegistration
-    Sonoweave::Calibration Sonoweave::Gating)
+    Sonoweave::Calibration Sonoweave::Gating Sonoweave::Vessel)
 
 # Each of these libraries would slow the start of every command, so IO loads them when it meets their files.
 sono_add_plugin(Mesh ${VTK_LIBRARIES})

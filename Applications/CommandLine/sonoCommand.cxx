@@ -4,11 +4,15 @@ namespace sono
 {
 std::vector<Command> AllCommands()
 {
-  std::vector commands{ InfoCommand(),         ConvertCommand(),         CompoundCommand(),
-                        FuseCommand(),         AlignCommand(),           RegisterCommand(),
-                        RecordCommand(),       ReplayCommand(),          EcgCommand(),
-                        SimulateCommand(),     CompareCommand(),         EvaluateLeaveOneOutCommand(),
-                        EvaluateLineCommand(), EvaluateSpheresCommand(), ValidateCommand() };
+  std::vector commands{ InfoCommand(),         ConvertCommand(),
+                        CompoundCommand(),     FuseCommand(),
+                        AlignCommand(),        RegisterCommand(),
+                        SegmentCommand(),      VesselCommand(),
+                        RecordCommand(),       ReplayCommand(),
+                        EcgCommand(),          SimulateCommand(),
+                        CompareCommand(),      EvaluateLeaveOneOutCommand(),
+                        EvaluateLineCommand(), EvaluateSpheresCommand(),
+                        ValidateCommand() };
   std::ranges::copy(CalibrateCommands(),
                     std::inserter(commands, std::ranges::find(commands, "simulate", &Command::name)));
   return commands;

@@ -30,6 +30,8 @@ Command ValidateCommand();
 Command RecordCommand();
 Command ReplayCommand();
 Command EcgCommand();
+Command SegmentCommand();
+Command VesselCommand();
 std::vector<Command> CalibrateCommands();
 
 std::vector<Command> AllCommands();

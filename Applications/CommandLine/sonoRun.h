@@ -53,6 +53,8 @@ public:
   void Warn(const std::string & warning);
   void Warn(const std::vector<std::string> & warnings);
 
+  const std::vector<std::string> & Warnings() const { return m_Warnings; }
+
   /** Passes on the sweep's warnings, and counts the frames that it leaves out. */
   void Account(const Sweep & sweep);
 

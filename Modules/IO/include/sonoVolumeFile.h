@@ -34,4 +34,7 @@ std::vector<Path> FilesOfVolume(const Path & path);
 
 /** Reads the header only. */
 Grid ReadGrid(const Path & path);
+
+/** Whether a file is a volume, as against a sequence of frames. */
+bool IsVolume(const Path & path);
 } // namespace sono

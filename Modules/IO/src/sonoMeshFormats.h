@@ -1,5 +1,6 @@
 #pragma once
 
+#include "sonoMeshFile.h"
 #include <array>
 #include <string>
 #include <vector>
@@ -13,9 +14,13 @@ struct MeshFormats
   {
     std::vector<std::array<double, 3>> points;
     std::vector<std::array<int, 3>> corners;
+    std::vector<std::vector<int>> lines = {};
   };
 
   std::string (*read)(const std::string & path, const std::string & extension, Triangles & mesh);
-  std::string (*write)(const std::string & path, const std::string & extension, const Triangles & mesh);
+  std::string (*write)(const std::string & path, const std::string & extension, const Triangles & mesh,
+                       const MeshValues & values);
+  std::string (*readLines)(const std::string & path, const std::string & extension, Triangles & mesh);
+  void (*decimate)(Triangles & mesh, double shareRemoved);
 };
 } // namespace sono

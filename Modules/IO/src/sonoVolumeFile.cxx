@@ -237,4 +237,16 @@ Grid ReadGrid(const Path & path)
 {
   return GridOf(OpenVolume(path), path);
 }
+
+bool IsVolume(const Path & path)
+{
+  if (!IsRasterExtension(ExtensionOf(path)))
+  {
+    return IsNifti(path);
+  }
+  const auto header = ReadRasterHeader(InputFile(path));
+  return header.sizes.size() >= 3 && header.sizes[2] > 1 &&
+         std::ranges::none_of(header.fields,
+                              [](const HeaderField & field) { return field.key.starts_with("Seq_Frame"); });
+}
 } // namespace sono

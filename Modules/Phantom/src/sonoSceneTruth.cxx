@@ -2,7 +2,7 @@
 
 #include "sonoShapes.h"
 
-#include <unordered_map>
+#include "sonoIsoSurface.h"
 
 namespace sono
 {
@@ -31,108 +31,6 @@ Volume::Pointer PaintVolume(const Scene & scene, const Grid & grid, ValueOf valu
   return volume;
 }
 
-/** Marching tetrahedra. Unlike an isosurface of samples, it can put each point on the shape itself. */
-class SurfaceBuilder
-{
-public:
-  SurfaceBuilder(const Shape & shape, const Grid & grid)
-    : m_Shape(shape)
-    , m_Grid(grid)
-    , m_ToWorld(grid.IndexToWorld())
-    , m_Inside(
-        PaintVolume({ .name = {}, .bounds = {}, .acrossMm = {}, .background = {}, .parts = { { {}, shape, {} } } },
-                    grid, [](int label, const Vector3 &) { return label; }))
-  {
-  }
-
-  Mesh Build()
-  {
-    ForEachVoxel({ m_Grid.size - 1 },
-                 [&](const Index3 & cell, std::size_t)
-                 {
-                   int inside = 0;
-                   for (int corner = 0; corner < 8; ++corner)
-                   {
-                     inside += IsInside(cell + Index3(corner & 1, corner >> 1 & 1, corner >> 2)) ? 1 : 0;
-                   }
-                   // The six paths along a cube's edges from one corner to the opposite one cut all cubes alike.
-                   for (std::array axes{ 0, 1, 2 }; inside % 8 != 0;)
-                   {
-                     std::array<Index3, 4> corners{ cell };
-                     for (int i = 0; i < 3; ++i)
-                     {
-                       corners[i + 1] = corners[i] + Eigen::Vector3i::Unit(axes[i]).array();
-                     }
-                     AddTetrahedron(corners);
-                     inside = std::next_permutation(axes.begin(), axes.end()) ? inside : 0;
-                   }
-                 });
-    return std::move(m_Mesh);
-  }
-
-private:
-  using Edge = std::pair<Index3, Index3>; // from inside to outside
-
-  bool IsInside(const Index3 & node) const { return m_Inside->GetBufferPointer()[m_Grid.Offset(node)] > 0; }
-
-  void AddTetrahedron(std::array<Index3, 4> corners)
-  {
-    const auto inside =
-      std::partition(corners.begin(), corners.end(), [&](const Index3 & node) { return IsInside(node); }) -
-      corners.begin();
-    const auto & [a, b, c, d] = corners;
-    if (inside == 1)
-    {
-      AddTriangle({ Edge(a, b), Edge(a, c), Edge(a, d) });
-    }
-    else if (inside == 2)
-    {
-      AddTriangle({ Edge(a, c), Edge(a, d), Edge(b, d) });
-      AddTriangle({ Edge(a, c), Edge(b, d), Edge(b, c) });
-    }
-    else if (inside == 3)
-    {
-      AddTriangle({ Edge(a, d), Edge(b, d), Edge(c, d) });
-    }
-  }
-
-  void AddTriangle(std::array<Edge, 3> edges)
-  {
-    // The edges' middles decide which way it faces, since they never make a flat triangle.
-    const auto middle = [&](int i) -> Eigen::Vector3i { return edges[i].first + edges[i].second; };
-    if ((middle(1) - middle(0)).cross(middle(2) - middle(0)).dot((edges[0].second - edges[0].first).matrix()) < 0)
-    {
-      std::swap(edges[1], edges[2]);
-    }
-    m_Mesh.triangles.push_back({ PointOn(edges[0]), PointOn(edges[1]), PointOn(edges[2]) });
-  }
-
-  int PointOn(const Edge & edge)
-  {
-    const auto [entry, isNew] = m_Points.try_emplace(
-      m_Grid.Offset(edge.first) * m_Grid.Voxels() + m_Grid.Offset(edge.second), static_cast<int>(m_Mesh.points.size()));
-    if (isNew)
-    {
-      // Bisection also keeps the point off the nodes, so no two points of the surface coincide in a file.
-      Vector3 inside = m_ToWorld * edge.first.cast<double>().matrix();
-      Vector3 outside = m_ToWorld * edge.second.cast<double>().matrix();
-      for (int halving = 0; halving < 9; ++halving)
-      {
-        const Vector3 middle = (inside + outside) / 2;
-        (m_Shape(middle) < 0 ? inside : outside) = middle;
-      }
-      m_Mesh.points.emplace_back((inside + outside) / 2);
-    }
-    return entry->second;
-  }
-
-  const Shape & m_Shape;
-  Grid m_Grid;
-  Pose m_ToWorld;
-  Volume::Pointer m_Inside;
-  Mesh m_Mesh;
-  std::unordered_map<std::size_t, int> m_Points;
-};
 } // namespace
 
 Volume::Pointer TrueLabels(const Scene & scene, const Grid & grid)
@@ -157,6 +55,19 @@ Mesh SurfaceOf(const Shape & shape, const Box & box, double stepMm)
   grid.spacingMm = (box.sizes().array() - 2 * inset) / cells;
   grid.originMm = box.min().array() + inset - grid.spacingMm.array();
   grid.size = cells.cast<int>() + 3;
-  return SurfaceBuilder(cut, grid).Build();
+  const auto outside =
+    PaintVolume({ .name = {}, .bounds = {}, .acrossMm = {}, .background = {}, .parts = { { {}, cut, {} } } }, grid,
+                [](int label, const Vector3 &) { return 1 - label; });
+  // Bisection puts each point on the shape itself, and keeps it off the nodes.
+  return IsoSurface(*outside, 0.5,
+                    [&](const Vector3 & from, const Vector3 & to)
+                    {
+                      double share = 0.5;
+                      for (int halving = 2; halving <= 10; ++halving)
+                      {
+                        share += std::ldexp(cut(from + share * (to - from)) < 0 ? 1 : -1, -halving);
+                      }
+                      return share;
+                    });
 }
 } // namespace sono

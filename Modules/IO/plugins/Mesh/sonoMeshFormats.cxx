@@ -1,16 +1,22 @@
 #include "sonoMeshFormats.h"
 
 #include <vtkCellArray.h>
+#include <vtkCellData.h>
 #include <vtkCleanPolyData.h>
+#include <vtkDecimatePro.h>
 #include <vtkErrorCode.h>
+#include <vtkFloatArray.h>
+#include <vtkIntArray.h>
 #include <vtkLogger.h>
 #include <vtkOBJReader.h>
 #include <vtkPLYReader.h>
 #include <vtkPLYWriter.h>
+#include <vtkPointData.h>
 #include <vtkPolyData.h>
 #include <vtkPolyDataReader.h>
 #include <vtkSTLReader.h>
 #include <vtkSTLWriter.h>
+#include <vtkStringArray.h>
 #include <vtkStringOutputWindow.h>
 #include <vtkTriangleFilter.h>
 #include <vtkXMLPolyDataReader.h>
@@ -69,6 +75,68 @@ bool CornersExist(vtkPolyData & surface)
   return true;
 }
 
+void CopyOut(vtkPolyData & surface, MeshFormats::Triangles & mesh)
+{
+  mesh = { std::vector<std::array<double, 3>>(surface.GetNumberOfPoints()), {} };
+  for (std::size_t i = 0; i < mesh.points.size(); ++i)
+  {
+    surface.GetPoint(static_cast<vtkIdType>(i), mesh.points[i].data());
+  }
+  vtkNew<vtkIdList> ids;
+  for (surface.GetPolys()->InitTraversal(); surface.GetPolys()->GetNextCell(ids) != 0;)
+  {
+    if (ids->GetNumberOfIds() == 3)
+    {
+      mesh.corners.push_back(
+        { static_cast<int>(ids->GetId(0)), static_cast<int>(ids->GetId(1)), static_cast<int>(ids->GetId(2)) });
+    }
+  }
+  for (surface.GetLines()->InitTraversal(); surface.GetLines()->GetNextCell(ids) != 0;)
+  {
+    mesh.lines.emplace_back(ids->begin(), ids->end());
+  }
+}
+
+vtkSmartPointer<vtkPolyData> CopyIn(const MeshFormats::Triangles & mesh)
+{
+  vtkNew<vtkPoints> points;
+  vtkNew<vtkCellArray> triangles;
+  vtkNew<vtkCellArray> lines;
+  for (const auto & point : mesh.points)
+  {
+    points->InsertNextPoint(point.data());
+  }
+  for (const auto & [a, b, c] : mesh.corners)
+  {
+    triangles->InsertNextCell({ a, b, c });
+  }
+  for (const auto & line : mesh.lines)
+  {
+    lines->InsertNextCell(std::ssize(line), std::vector<vtkIdType>(line.begin(), line.end()).data());
+  }
+  auto surface = vtkSmartPointer<vtkPolyData>::New();
+  surface->SetPoints(points);
+  surface->SetPolys(triangles);
+  surface->SetLines(lines);
+  return surface;
+}
+
+template <typename Array, typename Values>
+void AddArrays(const Values & named, vtkFieldData & data)
+{
+  for (const auto & [name, values] : named)
+  {
+    vtkNew<Array> array;
+    array->SetName(name.c_str());
+    for (const auto & value : values)
+    {
+      array->InsertNextValue(value);
+    }
+    data.AddArray(array);
+  }
+}
+
+template <bool asSurface>
 std::string Read(const std::string & path, const std::string & extension, MeshFormats::Triangles & mesh)
 {
   const Complaints complaints;
@@ -82,24 +150,18 @@ std::string Read(const std::string & path, const std::string & extension, MeshFo
   {
     return complaints.First().empty() ? "it holds no sound surface" : complaints.First();
   }
+  if (!asSurface)
+  {
+    CopyOut(*stored, mesh);
+    return {};
+  }
   vtkNew<vtkCleanPolyData> joined;
   joined->SetInputData(stored);
   vtkNew<vtkTriangleFilter> triangles;
   triangles->SetInputConnection(joined->GetOutputPort());
   triangles->Update();
 
-  vtkPolyData * surface = triangles->GetOutput();
-  mesh.points.resize(surface->GetNumberOfPoints());
-  for (std::size_t i = 0; i < mesh.points.size(); ++i)
-  {
-    surface->GetPoint(static_cast<vtkIdType>(i), mesh.points[i].data());
-  }
-  vtkNew<vtkIdList> ids;
-  for (surface->GetPolys()->InitTraversal(); surface->GetPolys()->GetNextCell(ids) != 0;)
-  {
-    mesh.corners.push_back(
-      { static_cast<int>(ids->GetId(0)), static_cast<int>(ids->GetId(1)), static_cast<int>(ids->GetId(2)) });
-  }
+  CopyOut(*triangles->GetOutput(), mesh);
   return mesh.corners.empty() ? "it holds no triangles" : "";
 }
 
@@ -112,22 +174,23 @@ std::string WriteWith(Writer & writer, const std::string & path, vtkPolyData * s
   return written ? "" : vtkErrorCode::GetStringFromErrorCode(writer.GetErrorCode());
 }
 
-std::string Write(const std::string & path, const std::string & extension, const MeshFormats::Triangles & mesh)
+void DecimateMesh(MeshFormats::Triangles & mesh, double shareRemoved)
 {
   const Complaints complaints;
-  vtkNew<vtkPoints> points;
-  vtkNew<vtkCellArray> cells;
-  for (const auto & point : mesh.points)
-  {
-    points->InsertNextPoint(point.data());
-  }
-  for (const auto & [a, b, c] : mesh.corners)
-  {
-    cells->InsertNextCell({ a, b, c });
-  }
-  vtkNew<vtkPolyData> surface;
-  surface->SetPoints(points);
-  surface->SetPolys(cells);
+  vtkNew<vtkDecimatePro> decimation;
+  decimation->SetInputData(CopyIn(mesh));
+  decimation->SetTargetReduction(shareRemoved);
+  decimation->PreserveTopologyOn();
+  decimation->SetFeatureAngle(60);
+  decimation->Update();
+  CopyOut(*decimation->GetOutput(), mesh);
+}
+
+std::string Write(const std::string & path, const std::string & extension, const MeshFormats::Triangles & mesh,
+                  const MeshValues & values)
+{
+  const Complaints complaints;
+  const auto surface = CopyIn(mesh);
 
   // 3D Slicer looks for this tag, and then shows the surface where it shows a volume with the same coordinates.
   constexpr const char * space = "SPACE=LPS";
@@ -144,9 +207,17 @@ std::string Write(const std::string & path, const std::string & extension, const
     writer->AddComment(space);
     return WriteWith(*writer, path, surface);
   }
-  return WriteWith(*vtkNew<vtkXMLPolyDataWriter>(), path, surface);
+  AddArrays<vtkFloatArray>(values.ofPoints, *surface->GetPointData());
+  AddArrays<vtkIntArray>(values.ofCells, *surface->GetCellData());
+  AddArrays<vtkStringArray>(std::map<std::string, std::vector<std::string>>{ { "SPACE", { "LPS" } } },
+                            *surface->GetFieldData());
+  vtkNew<vtkXMLPolyDataWriter> writer;
+  writer->SetIdTypeToInt32();
+  writer->SetCompressorTypeToNone();
+  return WriteWith(*writer, path, surface);
 }
 } // namespace
 } // namespace sono
 
-extern "C" const sono::MeshFormats sonoMeshPlugin{ sono::Read, sono::Write };
+extern "C" const sono::MeshFormats sonoMeshPlugin{ sono::Read<true>, sono::Write, sono::Read<false>,
+                                                   sono::DecimateMesh };

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "sonoContour.h"
+#include "sonoFiles.h"
+
+namespace sono
+{
+/** The columns frame, vessel, boundary, column and row, and optionally shape and confidence. */
+std::vector<Contour> ParseContourTable(const std::string & name, std::string_view text);
+
+void WriteContourTable(std::span<const Contour> contours, const Path & path);
+} // namespace sono

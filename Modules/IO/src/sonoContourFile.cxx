@@ -1,0 +1,79 @@
+#include "sonoContourFile.h"
+#include "sonoError.h"
+#include "sonoLimits.h"
+#include "sonoTable.h"
+
+#include <map>
+
+namespace sono
+{
+namespace
+{
+template <typename Value>
+Value ChoiceIn(const Table & table, std::size_t row, std::string_view column, const Vocabulary<Value> & choices)
+{
+  const auto value = choices.Find(table.Text(row, column));
+  if (!value)
+  {
+    table.Reject(row, column, "one of " + choices.List());
+  }
+  return *value;
+}
+} // namespace
+
+std::vector<Contour> ParseContourTable(const std::string & name, std::string_view text)
+{
+  constexpr std::size_t mostPoints = 10'000;
+  static const Vocabulary<bool> shapes{ { "curve", false }, { "ellipse", true } };
+  const Table table(name, text, { "frame", "vessel", "boundary", "column", "row" });
+  std::map<std::tuple<std::size_t, Artery, Boundary>, Contour> found;
+  for (std::size_t row = 0; row < table.Rows(); ++row)
+  {
+    const auto frame = table.WholeNumber(row, "frame", limits::frames);
+    if (!frame)
+    {
+      table.Reject(row, "frame", "given");
+    }
+    const Contour empty{ static_cast<std::size_t>(*frame), ChoiceIn(table, row, "vessel", ArteryNames()),
+                         ChoiceIn(table, row, "boundary", BoundaryNames()) };
+    Contour & contour = found.try_emplace({ empty.frame, empty.artery, empty.boundary }, empty).first->second;
+    const double column = table.Finite(row, "column");
+    if (contour.points.emplace_back(column, table.Finite(row, "row")).cwiseAbs().maxCoeff() > 2 * limits::frameSide ||
+        contour.points.size() > mostPoints)
+    {
+      throw Error("{}: the point lies far outside any frame, or its contour has over {} points.", table.PlaceOf(row),
+                  mostPoints);
+    }
+    contour.isEllipse =
+      contour.isEllipse || (!table.Text(row, "shape").empty() && ChoiceIn(table, row, "shape", shapes));
+    contour.confidence = table.Number(row, "confidence");
+  }
+  std::vector<Contour> contours;
+  contours.reserve(found.size());
+  for (auto & [key, contour] : found)
+  {
+    contours.push_back(std::move(contour));
+  }
+  return contours;
+}
+
+void WriteContourTable(std::span<const Contour> contours, const Path & path)
+{
+  const auto rounded = [](double value) { return std::round(100 * value) / 100; };
+  TableWriter table({ "frame", "vessel", "boundary", "column", "row", "shape", "confidence" });
+  for (const auto & [frame, artery, boundary, points, isEllipse, confidence] : contours)
+  {
+    for (const Vector2 & point : points)
+    {
+      table.Add(static_cast<double>(frame))
+        .Add(ArteryNames().WordFor(artery))
+        .Add(BoundaryNames().WordFor(boundary))
+        .Add(rounded(point.x()))
+        .Add(rounded(point.y()))
+        .Add(isEllipse ? "ellipse" : "curve")
+        .Add(confidence ? std::optional(rounded(*confidence)) : std::nullopt);
+    }
+  }
+  table.Write(path);
+}
+} // namespace sono

@@ -1,0 +1,64 @@
+#pragma once
+
+#include "sonoContour.h"
+#include "sonoPolygon.h"
+#include "sonoSweep.h"
+
+namespace sono
+{
+/** The matched vertices of a boundary at one station. Those of all stations make the longitudinal splines. */
+constexpr int ringVertices = 64;
+using Ring = Eigen::Matrix<double, 3, ringVertices>;
+
+struct VesselSection
+{
+  Pose planeToWorld; // rigid; its origin is the wall's centroid, and its z runs along the vessel
+  Polygon wall;
+  Polygon lumen;
+  double positionMm = 0; // along the branch's centreline
+
+  Vector3 Centre() const { return planeToWorld.translation(); }
+  Vector3 Direction() const { return planeToWorld.linear().col(2); }
+  Vector3 InWorld(const Vector2 & point) const { return planeToWorld * Vector3(point.x(), point.y(), 0); }
+};
+
+struct VesselBranch
+{
+  Artery artery;
+  /** At stations about 0.25 mm apart, from proximal to distal. */
+  std::vector<Ring> wall = {};
+  std::vector<Ring> lumen = {};
+  std::vector<VesselSection> sections = {};                  // perpendicular to it, and whole
+  double scatterMm = 0;                                      // of the lumen's radius from one contour to the next
+  std::vector<std::pair<std::size_t, double>> shiftsMm = {}; // by which each frame's contours were realigned
+};
+
+struct VesselModel
+{
+  std::vector<VesselBranch> branches; // the common artery first, if there is one
+  bool hasWall = true;                // without wall contours, the lumen stands in
+  std::vector<std::string> warnings = {};
+
+  const VesselBranch * Find(Artery artery) const;
+};
+
+/** De Boor's p for lengths in millimetres, from above 0 to 1, which interpolates. */
+struct VesselSmoothing
+{
+  double centroids = 0.03;
+  double wall = 0.75;
+  double lumen = 1;
+};
+
+/** The spline model of Barratt et al. (2004). A vessel without a fork runs distal as the frames do, unless `backwards`.
+ * Contours in frames that are left out are passed over. A contour that is unusable is an error that names its frame. */
+VesselModel BuildVesselModel(const Sweep & sweep, std::span<const Contour> contours,
+                             const VesselSmoothing & smoothing = {}, bool backwards = false);
+
+/** The branch cut by any plane, nearest to the point. Nothing unless the plane cuts all the way around it there. */
+std::optional<VesselSection> Reslice(const VesselBranch & branch, const Vector3 & point, const Vector3 & normal);
+
+/** Through the centroids of the wall or the lumen: a line for each branch, those beyond the fork from the end of the
+ * common artery's. */
+std::vector<std::vector<Vector3>> CentrelinesOf(const VesselModel & model, Boundary boundary);
+} // namespace sono

@@ -1,0 +1,280 @@
+#include "sonoBranchFit.h"
+#include "sonoError.h"
+#include "sonoSmoothingSpline.h"
+#include "sonoStatistics.h"
+
+namespace sono
+{
+namespace
+{
+using RingRow = Eigen::Matrix<double, 1, 3 * ringVertices>;
+constexpr double tracingToleranceMm = 0.08;
+
+std::vector<double> PositionsOf(const std::vector<VesselSlice> & slices)
+{
+  std::vector<double> positionsMm;
+  std::ranges::transform(slices, std::back_inserter(positionsMm), &VesselSlice::positionMm);
+  return positionsMm;
+}
+
+SmoothingSpline SplineOver(const std::vector<VesselSlice> & slices, const Eigen::VectorXd & weights, double p)
+{
+  return { slices.front().positionMm,      slices.back().positionMm, stationStepMm, PositionsOf(slices), weights,
+           SmoothingSpline::StiffnessOf(p) };
+}
+
+Eigen::VectorXd WallWeights(const std::vector<VesselSlice> & slices)
+{
+  return Eigen::VectorXd::NullaryExpr(std::ssize(slices),
+                                      [&](Eigen::Index i) { return slices[i].wall.empty() ? 0.0 : 1.0; });
+}
+
+/** By how far the probe has advanced, which a slip within the frame does not change. It may go back and forth. */
+void OrderAlongVessel(std::vector<VesselSlice> & slices)
+{
+  for (std::size_t i = 1; i < slices.size(); ++i)
+  {
+    const Vector3 normal =
+      (slices[i - 1].planeToWorld.linear().col(2) + slices[i].planeToWorld.linear().col(2)).normalized();
+    slices[i].positionMm = slices[i - 1].positionMm + (slices[i].Centre() - slices[i - 1].Centre()).dot(normal);
+  }
+  const auto [least, most] = std::ranges::minmax_element(slices, {}, &VesselSlice::positionMm);
+  const bool againstNormals = most < least;
+  for (VesselSlice & slice : slices)
+  {
+    if (againstNormals)
+    {
+      slice.positionMm *= -1;
+      slice.planeToWorld.linear().rightCols<2>() *= -1;
+      for (Polygon * curve : { &slice.wall, &slice.lumen })
+      {
+        std::ranges::for_each(*curve, [](Vector2 & point) { point.y() *= -1; });
+      }
+    }
+    for (Polygon * curve : { &slice.wall, &slice.lumen })
+    {
+      if (SignedArea(*curve) < 0)
+      {
+        std::ranges::reverse(*curve);
+      }
+    }
+  }
+  std::ranges::stable_sort(slices, {}, &VesselSlice::positionMm);
+}
+
+/** Moves each slice in its plane onto a robust spline through the centroids, and measures its position along that. */
+void Realign(std::vector<VesselSlice> & slices, double p, VesselBranch & branch)
+{
+  Eigen::MatrixXd centres(slices.size(), 3);
+  for (std::size_t i = 0; i < slices.size(); ++i)
+  {
+    centres.row(i) = slices[i].Centre().transpose();
+  }
+  Eigen::VectorXd weights = WallWeights(slices);
+  for (int round = 0; round < 3; ++round)
+  {
+    // The paper's inverse cube, but level among the usual distances, where it would only add noise.
+    const Eigen::ArrayXd distancesMm = SplineOver(slices, weights, p).LeftOutDistances(centres);
+    const double usualMm = 0.01 + 2 * Median({ distancesMm.begin(), distancesMm.end() });
+    weights = WallWeights(slices).array() * (usualMm / distancesMm.max(usualMm)).cube().max(1e-4);
+  }
+  const auto spline = SplineOver(slices, weights, p);
+  const Eigen::MatrixXd smooth = spline.AtPlaces(spline.Fit(centres));
+  for (std::size_t i = 0; i < slices.size(); ++i)
+  {
+    const Vector3 normal = slices[i].planeToWorld.linear().col(2);
+    const Vector3 shift = (slices[i].wall.empty() ? 0 : 1) * (smooth.row(i) - centres.row(i)).transpose();
+    slices[i].planeToWorld.pretranslate(shift - shift.dot(normal) * normal);
+    slices[i].positionMm = i == 0 ? 0 : slices[i - 1].positionMm + (smooth.row(i) - smooth.row(i - 1)).norm();
+    branch.shiftsMm.emplace_back(slices[i].frame, (shift - shift.dot(normal) * normal).norm());
+  }
+}
+
+/** Even vertices on the curve, from the start that brings them nearest to those of another ring. */
+Ring MatchedRing(const Polygon & curve, const Pose & planeToWorld, const Ring * other)
+{
+  constexpr int finer = 4;
+  const Polygon points = EvenlySpaced(curve, finer * ringVertices);
+  Eigen::Matrix<double, 3, finer * ringVertices> world;
+  for (int i = 0; i < world.cols(); ++i)
+  {
+    world.col(i) = planeToWorld * Vector3(points[i].x(), points[i].y(), 0);
+  }
+  const auto from = [&](int start)
+  {
+    return Ring::NullaryExpr([&world, start](Eigen::Index axis, Eigen::Index i)
+                             { return world(axis, (start + finer * i) % world.cols()); });
+  };
+  const Ring centred = other ? Ring(other->colwise() - other->rowwise().mean()) : Ring::Zero();
+  const Eigen::VectorXd fits = Eigen::VectorXd::NullaryExpr(
+    world.cols(), [&](Eigen::Index start) { return from(static_cast<int>(start)).cwiseProduct(centred).sum(); });
+  return from(static_cast<int>(std::max_element(fits.begin(), fits.end()) - fits.begin()));
+}
+
+/** Whether the lumen stands off the wall anywhere by more than tracing can tell. */
+bool HasPlaque(const Ring & lumen, const VesselSlice & slice, const Polygon & wall)
+{
+  std::array<double, ringVertices> gapsMm{};
+  std::ranges::transform(InPlane(lumen, slice.planeToWorld), gapsMm.begin(),
+                         [&](const Vector2 & point) { return -NearestOn(wall, point).signedDistance; });
+
+  for (int i = 0; i < ringVertices; ++i)
+  {
+    double meanMm = 0;
+    for (int j = i + ringVertices - 5; j <= i + ringVertices + 5; ++j)
+    {
+      meanMm += gapsMm[j % ringVertices] / 11;
+    }
+    if (meanMm > tracingToleranceMm || gapsMm[i] > 4 * tracingToleranceMm)
+    {
+      return true;
+    }
+  }
+  return false;
+}
+
+void MoveOutsideOntoWall(Ring & lumen, const Ring & wall)
+{
+  const Pose plane = PlaneOf(wall);
+  const Polygon outline = InPlane(wall, plane);
+  const Polygon points = InPlane(lumen, plane);
+  for (int i = 0; i < ringVertices; ++i)
+  {
+    if (const auto nearest = NearestOn(outline, points[i]); nearest.signedDistance > 0)
+    {
+      lumen.col(i) += plane.linear().leftCols<2>() * (nearest.point - points[i]);
+    }
+  }
+}
+
+double ScatterOf(const std::vector<VesselSlice> & slices)
+{
+  std::vector<double> radiiMm, bendsMm;
+  for (const auto & slice : slices)
+  {
+    radiiMm.push_back(DiameterOf(slice.lumen.empty() ? slice.wall : slice.lumen) / 2);
+  }
+  for (std::size_t i = 2; i < radiiMm.size(); ++i)
+  {
+    bendsMm.push_back(radiiMm[i] - 2 * radiiMm[i - 1] + radiiMm[i - 2]);
+  }
+  return RobustSpread(bendsMm) / std::sqrt(6);
+}
+
+/** The lumen is fitted as its offset from the finished wall, which is 0 where there is no plaque. */
+void FitLumenRings(const std::vector<VesselSlice> & slices, const Eigen::MatrixXd & wallsAtSlices, double p,
+                   VesselBranch & branch)
+{
+  const auto spline = SplineOver(slices, Eigen::VectorXd::Ones(std::ssize(slices)), p);
+  Eigen::MatrixXd offsets = Eigen::MatrixXd::Zero(std::ssize(slices), RingRow::SizeAtCompileTime);
+  std::vector<bool> diseased(spline.Knots());
+  for (std::size_t i = 0; i < slices.size(); ++i)
+  {
+    const VesselSlice & slice = slices[i];
+    if (slice.lumen.empty())
+    {
+      continue;
+    }
+    const Ring wall = RingRow(wallsAtSlices.row(i)).reshaped(3, ringVertices);
+    Ring lumen = MatchedRing(slice.lumen, slice.planeToWorld, &wall);
+    if (HasPlaque(lumen, slice, slice.wall.empty() ? InPlane(wall, slice.planeToWorld) : slice.wall))
+    {
+      // Into the smoothed wall's plane, from which a frame's own differs by the tracker's jitter.
+      const Pose plane = PlaneOf(wall);
+      lumen -= plane.linear().col(2) * (plane.linear().col(2).transpose() * (lumen.colwise() - plane.translation()));
+      offsets.row(i) = (lumen - wall).reshaped().transpose();
+      std::fill(diseased.begin() + static_cast<int>(spline.KnotOf(slices[i - (i > 0 ? 1 : 0)].positionMm)),
+                diseased.begin() + 1 +
+                  static_cast<int>(std::ceil(spline.KnotOf(slices[std::min(i + 1, slices.size() - 1)].positionMm))),
+                true);
+    }
+  }
+  const Eigen::MatrixXd knots = spline.Fit(offsets);
+  branch.lumen = branch.wall;
+  for (Eigen::Index knot = 0; knot < knots.rows(); ++knot)
+  {
+    if (diseased[knot])
+    {
+      branch.lumen[knot] += RingRow(knots.row(knot)).reshaped(3, ringVertices);
+      MoveOutsideOntoWall(branch.lumen[knot], branch.wall[knot]);
+    }
+  }
+}
+} // namespace
+
+Pose PlaneOf(const Ring & ring)
+{
+  const Vector3 mean = ring.rowwise().mean();
+  Vector3 normal = Vector3::Zero();
+  for (int i = 0; i < ringVertices; ++i)
+  {
+    normal += (ring.col(i) - mean).cross(ring.col((i + 1) % ringVertices) - mean);
+  }
+  Pose plane = Eigen::Translation3d(mean) * Eigen::Quaterniond::FromTwoVectors(Vector3::UnitZ(), normal);
+  const Vector2 centroid = CentroidOf(InPlane(ring, plane));
+  return plane.translate(Vector3(centroid.x(), centroid.y(), 0));
+}
+
+Polygon InPlane(const Ring & ring, const Pose & planeToWorld)
+{
+  Polygon points(ringVertices);
+  for (int i = 0; i < ringVertices; ++i)
+  {
+    points[i] = planeToWorld.linear().leftCols<2>().transpose() * (ring.col(i) - planeToWorld.translation());
+  }
+  return points;
+}
+
+VesselBranch FitBranch(Artery artery, std::vector<VesselSlice> slices, const VesselSmoothing & smoothing,
+                       std::vector<std::string> & warnings)
+{
+  constexpr double leastMm = 1, mostMm = 2000, wideGapMm = 5;
+  const auto name = ArteryNames().WordFor(artery);
+  OrderAlongVessel(slices);
+  std::vector<double> wallsMm;
+  for (const auto & slice : slices)
+  {
+    if (!slice.wall.empty())
+    {
+      wallsMm.push_back(slice.positionMm);
+    }
+  }
+  if (const double lengthMm = wallsMm.back() - wallsMm.front();
+      !(lengthMm >= leastMm && slices.back().positionMm - slices.front().positionMm <= mostMm))
+  {
+    throw Error(
+      "The contours of the {}, from frame {} to {}, span {:.2g} mm, and must span {} to {} mm. Check the poses.", name,
+      slices.front().frame, slices.back().frame, lengthMm, leastMm, mostMm);
+  }
+  VesselBranch branch{ .artery = artery, .scatterMm = ScatterOf(slices) };
+  Realign(slices, smoothing.centroids, branch);
+  for (std::size_t i = 1; i < slices.size(); ++i)
+  {
+    if (const double gapMm = slices[i].positionMm - slices[i - 1].positionMm; gapMm > wideGapMm)
+    {
+      warnings.push_back(
+        fmt::format("The {} has no contour for {:.1f} mm between frames {} and {}. A stenosis there would not show.",
+                    name, gapMm, slices[i - 1].frame, slices[i].frame));
+    }
+  }
+
+  Eigen::MatrixXd walls = Eigen::MatrixXd::Zero(std::ssize(slices), RingRow::SizeAtCompileTime);
+  std::optional<Ring> last;
+  for (std::size_t i = 0; i < slices.size(); ++i)
+  {
+    if (!slices[i].wall.empty())
+    {
+      last = MatchedRing(slices[i].wall, slices[i].planeToWorld, last ? &*last : nullptr);
+      walls.row(i) = last->reshaped().transpose();
+    }
+  }
+  const auto spline = SplineOver(slices, WallWeights(slices), smoothing.wall);
+  const Eigen::MatrixXd knots = spline.Fit(walls);
+  for (Eigen::Index knot = 0; knot < knots.rows(); ++knot)
+  {
+    branch.wall.emplace_back(RingRow(knots.row(knot)).reshaped(3, ringVertices));
+  }
+  FitLumenRings(slices, spline.AtPlaces(knots), smoothing.lumen, branch);
+  return branch;
+}
+} // namespace sono

@@ -1,0 +1,176 @@
+#include "sonoSegmentation.h"
+#include "sonoArteryDetector.h"
+#include "sonoError.h"
+#include "sonoLumenTracker.h"
+#include "sonoStatistics.h"
+#include "sonoVolumeSlices.h"
+#include "sonoVolumeTools.h"
+#include "sonoWallSearch.h"
+
+namespace sono
+{
+namespace
+{
+constexpr double leastArteryScore = 0.45;
+
+std::pair<std::size_t, ArteryCircle> BestCircle(const ArteryImages & images, double usualRadiusMm)
+{
+  constexpr std::size_t tried = 12;
+  const std::size_t count = std::min(tried, images.Count());
+  std::vector<std::pair<std::size_t, ArteryCircle>> circles(count);
+  ParallelFor(count,
+              [&](std::size_t i)
+              {
+                const std::size_t image = (2 * i + 1) * images.Count() / (2 * count);
+                circles[i] = { image, DetectArtery(images, image, { usualRadiusMm }) };
+              });
+  return std::ranges::max(circles, {}, [](const auto & found) { return found.second.score; });
+}
+
+std::pair<std::size_t, ArteryCircle> SeededCircle(const Sweep & sweep, const ArteryImages & images,
+                                                  const SegmentationOptions & options)
+{
+  const auto & [frame, pixel] = *options.seed;
+  const auto usable = sweep.UsableFrames();
+  const std::size_t image = std::ranges::find(usable, frame) - usable.begin();
+  if (image == usable.size())
+  {
+    throw Error("The seed is in frame {}, which {} {}.", frame, sweep.name,
+                frame < sweep.frames.size() ? "leaves out: " + sweep.frames[frame].reason : "does not have");
+  }
+  if (!images.Extent().contains(images.FromStored(pixel)))
+  {
+    throw Error("The seed in frame {} lies outside the image of {}.", frame, sweep.name);
+  }
+  return { image, DetectArtery(images, image, { options.usualRadiusMm, 3.2, images.FromStored(pixel) }) };
+}
+
+/** The trunk, and the two branches. */
+std::array<std::vector<BranchImage>, 3> BranchesOf(const std::vector<ImageLumens> & track)
+{
+  std::array<std::vector<BranchImage>, 3> branches;
+  for (std::size_t image = 0; image < track.size(); ++image)
+  {
+    for (int which = 0; which < 2; ++which)
+    {
+      if (const auto & lumen = track[image].lumens[which])
+      {
+        branches[track[image].forked ? 1 + which : 0].push_back({ image, *lumen, track[image].lumens[1 - which] });
+      }
+    }
+  }
+  return branches;
+}
+
+double UsualRadiusOf(const std::vector<RadialContour> & walls)
+{
+  std::vector<double> radiiMm;
+  std::ranges::transform(walls, std::back_inserter(radiiMm), &RadialContour::RadiusMm);
+  return Median(radiiMm);
+}
+} // namespace
+
+Segmentation SegmentArtery(const Sweep & sweep, const SegmentationOptions & options, const Progress & progress)
+{
+  sweep.RequirePictures();
+  const ArteryImages images(sweep, options.pixelSizeMm);
+  progress(0.2);
+  const auto [start, circle] =
+    options.seed ? SeededCircle(sweep, images, options) : BestCircle(images, options.usualRadiusMm);
+  const bool found = options.seed ? circle.radiusMm > 0 : circle.score >= leastArteryScore;
+  const auto lumen = found ? FitLumen(images, start, RadialContour::Circle(circle.centreMm, circle.radiusMm))
+                           : RadialContour::Circle(circle.centreMm, 0);
+  if (lumen.confidence < (options.seed ? 0.5 : 1) * leastLumenConfidence)
+  {
+    throw options.seed
+      ? Error("{}: there is no dark lumen with a wall around the seed in frame {}.", sweep.name, options.seed->frame)
+      : Error(
+          "{}: no artery was found. The frames must cut across it. Check the pixel size, or point at it with --seed.",
+          sweep.name);
+  }
+  const auto branches = BranchesOf(TrackLumens(images, start, lumen, PartOf(progress, 0.3, 0.6)));
+  std::array<std::vector<RadialContour>, 3> walls;
+  for (int branch = 0; branch < 3; ++branch)
+  {
+    walls[branch] = FindWalls(images, branches[branch]);
+    progress(0.7 + 0.1 * branch);
+  }
+
+  const bool forked = !branches[1].empty();
+  const bool firstIsInternal = (UsualRadiusOf(walls[1]) >= UsualRadiusOf(walls[2])) != options.narrowerIsInternal;
+  const std::array arteries{ forked ? Artery::Common : options.single,
+                             firstIsInternal ? Artery::Internal : Artery::External,
+                             firstIsInternal ? Artery::External : Artery::Internal };
+  Segmentation result{ {}, sweep.Copy() };
+  std::vector<bool> shown(sweep.frames.size());
+  for (int branch = 0; branch < 3; ++branch)
+  {
+    for (std::size_t i = 0; i < branches[branch].size(); ++i)
+    {
+      const std::size_t frame = images.FrameOf(branches[branch][i].image);
+      shown[frame] = true;
+      for (const auto & [boundary, outline] :
+           { std::pair(Boundary::Wall, walls[branch][i]), { Boundary::Lumen, branches[branch][i].lumen } })
+      {
+        Contour & contour = result.contours.emplace_back(
+          Contour{ frame, arteries[branch], boundary, outline.Corners(), false, outline.confidence });
+        std::ranges::for_each(contour.points, [&](Vector2 & point) { point = images.ToStored(point); });
+      }
+    }
+  }
+  std::ranges::stable_sort(result.contours, {},
+                           [](const Contour & contour) { return std::pair(contour.frame, contour.artery); });
+  for (std::size_t frame = 0; frame < shown.size(); ++frame)
+  {
+    if (!shown[frame])
+    {
+      result.sweep->frames[frame].LeaveOut(FrameStatus::NoImage, "the artery was not found");
+    }
+  }
+  if (forked && !branches[0].empty())
+  {
+    result.forkFrame =
+      images.FrameOf((branches[0][0].image < branches[1][0].image ? branches[1].front() : branches[1].back()).image);
+  }
+  return result;
+}
+
+Sweep::Pointer SliceAcrossArtery(const Volume & volume, double usualRadiusMm)
+{
+  const Grid own = Grid::Of(volume);
+  const auto slicesAlong = [&](const Vector3 & direction, double pixelMm, std::optional<int> count)
+  {
+    Grid grid;
+    const Vector3 across =
+      own.axes.col(std::abs(direction.dot(own.axes.col(1))) > 0.9 ? 2 : 1).cross(direction).normalized();
+    grid.axes << across, direction.cross(across), direction;
+    const Vector3 sidesMm =
+      (grid.axes.transpose() * own.IndexToWorld().linear()).cwiseAbs() * (own.size - 1).cast<double>().matrix();
+    grid.spacingMm = { pixelMm, pixelMm, count ? sidesMm.z() / (2 * *count) : std::max(0.3, pixelMm) };
+    grid.size = (sidesMm.cwiseQuotient(grid.spacingMm).array() + 1.001).cast<int>();
+    grid.size.z() = count.value_or(grid.size.z());
+    grid.originMm += own.Centre() - grid.Centre();
+    const auto slices = Resample(volume, grid);
+    std::ranges::replace_if(
+      VoxelsOf(*slices), [](float value) { return std::isnan(value); }, 0);
+    return SlicesOf(slices.GetPointer());
+  };
+  const double pixelMm = std::max(0.1, own.spacingMm.minCoeff());
+  std::array<std::pair<double, Vector3>, 13> merits;
+  ParallelFor(merits.size(),
+              [&](std::size_t i)
+              {
+                const Vector3 direction =
+                  (own.axes *
+                   (Eigen::Vector3i((14 + i) % 3, (14 + i) / 3 % 3, (14 + i) / 9).cast<double>() - Vector3::Ones()))
+                    .normalized();
+                const ArteryImages images(*slicesAlong(direction, pixelMm, 4), { pixelMm, pixelMm });
+                merits[i] = { 0, direction };
+                for (std::size_t image = 0; image < images.Count(); ++image)
+                {
+                  merits[i].first += std::max(0.0, DetectArtery(images, image, { usualRadiusMm }).score);
+                }
+              });
+  return slicesAlong(std::ranges::max(merits, {}, &std::pair<double, Vector3>::first).second, pixelMm, std::nullopt);
+}
+} // namespace sono

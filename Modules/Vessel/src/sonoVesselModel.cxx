@@ -1,0 +1,163 @@
+#include "sonoBranchFit.h"
+#include "sonoError.h"
+#include "sonoStatistics.h"
+
+namespace sono
+{
+namespace
+{
+double MiddleFrameOf(const std::vector<VesselSlice> & slices)
+{
+  return static_cast<double>(slices[slices.size() / 2].frame);
+}
+
+/** The common artery ends in the outline of the branches' first rings, in the plane of the wider one. */
+void EndAtBranches(std::vector<VesselSlice> & trunk, std::span<const VesselBranch> branches)
+{
+  constexpr double sameStartMm = 1;
+  const Pose & last = trunk.back().planeToWorld;
+  const Vector3 onwards =
+    last.linear().col(2) *
+    std::copysign(1.0,
+                  last.linear().col(2).dot(trunk.back().Centre() -
+                                           trunk[trunk.size() - std::min<std::size_t>(trunk.size(), 10)].Centre()));
+  const auto aheadMm = [&](const VesselBranch & branch)
+  { return onwards.dot(branch.wall[0].rowwise().mean() - last.translation()); };
+  const double nearestMm = aheadMm(std::ranges::min(branches, {}, aheadMm));
+  std::vector<Polygon> walls, lumens;
+  for (const auto & branch : branches)
+  {
+    if (aheadMm(branch) < nearestMm + sameStartMm)
+    {
+      walls.push_back(InPlane(branch.wall[0], last));
+      lumens.push_back(InPlane(branch.lumen[0], last));
+    }
+  }
+  if (nearestMm > 0 && walls.size() == branches.size())
+  {
+    trunk.push_back({ trunk.back().frame, Eigen::Translation3d(nearestMm * onwards) * last, OutlineAround(walls, 128),
+                      OutlineAround(lumens, 128) });
+  }
+}
+
+/** Leads a branch back into the common artery, so that their surfaces are one. */
+void ReachInto(const VesselBranch & trunk, VesselBranch & branch, std::vector<std::string> & warnings)
+{
+  constexpr double overlapMm = 0.75;
+  const Pose end = PlaneOf(trunk.wall.back());
+  const Vector3 start = end.inverse() * PlaneOf(branch.wall[0]).translation();
+  const auto rim = NearestOn(InPlane(trunk.lumen.back(), end), start.head<2>());
+  Vector3 way(0, 0, -std::max(0.0, start.z()) - overlapMm);
+  way.head<2>() = (rim.signedDistance > 0 ? 1 : 0) * (rim.point - start.head<2>());
+  if (way.norm() > 3)
+  {
+    warnings.push_back(
+      fmt::format("The {} starts {:.1f} mm from the end of the CCA. The gap is bridged by a plain tube.",
+                  ArteryNames().WordFor(branch.artery), way.norm() - overlapMm));
+  }
+  const int steps = static_cast<int>(std::ceil(way.norm() / stationStepMm));
+  for (std::vector<Ring> * rings : { &branch.wall, &branch.lumen })
+  {
+    const Ring first = rings->front();
+    const Vector3 centre = first.rowwise().mean();
+    for (int step = 1; step <= steps; ++step)
+    {
+      rings->insert(rings->begin(), Ring(((first.colwise() - centre) * (1 - 0.03 * step / steps)).colwise() +
+                                         (centre + end.linear() * way * step / steps)));
+    }
+  }
+}
+
+void AddSections(VesselBranch & branch, std::vector<std::string> & warnings)
+{
+  branch.sections = MarchSections(branch);
+  const auto name = ArteryNames().WordFor(branch.artery);
+  if (branch.sections.size() < 2)
+  {
+    throw Error("The contours of the {} are too few or too oblique for a whole section across it. Trace more frames "
+                "around frame {}.",
+                name, branch.shiftsMm[0].first);
+  }
+  std::vector<std::size_t> slipped;
+  for (const auto & [frame, shiftMm] : branch.shiftsMm)
+  {
+    if (shiftMm > 1)
+    {
+      slipped.push_back(frame);
+    }
+  }
+  std::ranges::sort(slipped);
+  if (!slipped.empty())
+  {
+    warnings.push_back(fmt::format("In frame {}, the {} lay over 1 mm off its course, and was moved onto it.",
+                                   DescribeRanges(slipped), name));
+  }
+}
+} // namespace
+
+const VesselBranch * VesselModel::Find(Artery artery) const
+{
+  const auto found = std::ranges::find(branches, artery, &VesselBranch::artery);
+  return found == branches.end() ? nullptr : &*found;
+}
+
+VesselModel BuildVesselModel(const Sweep & sweep, std::span<const Contour> contours, const VesselSmoothing & smoothing,
+                             bool backwards)
+{
+  constexpr std::ptrdiff_t leastContours = 3;
+  if (contours.empty())
+  {
+    throw Error("There are no contours.");
+  }
+  VesselModel model{ {}, std::ranges::count(contours, Boundary::Wall, &Contour::boundary) > 0 };
+  std::array<std::vector<VesselSlice>, 3> slices;
+  std::array<VesselSmoothing, 3> smoothings{ smoothing, smoothing, smoothing };
+  for (const auto & [name, artery] : ArteryNames())
+  {
+    auto & own = slices[static_cast<int>(artery)] = SlicesOfArtery(sweep, contours, artery, model.warnings);
+    const auto hasWall = [](const VesselSlice & slice) { return !slice.wall.empty(); };
+    if (std::ranges::none_of(own, hasWall))
+    {
+      // A stenosis would be smoothed away with the wall's parameter.
+      smoothings[static_cast<int>(artery)].wall = std::min(smoothing.lumen, 0.99);
+      std::ranges::for_each(own, [](VesselSlice & slice) { std::swap(slice.wall, slice.lumen); });
+    }
+    if (const auto walls = std::ranges::count_if(own, hasWall); !own.empty() && walls < leastContours)
+    {
+      throw Error("The {} has a contour around it in {} frames only, from frame {} on, and needs {}.", name, walls,
+                  own[0].frame, leastContours);
+    }
+  }
+  auto & trunk = slices[0];
+  const auto & someBranch = slices[slices[1].empty() ? 2 : 1];
+  if (trunk.empty() && someBranch.empty())
+  {
+    throw Error("Every contour lies in a frame that is left out, such as frame {}.", contours[0].frame);
+  }
+  if (trunk.empty() || someBranch.empty() ? backwards : MiddleFrameOf(trunk) > MiddleFrameOf(someBranch))
+  {
+    std::ranges::for_each(slices, std::ranges::reverse);
+  }
+
+  for (const int index : { 1, 2 })
+  {
+    if (!slices[index].empty())
+    {
+      model.branches.push_back(FitBranch(static_cast<Artery>(index), slices[index], smoothings[index], model.warnings));
+      AddSections(model.branches.back(), model.warnings);
+    }
+  }
+  if (!trunk.empty())
+  {
+    if (!model.branches.empty())
+    {
+      EndAtBranches(trunk, model.branches);
+    }
+    auto common = FitBranch(Artery::Common, trunk, smoothings[0], model.warnings);
+    AddSections(common, model.warnings);
+    std::ranges::for_each(model.branches, [&](VesselBranch & branch) { ReachInto(common, branch, model.warnings); });
+    model.branches.insert(model.branches.begin(), std::move(common));
+  }
+  return model;
+}
+} // namespace sono

@@ -1,0 +1,139 @@
+#include "sonoVesselSlices.h"
+#include "sonoError.h"
+
+namespace sono
+{
+namespace
+{
+constexpr std::size_t curvePoints = 128;
+
+std::string NameOf(const Contour & contour)
+{
+  return fmt::format("Frame {}: the {} contour of the {}", contour.frame, BoundaryNames().WordFor(contour.boundary),
+                     ArteryNames().WordFor(contour.artery));
+}
+
+Polygon CurveOf(const Contour & contour, const Pose & storedToPlane)
+{
+  const bool open = contour.boundary == Boundary::Plaque && !contour.isEllipse;
+  Polygon points;
+  for (const Vector2 & pixel : contour.points)
+  {
+    const Vector2 point = (storedToPlane * Vector3(pixel.x(), pixel.y(), 0)).head<2>();
+    if (points.empty() || ((point - points.back()).norm() > 1e-3 && (open || (point - points[0]).norm() > 1e-3)))
+    {
+      points.push_back(point);
+    }
+  }
+  if (points.size() < (open ? 2 : 4))
+  {
+    throw Error("{} has {} different points, and needs {}.", NameOf(contour), points.size(), open ? 2 : 4);
+  }
+  if (contour.isEllipse)
+  {
+    const auto ellipse = EllipseThrough(points, curvePoints);
+    if (!ellipse)
+    {
+      throw Error("{} is no ellipse. Give the four ends of its axes, or five or more points on it.", NameOf(contour));
+    }
+    return *ellipse;
+  }
+  if (CrossesItself(points, open))
+  {
+    throw Error("{} crosses itself. Are its points in order, and is there just one such contour in the frame?",
+                NameOf(contour));
+  }
+  if (!open && AreaOf(points) < 1e-3)
+  {
+    throw Error("{} has no area.", NameOf(contour));
+  }
+  const Polygon curve = CurveThrough(points, static_cast<int>(1 + curvePoints / points.size()), open);
+  return open ? curve : EvenlySpaced(curve, curvePoints);
+}
+
+/** An open curve cuts the wall in two. Plaque is a crescent, so the rounder part is the lumen. */
+Polygon LumenBeside(const Polygon & plaque, const Polygon & wall)
+{
+  const auto start = NearestOn(wall, plaque.front());
+  const auto end = NearestOn(wall, plaque.back());
+  if ((plaque.front() - plaque.back()).norm() < std::max(1e-3, -start.signedDistance - end.signedDistance) &&
+      plaque.size() > 3)
+  {
+    return plaque;
+  } // it closes on itself, all around the lumen
+  std::array<Polygon, 2> parts{ plaque, plaque };
+  for (std::size_t corner = end.edge; corner != start.edge;)
+  {
+    parts[0].push_back(wall[corner = (corner + 1) % wall.size()]);
+  }
+  for (std::size_t corner = end.edge; corner != start.edge; corner = (corner + wall.size() - 1) % wall.size())
+  {
+    parts[1].push_back(wall[corner]);
+  }
+  return std::ranges::max(parts, {}, CircularityOf);
+}
+} // namespace
+
+std::vector<VesselSlice> SlicesOfArtery(const Sweep & sweep, std::span<const Contour> contours, Artery artery,
+                                        std::vector<std::string> & warnings)
+{
+  std::map<std::size_t, std::array<const Contour *, 3>> byFrame;
+  std::vector<std::size_t> unposed, outside;
+  for (const Contour & contour : contours)
+  {
+    if (contour.frame >= sweep.frames.size())
+    {
+      throw Error("{} is outside the sweep: {} has the frames 0 to {}.", NameOf(contour), sweep.name,
+                  sweep.frames.size() - 1);
+    }
+    if (contour.artery == artery)
+    {
+      byFrame[contour.frame][static_cast<int>(contour.boundary)] = &contour;
+    }
+  }
+  std::vector<VesselSlice> slices;
+  for (const auto & [number, traced] : byFrame)
+  {
+    const Frame & frame = sweep.frames[number];
+    if (!frame.IsUsable() || !frame.imageToWorld)
+    {
+      unposed.push_back(number);
+      continue;
+    }
+    const Pose storedToWorld = WithNormalColumn(*frame.imageToWorld * sweep.recording->storedToImage);
+    VesselSlice & slice = slices.emplace_back(VesselSlice{ number, storedToWorld });
+    const Vector3 across = storedToWorld.linear().col(0).normalized();
+    slice.planeToWorld.linear() << across, NormalOf(storedToWorld).cross(across), NormalOf(storedToWorld);
+    const auto curveOf = [&](const Contour * contour)
+    { return contour ? CurveOf(*contour, slice.planeToWorld.inverse() * storedToWorld) : Polygon(); };
+    const auto [wall, lumen, plaque] = traced;
+    slice.wall = curveOf(wall);
+    slice.lumen = curveOf(lumen);
+    if (plaque && (!wall || lumen))
+    {
+      throw Error("{} needs a wall contour, and takes the place of a lumen contour.", NameOf(*plaque));
+    }
+    if (plaque)
+    {
+      slice.lumen = LumenBeside(curveOf(plaque), slice.wall);
+    }
+    if (wall && std::ranges::any_of(slice.lumen, [&](const Vector2 & point)
+                                    { return NearestOn(slice.wall, point).signedDistance > 0.5; }))
+    {
+      outside.push_back(number);
+    }
+  }
+  if (!unposed.empty())
+  {
+    warnings.push_back(fmt::format("The contours of the {} in frame {} are not used, since these frames are left out.",
+                                   ArteryNames().WordFor(artery), DescribeRanges(unposed)));
+  }
+  if (!outside.empty())
+  {
+    warnings.push_back(
+      fmt::format("In frame {}, the lumen of the {} lies over 0.5 mm outside its wall. It is cut off there.",
+                  DescribeRanges(outside), ArteryNames().WordFor(artery)));
+  }
+  return slices;
+}
+} // namespace sono
