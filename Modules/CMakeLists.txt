@@ -3,7 +3,7 @@ sono_add_module(Core)
 sono_add_module(IO
   PUBLIC Sonoweave::Core
   PRIVATE ITKIOMeta ITKIONIFTI ITKIONRRD ITKIOPNG ITKIOJPEG ITKIOBMP ITKIOTIFF ITKTransform PkgConfig::Isal
-    pugixml::pugixml ${CMAKE_DL_LIBS})
+    pugixml::pugixml nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
 sono_add_module(Preprocessing PUBLIC Sonoweave::Core)
 sono_add_module(Compounding PUBLIC Sonoweave::Core PRIVATE PkgConfig::Highway)
 sono_add_module(VolumeRegistration PUBLIC Sonoweave::Core)
@@ -12,10 +12,12 @@ sono_add_module(Fusion PUBLIC Sonoweave::Compounding PRIVATE Sonoweave::SliceAli
 sono_add_module(Gating PUBLIC Sonoweave::Core)
 sono_add_module(Calibration PUBLIC Sonoweave::Core)
 sono_add_module(Vessel PUBLIC Sonoweave::Core)
+sono_add_module(Sensorless PUBLIC Sonoweave::Core)
+sono_add_module(Pullback PUBLIC Sonoweave::Core)
 sono_add_module(Phantom PUBLIC Sonoweave::Core)
 sono_add_module(Validation PUBLIC Sonoweave::Compounding Sonoweave::Phantom
   PRIVATE Sonoweave::Fusion Sonoweave::Preprocessing Sonoweave::SliceAlignment Sonoweave::VolumeRegistration
-    Sonoweave::Calibration Sonoweave::Gating Sonoweave::Vessel)
+    Sonoweave::Calibration Sonoweave::Gating Sonoweave::Pullback Sonoweave::Sensorless Sonoweave::Vessel)
 
 # Each of these libraries would slow the start of every command, so IO loads them when it meets their files.
 sono_add_plugin(Mesh ${VTK_LIBRARIES})

@@ -4,17 +4,28 @@ namespace sono
 {
 std::vector<Command> AllCommands()
 {
-  std::vector commands{ InfoCommand(),         ConvertCommand(),
-                        CompoundCommand(),     FuseCommand(),
-                        AlignCommand(),        RegisterCommand(),
-                        SegmentCommand(),      VesselCommand(),
-                        RecordCommand(),       ReplayCommand(),
-                        EcgCommand(),          SimulateCommand(),
-                        CompareCommand(),      EvaluateLeaveOneOutCommand(),
-                        EvaluateLineCommand(), EvaluateSpheresCommand(),
+  std::vector commands{ InfoCommand(),
+                        ConvertCommand(),
+                        CompoundCommand(),
+                        FuseCommand(),
+                        AlignCommand(),
+                        RegisterCommand(),
+                        TrackCommand(),
+                        PullbackCommand(),
+                        SegmentCommand(),
+                        VesselCommand(),
+                        RecordCommand(),
+                        ReplayCommand(),
+                        EcgCommand(),
+                        CalibrateSpeckleCommand(),
+                        SimulateCommand(),
+                        CompareCommand(),
+                        EvaluateLeaveOneOutCommand(),
+                        EvaluateLineCommand(),
+                        EvaluateSpheresCommand(),
                         ValidateCommand() };
   std::ranges::copy(CalibrateCommands(),
-                    std::inserter(commands, std::ranges::find(commands, "simulate", &Command::name)));
+                    std::inserter(commands, std::ranges::find(commands, "calibrate speckle", &Command::name)));
   return commands;
 }
 } // namespace sono

@@ -1,4 +1,5 @@
 #include "sonoFuzzTargets.h"
+#include "sonoContourFile.h"
 #include "sonoEcgFile.h"
 #include "sonoIgtlCodec.h"
 #include "sonoInflater.h"
@@ -6,6 +7,8 @@
 #include "sonoPlusFields.h"
 #include "sonoPoseTableFile.h"
 #include "sonoRasterHeader.h"
+#include "sonoSgiImage.h"
+#include "sonoSpeckleFile.h"
 #include "sonoTable.h"
 #include "sonoTemporaryFolder.h"
 #include "sonoTransformText.h"
@@ -102,6 +105,18 @@ const std::vector<FuzzTarget> & FuzzTargets()
   using namespace std::string_literals;
   static const std::vector<FuzzTarget> targets{
     { "openigtlink", FuzzIgtl, IgtlSamples() },
+    { "contours",
+      [](std::string_view bytes) { ParseContourTable("contours", bytes); },
+      { "frame,vessel,boundary,column,row,shape,confidence\n3,ICA,wall,1.5,2,ellipse,0.5\n3,cca,plaque,4,5,,\n" } },
+    { "speckle",
+      [](std::string_view bytes) { ParseSpeckleCurves("speckle", bytes); },
+      { R"({"format": "sonoweave-speckle", "format_version": 1, "image_area_pixels": [9, 8], "exponent": 2,)"
+        R"("pixel_size_mm": [0.1, 0.1], "grain_pixels": [2, 1], "uncertainty": 0, "depths_mm": [1], "widths_mm": [1]})" } },
+    { "sgi",
+      [](std::string_view bytes) { SgiImage::Decode("sgi", bytes); },
+      { "\x01\xDA\1\1\0\2\0\3\0\1\0\1"s.append(500, '\0').append("\0\0\2\x08\0\0\0\5\x02"
+                                                                 "a\x81"
+                                                                 "b\0"s) } },
     { "table",
       FuzzTable,
       { "A title\r\n\r\nb;A;c\r\n1;2,5;\"x;\"\"y\"\r\n", "\xFF\xFE"

@@ -1,6 +1,7 @@
 #include "sonoCommand.h"
 #include "sonoGatingFlags.h"
 #include "sonoReconstructionFlags.h"
+#include "sonoSpeckleTracking.h"
 #include "sonoSweepInput.h"
 #include "sonoVolumeFile.h"
 
@@ -147,7 +148,12 @@ void RunCompound(Run & run)
   {
     for (const auto & stored : input.OpenAll(path))
     {
-      const auto clipped = input.PoseAndClip(stored);
+      auto clipped = input.PoseAndClip(stored);
+      if (arguments.Has("dejitter") || arguments.Has("speckle"))
+      {
+        clipped =
+          TrackBySpeckle(run, clipped, { .pixelSizeMm = clipped->PosedPixelSizeMm(), .sensor = SensorKind::Position });
+      }
       const auto phases =
         gating.Phases(input.Filter(clipped, flowOutput ? std::optional(DopplerPart::Tissue) : std::nullopt));
       const auto flow = flowOutput ? input.Filter(clipped, input.Preprocessing().FlowPart()) : phases[0];
@@ -217,6 +223,11 @@ Command CompoundCommand()
                           { "save-custom-headers", "KEY...",
                             "Copy these fields of the sweep's header to the volume's." },
                           { "verbose", "LEVEL", "Has no effect." } } };
+  FlagGroup posing = PosingFlags();
+  posing.flags.push_back(
+    { "dejitter", "", "Take the tracker's jitter out of a dense sweep, by the motion of its speckle." });
+  posing.flags.push_back(
+    { "speckle", "CURVES.json", "The same with the curves of calibrate speckle, instead of a usual beam." });
   return {
     .name = "compound",
     .summary = "Builds a volume from tracked sweeps.",
@@ -224,8 +235,8 @@ Command CompoundCommand()
     .description =
       "The default method needs no tuning: it averages where frames are dense and interpolates where they are sparse, "
       "within the swept region only. A configuration with reconstruction settings replaces the defaults with PLUS's.",
-    .flags = { output, PosingFlags(), TimeFlags(), GridFlags(boundedSpacing), MethodFlags(), ClippingFlags(),
-               FilterFlags(), GatingFlags(true), plus },
+    .flags = { output, posing, TimeFlags(), GridFlags(boundedSpacing), MethodFlags(), ClippingFlags(), FilterFlags(),
+               GatingFlags(true), plus },
     .example = "sweep.igs.mha --config probe.xml --spacing 0.3 -o volume.nrrd",
     .run = RunCompound
   };

@@ -4,6 +4,7 @@
 #include "sonoPictureFile.h"
 #include "sonoPlugins.h"
 
+#include "sonoSgiImage.h"
 #include <mutex>
 
 namespace sono
@@ -56,21 +57,50 @@ private:
   mutable std::once_flag m_Loaded;
   mutable std::vector<std::byte> m_Stack;
 };
+
+class SgiFrame : public FrameSource
+{
+public:
+  explicit SgiFrame(Path path)
+    : FrameSource(SgiImage::FormatOf(path, InputFile(path).ReadString(0, SgiImage::headerBytes)), 1)
+    , m_Path(std::move(path))
+  {
+  }
+
+  void Read(std::size_t, std::span<std::byte> pixels) const override
+  {
+    const auto stored = SgiImage::Decode(m_Path, InputFile(m_Path).ReadString(0, std::string::npos));
+    if (stored.size() != pixels.size())
+    {
+      throw Error("{} changed while it was in use.", m_Path.string());
+    }
+    std::ranges::copy(stored, pixels.begin());
+  }
+
+private:
+  Path m_Path;
+};
 } // namespace
+
+bool IsFramePicture(const Path & path)
+{
+  return IsPicture(path) || std::ranges::count(SplitWords(".rgb .rgba .sgi .bw"), ExtensionOf(path)) > 0;
+}
 
 bool IsFrameFile(const Path & path)
 {
-  return IsPicture(path) || ExtensionOf(path) == ".dcm" ||
+  return IsFramePicture(path) || ExtensionOf(path) == ".dcm" ||
          (std::filesystem::is_regular_file(path) && InputFile(path).ReadString(128, 4) == "DICM");
 }
 
 FrameFile ReadFrameFile(const Path & path)
 {
-  if (!IsPicture(path))
+  if (!IsFramePicture(path))
   {
     return LoadPlugin<DicomPlugin>("Dicom").read(path);
   }
-  auto sweep = Sweep::FromPixels(std::make_shared<PictureFrames>(OpenPicture(path), path));
+  auto sweep = IsPicture(path) ? Sweep::FromPixels(std::make_shared<PictureFrames>(OpenPicture(path), path))
+                               : Sweep::FromPixels(std::make_shared<SgiFrame>(path));
   sweep->name = path.string();
   Recording & recording = sweep->EditRecording();
   recording.files = { path.string() };

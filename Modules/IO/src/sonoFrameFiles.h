@@ -4,7 +4,10 @@
 
 namespace sono
 {
-/** A picture by its extension; DICOM by its extension or its mark, since exports often have no extension. */
+/** By its extension; SGI too. */
+bool IsFramePicture(const Path & path);
+
+/** A picture, or DICOM by its extension or its mark, since exports often have no extension. */
 bool IsFrameFile(const Path & path);
 
 /** A picture, a stack of pictures or a DICOM file. */

@@ -54,7 +54,7 @@ std::vector<FrameFile> FrameFilesIn(const Path & folder)
     }
   }
   std::ranges::sort(paths, NaturallyBefore, [](const Path & file) { return std::string_view(file.native()); });
-  const auto pictures = std::stable_partition(paths.begin(), paths.end(), std::not_fn(IsPicture));
+  const auto pictures = std::stable_partition(paths.begin(), paths.end(), std::not_fn(IsFramePicture));
   std::vector<FrameFile> files;
   std::transform(paths.begin(), pictures, std::back_inserter(files), ReadFrameFile);
   std::erase_if(files, [](const FrameFile & file) { return !file.sweep; });
@@ -69,7 +69,7 @@ std::vector<FrameFile> FrameFilesIn(const Path & folder)
   }
   if (files.empty())
   {
-    throw Error("The folder {} holds no DICOM image and no PNG, JPEG, BMP or TIFF picture.", folder.string());
+    throw Error("The folder {} holds no DICOM image and no PNG, JPEG, BMP, TIFF or SGI picture.", folder.string());
   }
   return files;
 }

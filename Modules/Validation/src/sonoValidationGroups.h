@@ -35,6 +35,10 @@ void ValidateOnChannels(const Trial & trial);
 void ValidateOnSpheres(const Trial & trial);
 void ValidateFusion(const Trial & trial);
 void ValidateGating(const Trial & trial);
+void ValidateVessels(const Trial & trial);
+void ValidateIntervals(const Trial & trial);
+void ValidateSensorless(const Trial & trial);
+void ValidatePullback(const Trial & trial);
 void ValidateCalibration(const Trial & trial);
 void ValidateRegistration(const Trial & trial);
 } // namespace sono

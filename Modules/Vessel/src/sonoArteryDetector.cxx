@@ -69,7 +69,9 @@ ArteryCircle DetectArtery(const ArteryImages & images, std::size_t image, const 
         {
           continue;
         }
-        double score = probe.ScoreAt(column, row) - oddSize;
+        // Just under the skin lie fat and muscle.
+        const double shallow = search.nearMm ? 0 : 0.04 * std::max(0.0, 7 - (centreMm.y() - radiusMm));
+        double score = probe.ScoreAt(column, row) - oddSize - shallow;
         // A muscle between two sheets looks the same a little to the side.
         if (!search.nearMm && score > best.score)
         {

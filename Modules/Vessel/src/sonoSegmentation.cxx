@@ -101,6 +101,8 @@ Segmentation SegmentArtery(const Sweep & sweep, const SegmentationOptions & opti
   const std::array arteries{ forked ? Artery::Common : options.single,
                              firstIsInternal ? Artery::Internal : Artery::External,
                              firstIsInternal ? Artery::External : Artery::Internal };
+  // Clear edges mean little if it may be no artery at all.
+  const double likeness = options.seed ? 1 : std::min(1.0, (circle.score - 0.35) / 0.35);
   Segmentation result{ {}, sweep.Copy() };
   std::vector<bool> shown(sweep.frames.size());
   for (int branch = 0; branch < 3; ++branch)
@@ -113,7 +115,7 @@ Segmentation SegmentArtery(const Sweep & sweep, const SegmentationOptions & opti
            { std::pair(Boundary::Wall, walls[branch][i]), { Boundary::Lumen, branches[branch][i].lumen } })
       {
         Contour & contour = result.contours.emplace_back(
-          Contour{ frame, arteries[branch], boundary, outline.Corners(), false, outline.confidence });
+          Contour{ frame, arteries[branch], boundary, outline.Corners(), false, likeness * outline.confidence });
         std::ranges::for_each(contour.points, [&](Vector2 & point) { point = images.ToStored(point); });
       }
     }

@@ -155,8 +155,9 @@ SectionMeasures MeasureSection(Artery artery, const VesselSection & section)
   const Vector2 centre = CentroidOf(section.wall);
   const Vector2 lumenCentre = CentroidOf(section.lumen);
   // Lines through the wall's centroid would only graze an eccentric lumen, so there the one through both centroids
-  // counts.
-  const bool eccentric = NearestOn(section.lumen, centre).signedDistance > 0;
+  // counts. The paper waits until the centroid is outside the lumen, but just inside it they graze as badly.
+  const bool eccentric = NearestOn(section.lumen, centre).signedDistance > 0 ||
+                         (lumenCentre - centre).norm() > DiameterOf(section.lumen) / 6;
   Eigen::Array2Xd chordsMm(2, eccentric ? 1 : lines);
   for (int line = 0; line < chordsMm.cols(); ++line)
   {

@@ -169,7 +169,9 @@ private:
   Eigen::ArrayXXd GainsAt(std::size_t i) const
   {
     const RingEvidence evidence(m_Images, m_Branch[i]);
-    const double own = evidence.Of(m_Branch[i].lumen, 2);
+    // In a neck, sheets of fascia often make a ring around a healthy artery.
+    const double doubt = 0.07 * std::clamp((m_LumensMm[i] / m_ExpectedMm[i] - 0.88) / 0.1, 0.0, 1.0);
+    const double own = evidence.Of(m_Branch[i].lumen, 2) + doubt;
     const auto oddness = [&](double radiusMm)
     { return 0.06 * std::min(1.0, std::pow((radiusMm / m_ExpectedMm[i] - 1) / 0.25, 2)); };
     return Eigen::ArrayXXd::NullaryExpr(wallRadii, std::ssize(Eccentricities()),

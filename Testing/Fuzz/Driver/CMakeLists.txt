@@ -9,7 +9,7 @@ find_package(pugixml REQUIRED)
 cmake_path(SET root NORMALIZE "${PROJECT_SOURCE_DIR}/../../..")
 set(core Error Geometry Memory PixelType PoseTrack Recording Text TransformName)
 set(io EcgTable Files Inflater MetaImageHeader NrrdHeader PlusConfiguration PlusFields PoseTableFile RasterHeader Table
-  TransformText Wfdb XmlElement)
+  ContourFile SgiImage SpeckleFile TransformText Wfdb XmlElement)
 list(TRANSFORM core REPLACE ".+" "${root}/Modules/Core/src/sono\\0.cxx")
 list(TRANSFORM io REPLACE ".+" "${root}/Modules/IO/src/sono\\0.cxx")
 

@@ -90,4 +90,16 @@ TEST(StagedOutputs, AFolderKeepsOtherFilesAndLosesStaleFrames)
   EXPECT_TRUE(std::filesystem::exists(folder / "out/frames/new"));
   EXPECT_FALSE(std::filesystem::exists(folder / "out/frames/old"));
 }
+
+TEST(SgiPicture, IsUnpackedWithItsLastRowOnTop)
+{
+  using namespace std::string_literals;
+  const TemporaryFolder folder;
+  const auto file = "\x01\xDA\1\1\0\2\0\3\0\2\0\1"s.append(500, '\0')
+                      .append("\0\0\2\x10\0\0\2\x13\0\0\0\3\0\0\0\5"s)
+                      .append("\3\7\0\x83\1\2\3\0"s);
+  EXPECT_THAT(ReadSweep(folder.Write("a.rgb", file))->pixels->ReadGrey(0).values, ElementsAre(1, 2, 3, 7, 7, 7));
+  EXPECT_THAT(ErrorOf([&] { ReadSweep(folder.Write("b.rgb", file.substr(0, 533)))->pixels->ReadGrey(0); }),
+              HasSubstr("cut off"));
+}
 } // namespace sono

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "sonoFiles.h"
+#include "sonoGeometry.h"
+
+namespace sono
+{
+struct PathTable
+{
+  std::vector<Vector3> points = {};
+  std::vector<std::size_t> frames = {}; // at each point, or none
+  std::vector<std::string> warnings = {};
+};
+
+/** A table with x, y and z and perhaps frame; the same three columns without a header; or the longest line of a VTP or
+ * VTK file. */
+PathTable ReadPath(const Path & path);
+} // namespace sono

@@ -1,0 +1,42 @@
+#include "sonoPathFile.h"
+#include "sonoLimits.h"
+#include "sonoMeshFile.h"
+#include "sonoTable.h"
+#include "sonoText.h"
+
+namespace sono
+{
+PathTable ReadPath(const Path & path)
+{
+  PathTable read;
+  if (ExtensionOf(path) == ".vtp" || ExtensionOf(path) == ".vtk")
+  {
+    const auto lines = ReadLines(path);
+    read.points = std::ranges::max(lines, {}, &std::vector<Vector3>::size);
+    read.warnings.assign(
+      lines.size() > 1 ? 1 : 0,
+      fmt::format("{} has {} lines. The one with the most points is the path.", path.string(), lines.size()));
+    return read;
+  }
+  auto text = ReadText(path);
+  const auto firstLine = Trim(text).substr(0, Trim(text).find_first_of("\r\n"));
+  if (!firstLine.empty() && firstLine.find_first_not_of("0123456789+-.,;eE\t\" ") == firstLine.npos &&
+      firstLine.find_first_of("0123456789") != firstLine.npos)
+  {
+    const auto other = firstLine.find_first_of(";\t");
+    text = fmt::format("x{0}y{0}z\n{1}", other == firstLine.npos ? ',' : firstLine[other], text);
+  }
+  const Table table(path.string(), text, { "x", "y", "z" });
+  for (std::size_t row = 0; row < table.Rows(); ++row)
+  {
+    read.points.emplace_back(
+      std::array{ table.Finite(row, "x"), table.Finite(row, "y"), table.Finite(row, "z") }.data());
+    if (table.Has("frame"))
+    {
+      table.Finite(row, "frame");
+      read.frames.push_back(*table.WholeNumber(row, "frame", limits::frames));
+    }
+  }
+  return read;
+}
+} // namespace sono

@@ -1,0 +1,173 @@
+#include "sonoSceneTracing.h"
+#include "sonoScenes.h"
+#include "sonoSegmentation.h"
+#include "sonoStatistics.h"
+#include "sonoValidationGroups.h"
+#include "sonoVesselMeasures.h"
+
+namespace sono
+{
+namespace
+{
+struct Modelled
+{
+  VesselModel model;
+  VesselMeasures measures;
+};
+
+Modelled ModelOf(const Sweep & sweep, const std::vector<Contour> & contours,
+                 std::optional<double> stepMm = std::nullopt)
+{
+  const auto [smoothing, errorMm] = SettingsFor(contours);
+  const auto model = BuildVesselModel(sweep, contours, smoothing);
+  return { model, MeasureVessel(model, BuildVesselSurfaces(model, stepMm), errorMm) };
+}
+
+double TruthOf(const Scene & scene, std::string_view name)
+{
+  return std::ranges::find(scene.measures, name, &std::pair<std::string, double>::first)->second;
+}
+
+/** The true circle across the vessel, interpolated to the section's plane. */
+std::optional<CentrelinePoint> TrueSection(const Scene & scene, Artery artery, const VesselSection & section)
+{
+  for (std::size_t i = 1; i < scene.centrelines.size(); ++i)
+  {
+    const auto & [a, b] = std::tie(scene.centrelines[i - 1], scene.centrelines[i]);
+    const double from = section.Direction().dot(a.wallCentre - section.Centre());
+    const double share = from / (from - section.Direction().dot(b.wallCentre - section.Centre()));
+    if (a.vessel == b.vessel && a.vessel == ArteryNames().WordFor(artery) && share >= 0 && share <= 1)
+    {
+      return CentrelinePoint{ a.vessel, a.lumenCentre + share * (b.lumenCentre - a.lumenCentre),
+                              std::lerp(a.lumenRadiusMm, b.lumenRadiusMm, share),
+                              a.wallCentre + share * (b.wallCentre - a.wallCentre) };
+    }
+  }
+  return std::nullopt;
+}
+
+/** The paper's Tables I and II, on the sections that are clear of the fork. */
+void ReportTables(const Trial & trial, const std::string & name, const Scene & scene, const Modelled & found,
+                  double leeway)
+{
+  constexpr int rays = 90;
+  std::vector<double> centresMm, areas, apart;
+  Vector2 volumes = Vector2::Zero();
+  for (const auto & branch : found.model.branches)
+  {
+    for (const auto & section : branch.sections)
+    {
+      const auto truth = TrueSection(scene, branch.artery, section);
+      if (!truth || (truth->wallCentre - scene.centrelines[0].wallCentre).norm() < 2)
+      {
+        continue;
+      }
+      const double trueMm2 = std::numbers::pi * std::pow(truth->lumenRadiusMm, 2);
+      const Vector2 centre = (section.planeToWorld.inverse() * truth->lumenCentre).head<2>();
+      double apartMm2 = 0;
+      for (int ray = 0; ray < rays; ++ray)
+      {
+        const auto crossings = CrossingsOf(section.lumen, centre, DirectionAt(static_cast<double>(ray) / rays));
+        apartMm2 += std::abs(std::numbers::pi * std::pow(crossings.empty() ? 0 : crossings.back(), 2) - trueMm2) / rays;
+      }
+      centresMm.push_back((section.Centre() - truth->wallCentre).norm());
+      areas.push_back(100 * (AreaOf(section.lumen) / trueMm2 - 1));
+      apart.push_back(100 * apartMm2 / trueMm2);
+      volumes += Vector2(AreaOf(section.lumen), trueMm2);
+    }
+  }
+  const auto & measures = found.measures;
+  trial.AtMost(0.15 * leeway, name + ", centreline, mm RMS", Summarise(centresMm).rms);
+  trial.AtMost(3 * leeway, name + ", area error, % RMS", Summarise(areas).rms);
+  trial.AtMost(5 * leeway, name + ", non-overlapping area, mean %", Summarise(apart).mean);
+  trial.AtMost(2 * leeway, name + ", lumen volume error, %", 100 * std::abs(volumes[0] / volumes[1] - 1));
+  trial.AtMost(2 * leeway, name + ", NASCET error, points",
+               measures.nascet ? std::abs(measures.nascet->value - TruthOf(scene, "nascet_stenosis_percent")) : NAN);
+  trial.AtMost(2 * leeway, name + ", local diameter error, points",
+               std::abs(measures.diameterStenosis.value - TruthOf(scene, "local_diameter_stenosis_percent")));
+  trial.AtMost(3 * leeway, name + ", local area error, points",
+               std::abs(measures.areaStenosis.value - TruthOf(scene, "local_area_stenosis_percent")));
+}
+
+/** Whether the intervals of NASCET, of the local stenosis and of the plaque's volume hold the truth. */
+Eigen::Array3d Covers(const Scene & scene, const VesselMeasures & measures)
+{
+  const auto holds = [&](const Estimate & estimate, const char * name)
+  { return estimate.low <= TruthOf(scene, name) && TruthOf(scene, name) <= estimate.high ? 1.0 : 0.0; };
+  return { holds(measures.nascet.value_or(Estimate{ -1, -1, -1 }), "nascet_stenosis_percent"),
+           holds(measures.diameterStenosis, "local_diameter_stenosis_percent"),
+           holds(measures.plaqueVolumeMm3, "plaque_volume_mm3") };
+}
+
+/** Poses without pictures, for tracing. */
+Trial::Tracked BlankScan(const Trial & trial, const Scene & scene, int frames)
+{
+  return trial.ScanTracked({ .scene = scene,
+                             .probe = { .columns = 20, .rows = 15, .pixelMm = 2, .ideal = true },
+                             .frames = frames,
+                             .tracker = { .noiseMm = 0.1, .noiseDeg = 0.03 } });
+}
+} // namespace
+
+void ValidateVessels(const Trial & trial)
+{
+  Random random(trial.options.seed);
+  for (const double stenosis : { 0, 30, 70 })
+  {
+    const Scene scene = CarotidScene({ .stenosisPercent = stenosis, .seed = trial.options.seed });
+    const auto name = stenosis == 0 ? "normal" : fmt::format("{} %", stenosis);
+    const auto [truth, posed] = BlankScan(trial, scene, 100);
+    ReportTables(trial, name + ", traced", scene, ModelOf(*posed, TraceScene(scene, *truth, { 0.05 }, random)), 1);
+    const auto scan =
+      trial.ScanTracked({ .scene = scene, .frames = 120, .tracker = { .noiseMm = 0.05, .noiseDeg = 0.03 } }).posed;
+    ReportTables(trial, name + ", automatic", scene,
+                 ModelOf(*scan, SegmentArtery(*scan, { scan->PosedPixelSizeMm() }).contours), 3.5);
+  }
+}
+
+void ValidateIntervals(const Trial & trial)
+{
+  const auto coverage = [&](const std::string & name, int cases, double bar,
+                            const std::function<Modelled(const Trial &, const Scene &, Random &)> & model)
+  {
+    std::vector<Eigen::Array3d> covered(cases);
+    ParallelFor(cases,
+                [&](std::size_t i)
+                {
+                  Trial own = trial;
+                  Random random(own.options.seed = Hash(trial.options.seed) + i);
+                  const Scene scene = CarotidScene(
+                    { random.Uniform(25, 75), i % 3 != 0, false, false, random.Uniform(32, 50), own.options.seed });
+                  covered[i] = Covers(scene, model(own, scene, random).measures);
+                });
+    const Eigen::Array3d percent =
+      std::accumulate(covered.begin(), covered.end(), Eigen::Array3d::Zero().eval(),
+                      [](const auto & a, const auto & b) -> Eigen::Array3d { return a + b; }) *
+      100 / cases;
+    for (int figure = 0; figure < 3; ++figure)
+    {
+      trial.AtLeast(bar,
+                    fmt::format("{} {}, {} covered, %", cases, name,
+                                std::array{ "NASCET", "local stenosis", "plaque volume" }[figure]),
+                    percent[figure]);
+    }
+  };
+  coverage("traced", 60, 85,
+           [](const Trial & own, const Scene & scene, Random & random)
+           {
+             const auto [truth, posed] = BlankScan(own, scene, 70);
+             return ModelOf(*posed, TraceScene(scene, *truth, { 0.05, tracedBoundaryErrorMm }, random), 0.5);
+           });
+  coverage("automatic", 12, 75,
+           [](const Trial & own, const Scene & scene, Random &)
+           {
+             const auto scan = own
+                                 .ScanTracked({ .scene = scene,
+                                                .probe = { .columns = 330, .rows = 200, .pixelMm = 0.12 },
+                                                .frames = 90,
+                                                .tracker = { .noiseMm = 0.05, .noiseDeg = 0.03 } })
+                                 .posed;
+             return ModelOf(*scan, SegmentArtery(*scan, { scan->PosedPixelSizeMm() }).contours, 0.5);
+           });
+}
+} // namespace sono

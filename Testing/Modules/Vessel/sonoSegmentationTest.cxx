@@ -1,0 +1,87 @@
+#include "sonoSegmentation.h"
+#include "sonoPolygon.h"
+#include "sonoSceneTruth.h"
+#include "sonoScenes.h"
+#include "sonoSweepSimulator.h"
+#include "sonoTesting.h"
+
+namespace sono
+{
+namespace
+{
+Sweep::Pointer NeckScan(const Scene & scene, bool backwards = false)
+{
+  return Simulate({ .scene = scene,
+                    .probe = { .columns = 260, .rows = 170, .pixelMm = 0.15 },
+                    .motion = { .backwards = backwards },
+                    .frames = 60 });
+}
+
+/** The mean distance of the contours of one boundary from the scene's, among the points that no other branch covers. */
+double ContourErrorMm(const Scene & scene, const Sweep & sweep, const std::vector<Contour> & contours,
+                      Boundary boundary)
+{
+  Vector2 sums = Vector2::Zero();
+  for (const auto & contour : contours)
+  {
+    for (const Vector2 & point : contour.boundary == boundary ? contour.points : Polygon())
+    {
+      const double distance = scene.PartNamed(BoundaryNames().WordFor(boundary))
+                                .shape(*sweep.frames[contour.frame].imageToWorld * Vector3(point.x(), point.y(), 0));
+      sums += distance > -1 ? Vector2(std::abs(distance), 1) : Vector2::Zero();
+    }
+  }
+  return sums.hnormalized()[0];
+}
+} // namespace
+
+TEST(Segmentation, FollowsTheForkFromEitherEndAndFromABranch)
+{
+  const Scene scene = CarotidScene({ .stenosisPercent = 50 });
+  for (const bool backwards : { false, true })
+  {
+    const auto sweep = NeckScan(scene, backwards);
+    SegmentationOptions options{ sweep->PosedPixelSizeMm() };
+    if (backwards)
+    {
+      const Pose toImage = sweep->frames[5].imageToWorld->inverse();
+      const auto inExternal = std::ranges::min(
+        scene.centrelines, {},
+        [&](const auto & point) { return point.vessel == "ECA" ? std::abs((toImage * point.wallCentre).z()) : 1e9; });
+      options.seed = { 5, (toImage * inExternal.wallCentre).head<2>() };
+    }
+    const auto found = SegmentArtery(*sweep, options);
+    EXPECT_EQ(found.sweep->UsableFrames().size(), 60U);
+    EXPECT_LT(ContourErrorMm(scene, *sweep, found.contours, Boundary::Lumen), 0.2);
+    EXPECT_LT(ContourErrorMm(scene, *sweep, found.contours, Boundary::Wall), 0.25);
+    for (const auto & contour : found.contours)
+    {
+      const Vector3 centre = *sweep->frames[contour.frame].imageToWorld *
+                             Vector3(CentroidOf(contour.points).x(), CentroidOf(contour.points).y(), 0);
+      EXPECT_TRUE(centre.z() > 15 || contour.artery == Artery::Common);
+      EXPECT_TRUE(centre.z() < 26 || contour.artery == (centre.x() > 0 ? Artery::Internal : Artery::External));
+    }
+  }
+}
+
+TEST(Segmentation, FindsNothingInSpeckle)
+{
+  const auto sweep =
+    Simulate({ .scene = SpeckleBlockScene(), .probe = { .columns = 150, .rows = 150, .pixelMm = 0.15 }, .frames = 3 });
+  EXPECT_THAT(ErrorOf([&] { SegmentArtery(*sweep, { { 0.15, 0.15 } }); }), HasSubstr("no artery"));
+  EXPECT_THAT(ErrorOf(
+                [&] {
+                  SegmentArtery(*sweep, { { 0.15, 0.15 }, { { 1, { 70, 70 } } } });
+                }),
+              HasSubstr("no dark lumen"));
+  EXPECT_THAT(ErrorOf([&] { SegmentArtery(*sweep, { { 0.15, 0.15 }, { { 3, { 70, 70 } } } }); }), HasSubstr("frame 3"));
+}
+
+TEST(Segmentation, SlicesAVolumeAcrossItsArtery)
+{
+  const Scene scene = CarotidScene({});
+  const Grid alongX{ { 60, 80, 80 }, Vector3::Constant(0.25), { 10, 5, 0 }, RotationBy({ 0, Radians(-90), 0 }) };
+  EXPECT_NEAR(std::abs(NormalOf(*SliceAcrossArtery(*TrueVolume(scene, {}, alongX))->frames[0].imageToWorld).z()), 1,
+              1e-6);
+}
+} // namespace sono
