@@ -5,6 +5,8 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
 
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
 set(CMAKE_BUILD_RPATH "${CMAKE_LIBRARY_OUTPUT_DIRECTORY}") # for the plug-ins
+set(SONO_PLUGIN_DIR "${CMAKE_INSTALL_LIBDIR}/sonoweave")
+set(CMAKE_INSTALL_RPATH "$ORIGIN/../${SONO_PLUGIN_DIR}")
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -13,6 +15,13 @@ endif()
 # The plug-ins link the modules. Executables get the same flag, since they share a precompiled header with them.
 add_compile_options(-fPIC -fno-semantic-interposition -fvisibility-inlines-hidden)
 add_compile_options(-Wall -Wextra -Werror -fno-math-errno -fno-trapping-math)
+
+set(SONOWEAVE_SANITIZE "" CACHE STRING "For -fsanitize; see Utilities/sanitize")
+if(SONOWEAVE_SANITIZE)
+  # The instrumented code draws false warnings.
+  add_compile_options(-O1 -g1 -w -fsanitize=${SONOWEAVE_SANITIZE} -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=${SONOWEAVE_SANITIZE})
+endif()
 
 find_program(CCACHE ccache)
 if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)

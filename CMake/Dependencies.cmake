@@ -1,12 +1,21 @@
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 # By component and without ITK's factories: every image reader that is linked slows each start.
-find_package(ITK 5.2 REQUIRED 
-  COMPONENTS ITKCommon ITKDistanceMap ITKTransform ITKIOMeta ITKIONIFTI ITKIONRRD ITKIOPNG ITKIOJPEG ITKIOBMP ITKIOTIFF)
-find_package(VTK 9.1 REQUIRED COMPONENTS CommonCore CommonDataModel FiltersCore IOGeometry IOLegacy IOPLY IOXML)
+set(SONO_ITK_COMPONENTS ITKCommon ITKDistanceMap ITKTransform ITKIOMeta ITKIONIFTI ITKIONRRD ITKIOPNG ITKIOJPEG ITKIOBMP
+  ITKIOTIFF)
+find_package(ITK 5.2 REQUIRED COMPONENTS ${SONO_ITK_COMPONENTS})
+set(SONO_MESH_MODULES CommonCore CommonDataModel FiltersCore IOGeometry IOLegacy IOPLY IOXML)
+if(SONOWEAVE_VIEWER)
+  find_package(Qt5 5.15 REQUIRED COMPONENTS Widgets)
+  set(SONO_VIEWER_MODULES FiltersSources GUISupportQt InteractionStyle InteractionWidgets RenderingAnnotation
+    RenderingFreeType RenderingOpenGL2 RenderingVolumeOpenGL2)
+endif()
+find_package(VTK 9.1 REQUIRED COMPONENTS ${SONO_MESH_MODULES} ${SONO_VIEWER_MODULES})
+list(TRANSFORM SONO_MESH_MODULES PREPEND VTK::)
 find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
 find_package(DCMTK REQUIRED CONFIG)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
+find_package(PNG REQUIRED)
 find_package(pugixml REQUIRED)
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)

@@ -40,4 +40,5 @@ function(sono_add_plugin name)
   target_link_options(${target} PRIVATE LINKER:--no-undefined)
   set_target_properties(${target} PROPERTIES DEFINE_SYMBOL "") # the precompiled header was made without it
   add_dependencies(SonoweaveIO ${target})
+  set_property(GLOBAL APPEND PROPERTY SONO_PLUGINS ${target})
 endfunction()

@@ -14,13 +14,14 @@ sono_add_module(Calibration PUBLIC Sonoweave::Core)
 sono_add_module(Vessel PUBLIC Sonoweave::Core)
 sono_add_module(Sensorless PUBLIC Sonoweave::Core)
 sono_add_module(Pullback PUBLIC Sonoweave::Core)
+sono_add_module(Report PUBLIC Sonoweave::Core PRIVATE Boost::headers PNG::PNG)
 sono_add_module(Phantom PUBLIC Sonoweave::Core)
 sono_add_module(Validation PUBLIC Sonoweave::Compounding Sonoweave::Phantom
   PRIVATE Sonoweave::Fusion Sonoweave::Preprocessing Sonoweave::SliceAlignment Sonoweave::VolumeRegistration
     Sonoweave::Calibration Sonoweave::Gating Sonoweave::Pullback Sonoweave::Sensorless Sonoweave::Vessel)
 
 # Each of these libraries would slow the start of every command, so IO loads them when it meets their files.
-sono_add_plugin(Mesh ${VTK_LIBRARIES})
+sono_add_plugin(Mesh ${SONO_MESH_MODULES})
 sono_add_plugin(Dicom dcmdata dcmjpeg dcmjpls oflog ofstd PkgConfig::OpenJpeg)
 # Ahead of ITK's folder, which has an older openjpeg.h.
 target_include_directories(SonoweaveDicomPlugin SYSTEM PRIVATE ${OpenJpeg_INCLUDE_DIRS} ${DCMTK_INCLUDE_DIRS})

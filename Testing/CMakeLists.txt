@@ -53,3 +53,19 @@ target_include_directories(AcquisitionTests SYSTEM PRIVATE ${OpenIGTLink_INCLUDE
 sono_add_tests(Applications/CommandLine Sonoweave::Acquisition)
 add_dependencies(CommandLineTests sonoweave)
 target_compile_definitions(CommandLineTests PRIVATE SONOWEAVE_PROGRAM="$<TARGET_FILE:sonoweave>")
+
+if(SONOWEAVE_VIEWER)
+  find_package(Qt5 REQUIRED COMPONENTS Test)
+  add_executable(ViewerTests Applications/Viewer/sonoViewerTest.cxx)
+  target_link_libraries(ViewerTests PRIVATE SonoweaveTestSupport SonoweaveViewer Sonoweave::Phantom Qt5::Test)
+  set_target_properties(ViewerTests PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
+  add_test(NAME Viewer COMMAND xvfb-run -a -s "-screen 0 1600x1000x24" $<TARGET_FILE:ViewerTests>)
+  set_tests_properties(Viewer PROPERTIES TIMEOUT 600 PROCESSORS 2)
+endif()
+
+foreach(script installed cohort)
+  add_test(NAME Shipping.${script} COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/Shipping/${script}" "${PROJECT_SOURCE_DIR}" "${PROJECT_BINARY_DIR}")
+  set_tests_properties(Shipping.${script} PROPERTIES TIMEOUT 600 LABELS shipping)
+endforeach()
+add_test(NAME Shipping.TheReferenceIsUpToDate
+  COMMAND sh -c "'$<TARGET_FILE:sonoweave>' --reference markdown | diff - '${PROJECT_SOURCE_DIR}/Documentation/commands.md'")

@@ -39,6 +39,10 @@ std::vector<Command> CalibrateCommands();
 
 std::vector<Command> AllCommands();
 
+/** All commands as "markdown", as a "man" page, or as "bash" completion. */
+std::optional<std::string> ReferenceAs(std::string_view form, std::vector<Command> commands);
+
+std::string HelpFor(const FlagGroup & group);
 std::string HelpFor(const Command & command);
 std::string Overview(std::span<const Command> commands);
 } // namespace sono

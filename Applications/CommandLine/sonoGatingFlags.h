@@ -28,5 +28,6 @@ private:
   int m_Phases;
   GatingOptions m_Options;
   double m_EcgLatencyS;
+  Ecg m_Ecg;
 };
 } // namespace sono

@@ -46,15 +46,18 @@ std::string HelpFor(const Flag & flag)
 }
 } // namespace
 
+std::string HelpFor(const FlagGroup & group)
+{
+  auto help = fmt::format("\n{}:\n", group.title);
+  std::ranges::for_each(group.flags, [&](const Flag & flag) { help += HelpFor(flag); });
+  return help;
+}
+
 std::string HelpFor(const Command & command)
 {
   auto help = fmt::format("usage: sonoweave {} {}\n\n{}", command.name, command.operands,
                           Wrapped("", 0, command.summary + " " + command.description));
-  for (const auto & group : command.flags)
-  {
-    help += fmt::format("\n{}:\n", group.title);
-    std::ranges::for_each(group.flags, [&](const Flag & flag) { help += HelpFor(flag); });
-  }
+  std::ranges::for_each(command.flags, [&](const FlagGroup & group) { help += HelpFor(group); });
   return help + fmt::format("\nExample:\n  sonoweave {} {}\n", command.name, command.example);
 }
 

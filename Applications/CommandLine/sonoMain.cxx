@@ -84,6 +84,11 @@ ExitStatus Dispatch(const std::vector<std::string> & words)
     std::cout << (words[0] == "--version" ? fmt::format("sonoweave {}\n", version) : Overview(commands));
     return Done;
   }
+  if (const auto reference = words[0] == "--reference" ? ReferenceAs(words.back(), commands) : std::nullopt)
+  {
+    std::cout << *reference;
+    return Done;
+  }
   std::vector<Command> family;
   for (const Command & command : commands)
   {

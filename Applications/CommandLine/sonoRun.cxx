@@ -1,5 +1,6 @@
 #include "sonoRun.h"
 
+#include "sonoVersion.h"
 #include <csignal>
 #include <iostream>
 
@@ -67,6 +68,8 @@ Run::Run(const std::string & commandName, const Arguments & parsed, Console & co
   , commandLine(fmt::format("sonoweave {} {}", commandName, parsed.Line()))
   , m_Console(console)
   , m_Outputs(parsed.Has("force"))
+  , m_CommandName(commandName)
+  , m_PagePath(parsed.Has("report") ? std::optional(m_Outputs.Stage(parsed.Require("report"))) : std::nullopt)
 {
   console.SetQuiet(parsed.Has("quiet"));
 }
@@ -164,10 +167,64 @@ Progress Run::ProgressBar(std::string label)
   };
 }
 
-void Run::Succeed()
+std::string InWords(std::string key)
+{
+  std::ranges::replace(key, '_', ' ');
+  return key;
+}
+
+void Run::WritePage()
+{
+  TextRows rows;
+  for (const auto & [key, value] : result.items())
+  {
+    if (value.is_primitive() && !value.is_null())
+    {
+      rows.push_back({ InWords(key), value.is_string()         ? Anonymous(value.get<std::string>())
+                                     : value.is_number_float() ? fmt::format("{:.4g}", value.get<double>())
+                                                               : value.dump() });
+    }
+  }
+  if (!rows.empty())
+  {
+    m_Page.Section("Results");
+    m_Page.AddTable({}, rows);
+  }
+  std::map<std::pair<std::string, std::string>, std::vector<std::size_t>> leftOut;
+  for (const auto & [frame, reason] : m_LeftOut)
+  {
+    leftOut[{ frame.first, reason }].push_back(frame.second);
+  }
+  rows.clear();
+  for (const auto & [key, frames] : leftOut)
+  {
+    rows.push_back({ Anonymous(key.first), fmt::to_string(frames.size()), key.second, DescribeRanges(frames) });
+  }
+  m_Page.Section("Frames left out");
+  rows.empty() ? m_Page.AddText("None.") : m_Page.AddTable({ "sweep", "count", "reason", "frames" }, rows);
+  WriteText(*m_PagePath, m_Page.Page(fmt::format("Sonoweave: {}", m_CommandName), Anonymous(m_Warnings),
+                                     Anonymous(m_Conclusions), Anonymous(commandLine), version));
+}
+
+std::vector<std::string> Run::Anonymous(std::vector<std::string> texts) const
+{
+  std::ranges::for_each(texts, [&](std::string & text) { text = Anonymous(text); });
+  return texts;
+}
+
+void Run::Commit()
 {
   ThrowIfStopped();
+  if (m_PagePath)
+  {
+    WritePage();
+  }
   m_Outputs.Commit();
+}
+
+void Run::Succeed()
+{
+  Commit();
   m_Console.ClearProgress();
   std::ranges::for_each(m_Conclusions, [&](const std::string & line) { m_Console.Say(line); });
   PrintJson();

@@ -6,6 +6,7 @@
 #include "sonoStatistics.h"
 #include "sonoSweepFilter.h"
 
+#include "sonoHtmlReport.h"
 #include <nlohmann/json.hpp>
 
 namespace sono
@@ -53,7 +54,14 @@ public:
   void Warn(const std::string & warning);
   void Warn(const std::vector<std::string> & warnings);
 
-  const std::vector<std::string> & Warnings() const { return m_Warnings; }
+  std::vector<std::string> WarningsToStore() const { return Anonymous(m_Warnings); }
+
+  /** Keeps the patient of a DICOM file out of the texts that are stored, in which a file's name may hold theirs. */
+  void NotePatient(const Recording & recording)
+  {
+    std::ranges::copy(recording.patient, std::back_inserter(m_Patients.patient));
+  }
+  std::string Anonymous(const std::string & text) const { return WithoutPatient(text, m_Patients); }
 
   /** Passes on the sweep's warnings, and counts the frames that it leaves out. */
   void Account(const Sweep & sweep);
@@ -70,18 +78,32 @@ public:
 
   Progress ProgressBar(std::string label);
 
+  /** The page of --report, or null. The warnings, the plain results and the frames left out are added by themselves. */
+  HtmlReport * Page() { return m_PagePath ? &m_Page : nullptr; }
+  /** Makes the outputs appear, also for a run that then fails. */
+  void Commit();
+
   void Succeed();
   void Fail(std::string_view message);
 
 private:
   void PrintJson();
+  void WritePage();
+  std::vector<std::string> Anonymous(std::vector<std::string> texts) const;
 
   Console & m_Console;
   StagedOutputs m_Outputs;
+  std::string m_CommandName;
+  std::optional<Path> m_PagePath;
+  HtmlReport m_Page;
+  Recording m_Patients;
   std::vector<std::string> m_Warnings;
   std::vector<std::string> m_Conclusions;
   std::map<std::pair<std::string, std::size_t>, std::string> m_LeftOut; // the reason, by sweep and frame
 };
+
+/** A key of the result, for people. */
+std::string InWords(std::string key);
 
 /** The top three rows of the matrix. */
 Json RowsOf(const Pose & pose);

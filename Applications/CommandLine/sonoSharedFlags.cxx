@@ -70,4 +70,9 @@ std::string ListenAddressOf(const Arguments & arguments)
 {
   return arguments.Text("listen").value_or("127.0.0.1");
 }
+
+Flag ReportFlag()
+{
+  return { "report", "OUT.html", "Also write one page with pictures, plots and warnings." };
+}
 } // namespace sono

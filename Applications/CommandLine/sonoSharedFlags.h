@@ -9,6 +9,7 @@ Flag VolumeOutputFlag();
 Flag TypeFlag();
 Flag NoCompressFlag();
 Flag SeedFlag();
+Flag ReportFlag();
 Flag ListenFlag();
 
 std::string ListenAddressOf(const Arguments & arguments);

@@ -168,6 +168,7 @@ std::vector<Sweep::Pointer> SweepInput::OpenBySize(const Path & path) const
 
 void SweepInput::NoteFiles(const Sweep & sweep) const
 {
+  m_Run.NotePatient(*sweep.recording);
   std::ranges::for_each(sweep.recording->files, [&](const std::string & file) { m_Run.Input(file); });
 }
 

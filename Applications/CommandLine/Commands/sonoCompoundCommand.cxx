@@ -1,6 +1,7 @@
 #include "sonoCommand.h"
 #include "sonoGatingFlags.h"
 #include "sonoReconstructionFlags.h"
+#include "sonoReportFigures.h"
 #include "sonoSpeckleTracking.h"
 #include "sonoSweepInput.h"
 #include "sonoVolumeFile.h"
@@ -141,7 +142,7 @@ void RunCompound(Run & run)
 
   const SweepInput input(run);
   auto options = ReadReconstructionFlags(run, input.Configuration());
-  options.compounding.keepCoverage = coverageOutput || accumulationOutput;
+  options.compounding.keepCoverage = coverageOutput || accumulationOutput || run.Page();
   const Gating gating(run);
   SweepsByPhase greys, flows;
   for (const auto & path : paths)
@@ -169,6 +170,12 @@ void RunCompound(Run & run)
   const auto & sweeps = greys[0];
   const auto [built, volumes] = ReconstructPhases(greys, options, run.ProgressBar("Compounding"));
 
+  if (auto * page = run.Page())
+  {
+    AddVolumePictures(*page, *built.volume);
+    AddCoveragePictures(*page, *built.coverage);
+    AddSweepPlots(*page, sweeps);
+  }
   const VolumeWriteOptions writing{ .compress = !arguments.Has("no-compress"), .progress = run.ProgressBar("Writing") };
   WritePhases(
     volumes, output,
@@ -210,7 +217,8 @@ Command CompoundCommand()
       { "flow", "VOLUME",
         "Take the Doppler colour out of the grey, and write it as a second volume on the same grid." },
       { "coverage", "VOLUME", "Also write how much data each voxel rests on." },
-      NoCompressFlag() }
+      NoCompressFlag(),
+      ReportFlag() }
   };
   const FlagGroup plus{ "As in PLUS's VolumeReconstructor",
                         { { "source-seq-file", "SWEEP", "The same as naming the sweep.", { "img-seq-file" } },

@@ -3,6 +3,7 @@
 #include "sonoOrthogonalPosingFilter.h"
 #include "sonoPoseTableFile.h"
 #include "sonoReconstructionFlags.h"
+#include "sonoReportFigures.h"
 #include "sonoSweepInput.h"
 #include "sonoSweepSorting.h"
 #include "sonoVolumeFile.h"
@@ -72,6 +73,30 @@ void ReportSweep(Run & run, const Sweep & sweep, int which, const OrthogonalPosi
                            fmt::join(ListOf(sweep.mask.bounds).get<std::vector<int>>(), ",")));
 }
 
+void AddFitPlots(HtmlReport & page, const OrthogonalPosingFilter::Summary & summary)
+{
+  Plot residuals{ .title = "How each frame differs from those that cross it.",
+                  .xLabel = "frame",
+                  .yLabel = "grey levels RMS",
+                  .fromZero = true };
+  Plot uncertainties{
+    .title = "The uncertainty of each frame's place.", .xLabel = "frame", .yLabel = "mm", .fromZero = true
+  };
+  for (int which = 0; which < 2; ++which)
+  {
+    residuals.series.push_back({ sweepNames[which], {}, true });
+    uncertainties.series.push_back({ sweepNames[which], {}, true });
+    for (const auto & fit : summary.frames[which])
+    {
+      residuals.series.back().points.emplace_back(fit.frame, fit.residualGrey);
+      uncertainties.series.back().points.emplace_back(fit.frame, fit.uncertaintyMm.value_or(NAN));
+    }
+  }
+  page.Section("The fit");
+  page.Add(residuals);
+  page.Add(uncertainties);
+}
+
 void RunFuse(Run & run)
 {
   const auto & arguments = run.arguments;
@@ -116,6 +141,12 @@ void RunFuse(Run & run)
   fusion->SetLongitudinal(posed[1]);
   fusion->SetOptions(fusing);
   UpdateWithProgress(*fusion, run.ProgressBar("Fusing"));
+  if (auto * page = run.Page())
+  {
+    AddVolumePictures(*page, *fusion->GetOutput());
+    AddSweepPlots(*page, std::array<Sweep::Pointer, 2>{ posed[0], posed[1] });
+    AddFitPlots(*page, summary);
+  }
   WriteVolume(*fusion->GetOutput(), output,
               { .type = type.value_or(sweeps[0]->Format().type),
                 .compress = !arguments.Has("no-compress"),
@@ -146,7 +177,8 @@ Command FuseCommand()
                           { VolumeOutputFlag(),
                             { "poses-out", "TABLE", "Also write each frame's pose, as CSV." },
                             TypeFlag(),
-                            NoCompressFlag() } };
+                            NoCompressFlag(),
+                            ReportFlag() } };
   return { .name = "fuse",
            .summary = "Builds a volume from two untracked sweeps at right angles.",
            .operands = "(--transversal SWEEP --longitudinal SWEEP | MIXED-FOLDER) -o VOLUME",

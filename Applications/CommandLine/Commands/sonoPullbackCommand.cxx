@@ -6,6 +6,7 @@
 #include "sonoPoseTableFile.h"
 #include "sonoReconstructionFlags.h"
 #include "sonoReframingFilters.h"
+#include "sonoReportFigures.h"
 #include "sonoSharedFlags.h"
 #include "sonoStatistics.h"
 #include "sonoStudyFile.h"
@@ -143,9 +144,22 @@ void RunPullback(Run & run)
 
   const VolumeWriteOptions writing{ arguments.Choice("type", PixelTypeNames()).value_or(sweep->Format().type),
                                     !arguments.Has("no-compress") };
+  reconstruction.compounding.keepCoverage = run.Page() != nullptr;
   const auto built = Reconstruct({ &sweep, 1 }, reconstruction, run.ProgressBar("Compounding"));
   run.Warn(built.summary.warnings);
   WriteVolume(*built.volume, output, writing);
+  if (auto * page = run.Page())
+  {
+    AddVolumePictures(*page, *built.volume);
+    AddCoveragePictures(*page, *built.coverage);
+    AddSweepPlots(*page, { &sweep, 1 });
+    Plot bends{ "The path's curvature.", "mm along the path", "1/mm", { {} }, false, true };
+    for (int step = 1; step < 2 * options.path->LengthMm() - 1; ++step)
+    {
+      bends.series[0].points.emplace_back(step / 2.0, options.path->CurvatureAt(step / 2.0));
+    }
+    page->Add(bends);
+  }
   if (posesOutput)
   {
     WritePoseTable(PosesOf(*sweep, SweepNameOf(*sweep)), *posesOutput);
@@ -196,7 +210,8 @@ Command PullbackCommand()
                             { "level", "GREY", "Of the isosurface. Default: midway between dark and bright." },
                             { "triangles", "N", "Decimate it to about this many. Default: 100000." },
                             TypeFlag(),
-                            NoCompressFlag() } };
+                            NoCompressFlag(),
+                            ReportFlag() } };
   const FlagGroup catheter{ "The catheter",
                             { PixelSizeFlag(),
                               { "centre", "COLUMN,ROW", "Its pixel. Default: the middle of the image." },

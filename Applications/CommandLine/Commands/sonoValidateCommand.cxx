@@ -21,6 +21,13 @@ void RunValidate(Run & run)
   run.Print(fmt::format("{:<60} {:>9}  {}", "figure, on simulated phantoms", "value", "bar"));
   auto & figures = run.result["figures"] = Json::array();
   std::size_t shortfalls = 0;
+  TextRows rows;
+  Plot margins{ "Each figure that must stay under a bar, as a share of it.",
+                "row of the table",
+                "share of the bar",
+                { { "", {}, true }, { "the bar" } },
+                false,
+                true };
   Validate(options,
            [&](const Figure & figure)
            {
@@ -34,13 +41,29 @@ void RunValidate(Run & run)
                                  { "sense", sense },
                                  { "holds", figure.Holds() } });
              shortfalls += figure.Holds() ? 0 : 1;
+             rows.push_back({ fmt::to_string(rows.size() + 1), figure.name, fmt::format("{:.3g}", figure.value),
+                              fmt::format("{} {:g}", sense, figure.bar), figure.Holds() ? "ok" : "SHORT" });
+             margins.series[0].points.emplace_back(rows.size(),
+                                                   figure.sense == Figure::AtMost ? figure.value / figure.bar : NAN);
+             margins.series[1].points.emplace_back(rows.size(), 1);
+             if (!figure.Holds() && run.Page())
+             {
+               run.Warn(fmt::format("{} falls short of its bar.", figure.name));
+             }
              if (!figure.fault.empty())
              {
                run.Warn(figure.fault);
              }
            });
+  if (auto * page = run.Page())
+  {
+    page->Section("Errors against the truth of simulated phantoms");
+    page->Add(margins);
+    page->AddTable({ "", "figure", "value", "bar", "" }, rows);
+  }
   if (shortfalls > 0)
   {
+    run.Commit();
     throw Error("{} of {} figures fall short of their bars.", shortfalls, figures.size());
   }
   run.Conclude(fmt::format("All {} figures hold.", figures.size()));
@@ -56,6 +79,7 @@ Command ValidateCommand()
                           "are simulated; to check your own set-up, see the evaluate commands.",
            .flags = { { "Trials",
                         { SeedFlag(),
+                          ReportFlag(),
                           { "only", "GROUP", fmt::format("One of {}. Default: all.", ListValidationGroups()) },
                           { "spoil-poses", "MM",
                             "Add this much noise to every tracked pose, to see the bars fail. Default: 0." } } } },

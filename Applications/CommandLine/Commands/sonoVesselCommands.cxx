@@ -2,12 +2,15 @@
 #include "sonoContourFile.h"
 #include "sonoGatingFlags.h"
 #include "sonoLimits.h"
+#include "sonoReportFigures.h"
 #include "sonoSegmentation.h"
+#include "sonoSharedFlags.h"
 #include "sonoSweepFile.h"
 #include "sonoSweepInput.h"
 #include "sonoTable.h"
 #include "sonoVersion.h"
 #include "sonoVesselOutput.h"
+#include "sonoVesselReport.h"
 #include "sonoVolumeFile.h"
 
 namespace sono
@@ -198,8 +201,13 @@ void RunVessel(Run & run)
   {
     described["resliced"] = WriteResliced(model, *plane, folder / "resliced.csv");
   }
+  if (auto * page = run.Page())
+  {
+    AddVesselToReport(*page, *sweep, contours, model, surfaces, measures, described);
+    AddSweepPlots(*page, { &sweep, 1 });
+  }
   run.result.update(described);
-  described["warnings"] = run.Warnings();
+  described["warnings"] = run.WarningsToStore();
   described["product_version"] = version;
   WriteText(folder / "measurements.json", described.dump(2, ' ', false, Json::error_handler_t::replace) + "\n");
   PrintMeasures(run, described);
@@ -235,6 +243,7 @@ Command VesselCommand()
     "Model",
     { { "output", "FOLDER", "For the surfaces, labels, centrelines, profile and measurements.", { "o" } },
       { "contours", "CONTOURS.csv", "Traced or corrected ones. Default: they are found, as by segment." },
+      ReportFlag(),
       { "backwards", "", "A vessel without a fork was swept from distal to proximal." },
       { "centroid-smoothing", "P",
         "Of the course that the contours are moved onto. 1 is none, and near 0 is much. Default: 0.03." },

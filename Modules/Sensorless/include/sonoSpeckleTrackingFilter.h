@@ -50,7 +50,6 @@ public:
     bool backwards = false;
     std::optional<double> sensorResidual = std::nullopt;  // RMS, in millimetres at the corners or in radians
     std::optional<double> poseUncertainty = std::nullopt; // likewise
-    std::vector<double> offsetsMm = {}; // of each usable frame out of the plane, from the images alone
   };
   const Summary & GetSummary() const { return m_Summary; }
 

@@ -101,6 +101,7 @@ ElevationFit::ElevationFit(const FramePairs & all, const SpeckleCurves & curves)
     m_Rows.emplace_back(1, all.PlaceOf(patch).x(), all.PlaceOf(patch).y());
   }
   PlaceInTurn();
+  FindSlowTurns();
   Refine();
   const double plainMm = WayMm();
   // The noise is found more clearly, and with it the turns, the better the planes are.
@@ -109,7 +110,7 @@ ElevationFit::ElevationFit(const FramePairs & all, const SpeckleCurves & curves)
     Adapt();
     if (round == 3)
     {
-      PlaceInTurn();
+      FindSlowTurns();
     }
     Refine();
   }
@@ -208,6 +209,48 @@ void ElevationFit::PlaceInTurn()
       }
     }
     step = m_Planes.row(to).transpose() - before;
+  }
+}
+
+/** At a slow turn no single frame shows the way. So at each slow place, all that follows is tried mirrored. */
+void ElevationFit::FindSlowTurns()
+{
+  const auto gainAt = [&](Eigen::Index frame)
+  {
+    Vector2 misfits = Vector2::Zero();
+    for (auto pair = std::ranges::upper_bound(m_All.pairs, frame, {}, &FramePair::to);
+         pair != m_All.pairs.end() && pair->to <= frame + longestLag; ++pair)
+    {
+      const Vector3 mirrored =
+        (2 * m_Planes.row(frame) - m_Planes.row(pair->to) - m_Planes.row(pair->from)).transpose();
+      for (int way = 0; way < 2 && static_cast<Eigen::Index>(pair->from) < frame; ++way)
+      {
+        misfits[way] +=
+          EquationsOf(pair - m_All.pairs.begin(), way == 0 ? DifferenceOf(m_Planes, *pair) : mirrored, 1).misfit;
+      }
+    }
+    return 0.7 * misfits[0] - misfits[1];
+  };
+  const double slowMm = Median(m_WidthsMm) / 2;
+  const auto count = m_Planes.rows();
+  std::vector<double> gains(count);
+  // Each mirroring lowers the misfit, so this ends.
+  for (Eigen::Index first = 2; first + 2 < count;)
+  {
+    const Eigen::Index end = std::min<Eigen::Index>(first + 2 * longestLag, count - 2);
+    ParallelFor(end - first,
+                [&](std::size_t i)
+                {
+                  const Eigen::Index frame = first + i;
+                  gains[frame] = std::abs(m_Planes(frame + 2, 0) - m_Planes(frame - 2, 0)) < slowMm ? gainAt(frame) : 0;
+                });
+    const auto best = std::max_element(gains.begin() + first, gains.begin() + end) - gains.begin();
+    if (gains[best] > 0)
+    {
+      m_Planes.bottomRows(count - best) =
+        ((-m_Planes.bottomRows(count - best)).rowwise() + 2 * m_Planes.row(best)).eval();
+    }
+    first = gains[best] > 0 ? first : end;
   }
 }
 

@@ -50,6 +50,7 @@ private:
   const Tissue & TissueOf(std::size_t pair, int patch) const;
   Equations EquationsOf(std::size_t pair, const Vector3 & difference, double limit) const;
   void PlaceInTurn();
+  void FindSlowTurns();
   void Refine();
   void Adapt();
   double WayMm() const;

@@ -69,7 +69,7 @@ FramePair MatchNeighbours(const FramePairs & all, const std::vector<SpeckleTextu
 
 FramePairs MatchFrames(const Sweep & sweep, const Vector2 & pixelMm, const Progress & progress)
 {
-  constexpr std::array<std::size_t, 11> lags{ 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64 };
+  constexpr std::array<std::size_t, 11> lags{ 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, longestLag };
   constexpr std::size_t framesAtOnce = 64;
   sweep.RequirePictures();
   RequirePositive(pixelMm.minCoeff(), "The pixel size");

@@ -30,6 +30,8 @@ struct FramePairs
 /** Matches each frame with earlier ones at growing distances, until the speckle is lost, and with one beyond that. */
 FramePairs MatchFrames(const Sweep & sweep, const Vector2 & pixelMm, const Progress & progress);
 
+constexpr std::size_t longestLag = 64;
+
 /** Below this, nothing tells a match from chance. */
 constexpr double faintestCorrelation = 0.25;
 } // namespace sono

@@ -81,7 +81,9 @@ SpeckleTexture TextureOf(const Plane & picture, const PixelMask & mask)
   // The slight smoothing makes the peak of correlation round enough to be interpolated.
   Plane fine = blur(grey, 0.7, 0.7);
   const Plane level = blur(fine, 4, 2.5);
-  ArrayOf(fine) -= ArrayOf(level);
+  // Against its own row, since layers of tissue run along the rows and would correlate far across the plane.
+  const Plane rowLevel = blur(fine, 3, 0);
+  ArrayOf(fine) -= ArrayOf(rowLevel);
   Plane slopes(area.columns, area.rows);
   for (int row = 0; row < area.rows; ++row)
   {
@@ -93,8 +95,8 @@ SpeckleTexture TextureOf(const Plane & picture, const PixelMask & mask)
           .norm();
     }
   }
-  const float dark = 0.4F * QuantileOfPlane(level, 0.75);
-  const float steep = 3.5F * QuantileOfPlane(slopes, 0.5);
+  const float dark = 0.5F * QuantileOfPlane(level, 0.75);
+  const float steep = 2.8F * QuantileOfPlane(slopes, 0.5);
   Plane sizes = fine;
   ArrayOf(sizes) = (ArrayOf(level) > dark).select(ArrayOf(fine).abs(), NAN);
   const float perUnit = textureUnit / (QuantileOfPlane(sizes, 0.5) + 1e-6F);

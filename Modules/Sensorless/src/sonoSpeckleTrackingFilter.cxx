@@ -182,7 +182,7 @@ void SpeckleTrackingFilter::Change(Sweep & sweep)
   scale *= options.lengthMm ? ScaleForLength(sweep, inPlane, planes, *options.lengthMm) : 1;
   auto poses = ChainMoves(inPlane, planes, scale);
   m_Summary.backwards = scale * firstSense < 0;
-  m_Summary.offsetsMm = ListOfValues(scale * planes.col(0).array());
+
   m_Summary.lengthUncertaintyMm = options.lengthMm
                                     ? 0
                                     : std::hypot(elevation.ScatterMm(), LengthOf(poses) * options.curves.uncertainty,

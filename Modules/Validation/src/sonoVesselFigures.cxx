@@ -103,7 +103,7 @@ Eigen::Array3d Covers(const Scene & scene, const VesselMeasures & measures)
 Trial::Tracked BlankScan(const Trial & trial, const Scene & scene, int frames)
 {
   return trial.ScanTracked({ .scene = scene,
-                             .probe = { .columns = 20, .rows = 15, .pixelMm = 2, .ideal = true },
+                             .probe = { .columns = 20, .rows = 16, .pixelMm = 2, .ideal = true },
                              .frames = frames,
                              .tracker = { .noiseMm = 0.1, .noiseDeg = 0.03 } });
 }

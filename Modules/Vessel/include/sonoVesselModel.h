@@ -55,6 +55,9 @@ struct VesselSmoothing
 VesselModel BuildVesselModel(const Sweep & sweep, std::span<const Contour> contours,
                              const VesselSmoothing & smoothing = {}, bool backwards = false);
 
+/** The curve that a contour stands for, in its pixels. A closed one ends at its start. */
+Polygon OutlineOf(const Contour & contour);
+
 /** The branch cut by any plane, nearest to the point. Nothing unless the plane cuts all the way around it there. */
 std::optional<VesselSection> Reslice(const VesselBranch & branch, const Vector3 & point, const Vector3 & normal);
 

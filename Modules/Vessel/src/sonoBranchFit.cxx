@@ -1,5 +1,7 @@
 #include "sonoBranchFit.h"
 #include "sonoError.h"
+#include "sonoLeastSquares.h"
+#include "sonoSignal.h"
 #include "sonoSmoothingSpline.h"
 #include "sonoStatistics.h"
 
@@ -62,6 +64,24 @@ void OrderAlongVessel(std::vector<VesselSlice> & slices)
   std::ranges::stable_sort(slices, {}, &VesselSlice::positionMm);
 }
 
+/** A cubic spline straightens towards its ends, and would pull a bent vessel off its course there. So it is fitted to
+ * what this polynomial leaves. */
+Eigen::MatrixXd TrendOf(const Eigen::MatrixXd & centres, const Eigen::VectorXd & weights,
+                        const std::vector<double> & positionsMm)
+{
+  const double lengthMm = positionsMm.back() - positionsMm.front();
+  const Signal angles = (2 * (SignalOf(positionsMm) - positionsMm.front()) / lengthMm - 1).min(1).acos();
+  Eigen::MatrixXd terms(
+    angles.size(),
+    std::clamp<Eigen::Index>(std::min<Eigen::Index>(3 + std::lround(lengthMm / 15), angles.size() / 5), 2, 16));
+  for (Eigen::Index degree = 0; degree < terms.cols(); ++degree)
+  {
+    terms.col(degree) = (static_cast<double>(degree) * angles).cos();
+  }
+  return terms * CovarianceOf(weights.cwiseSqrt().asDiagonal() * terms) *
+         (terms.transpose() * weights.asDiagonal() * centres);
+}
+
 /** Moves each slice in its plane onto a robust spline through the centroids, and measures its position along that. */
 void Realign(std::vector<VesselSlice> & slices, double p, VesselBranch & branch)
 {
@@ -74,12 +94,14 @@ void Realign(std::vector<VesselSlice> & slices, double p, VesselBranch & branch)
   for (int round = 0; round < 3; ++round)
   {
     // The paper's inverse cube, but level among the usual distances, where it would only add noise.
-    const Eigen::ArrayXd distancesMm = SplineOver(slices, weights, p).LeftOutDistances(centres);
-    const double usualMm = 0.01 + 2 * Median({ distancesMm.begin(), distancesMm.end() });
+    const Eigen::ArrayXd distancesMm =
+      SplineOver(slices, weights, p).LeftOutDistances(centres - TrendOf(centres, weights, PositionsOf(slices)));
+    const double usualMm = 0.05 + 2 * Median({ distancesMm.begin(), distancesMm.end() });
     weights = WallWeights(slices).array() * (usualMm / distancesMm.max(usualMm)).cube().max(1e-4);
   }
   const auto spline = SplineOver(slices, weights, p);
-  const Eigen::MatrixXd smooth = spline.AtPlaces(spline.Fit(centres));
+  const Eigen::MatrixXd trend = TrendOf(centres, weights, PositionsOf(slices));
+  const Eigen::MatrixXd smooth = trend + spline.AtPlaces(spline.Fit(centres - trend));
   for (std::size_t i = 0; i < slices.size(); ++i)
   {
     const Vector3 normal = slices[i].planeToWorld.linear().col(2);

@@ -136,4 +136,15 @@ std::vector<VesselSlice> SlicesOfArtery(const Sweep & sweep, std::span<const Con
   }
   return slices;
 }
+
+Polygon OutlineOf(const Contour & contour)
+{
+  const bool open = contour.boundary == Boundary::Plaque && !contour.isEllipse;
+  Polygon outline = contour.points.size() < 3 ? contour.points
+                    : contour.isEllipse       ? EllipseThrough(contour.points, curvePoints).value_or(contour.points)
+                                              : CurveThrough(contour.points, 6, open);
+  outline.insert(outline.end(), contour.points.size() < 3 || open ? 0 : 1,
+                 outline.empty() ? Vector2::Zero() : Vector2(outline[0]));
+  return outline;
+}
 } // namespace sono

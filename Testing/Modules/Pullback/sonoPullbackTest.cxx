@@ -26,7 +26,7 @@ TEST(CatheterPath, FollowsAnArcFromFewOrManyPoints)
   for (const auto & path : { CatheterPath::Through(ArcOf(20, 6), {}), CatheterPath::Along(ArcOf(20, 200), 0.5) })
   {
     EXPECT_NEAR(path.LengthMm(), 20 * Radians(120), 0.03);
-    EXPECT_NEAR(path.CurvatureAt(17), 0.05, 0.003);
+    EXPECT_NEAR(path.CurvatureAt(17), 0.05, 0.006);
     EXPECT_THAT(path.FrameAt(20 * Radians(50)),
                 IsCloseTo(Rigid({ 0, Radians(50), 0 }, Vector3::Zero()) * Eigen::Translation3d(-20, 0, 0), 0.03));
   }

@@ -1,0 +1,102 @@
+#include "sonoVesselReport.h"
+#include "sonoReportFigures.h"
+#include "sonoStatistics.h"
+
+namespace sono
+{
+namespace
+{
+Plot ProfilePlot(Plot plot, const VesselModel & model, const VesselMeasures & measures, double SectionMeasures::*value)
+{
+  for (const auto & branch : model.branches)
+  {
+    auto & points = plot.series.emplace_back(PlotSeries{ ArteryNames().WordFor(branch.artery) }).points;
+    const double startMm =
+      branch.artery == Artery::Common && model.branches.size() > 1 ? -branch.sections.back().positionMm : 0;
+    for (const auto & section : measures.profile)
+    {
+      if (section.artery == branch.artery)
+      {
+        points.emplace_back(startMm + section.positionMm, section.*value);
+      }
+    }
+  }
+  plot.xLabel = model.branches.size() > 1 ? "mm from the fork" : "mm along the vessel";
+  plot.fromZero = true;
+  return plot;
+}
+
+ReportPicture FrameWithContours(const Sweep & sweep, std::span<const Contour> contours, std::size_t frame)
+{
+  const Plane grey = sweep.pixels->ReadGrey(frame);
+  ReportPicture picture{ fmt::format("Frame {}.", frame),
+                         InGrey(grey, DisplayRangeOf(grey.values)),
+                         sweep.PosedPixelSizeMm(),
+                         { { "wall" }, { "lumen" } } };
+  for (const Contour & contour : contours)
+  {
+    if (contour.frame == frame)
+    {
+      auto & points = picture.outlines[contour.boundary == Boundary::Wall ? 0 : 1].points;
+      for (const Vector2 & point : OutlineOf(contour))
+      {
+        points.emplace_back((sweep.recording->storedToImage * Vector3(point.x(), point.y(), 0)).head<2>());
+      }
+      points.emplace_back(NAN, NAN);
+    }
+  }
+  return picture;
+}
+} // namespace
+
+void AddVesselToReport(HtmlReport & report, const Sweep & sweep, std::span<const Contour> contours,
+                       const VesselModel & model, const VesselSurfaces & surfaces, const VesselMeasures & measures,
+                       const Json & described)
+{
+  report.Section("Stenosis");
+  TextRows rows;
+  for (const auto & [key, interval] : described["intervals_95_percent"].items())
+  {
+    rows.push_back({ InWords(key), interval.is_null() ? "none" : fmt::format("{:.1f}", described[key].get<double>()),
+                     interval.is_null()
+                       ? ""
+                       : fmt::format("{:.1f} to {:.1f}", interval[0].get<double>(), interval[1].get<double>()) });
+  }
+  report.AddTable({ "measure", "value", "95 % interval" }, rows);
+  const double thickestMm = std::max(1.0, measures.plaqueThicknessMm);
+  report.Add(PictureOfSurface(fmt::format("The lumen. Red is plaque of {:.1f} mm.", thickestMm), surfaces.lumen.mesh,
+                              surfaces.lumen.plaqueMm, thickestMm));
+  report.Add(ProfilePlot({ "The local stenosis by area.", "", "%" }, model, measures, &SectionMeasures::areaStenosis));
+  report.Add(ProfilePlot({ "The lumen's diameter.", "", "mm" }, model, measures, &SectionMeasures::lumenDiameterMm));
+
+  report.Section("Contours");
+  const Vector3 worst = measures.profile[measures.worstSection].wallCentre;
+  std::vector<std::size_t> frames;
+  for (const Contour & contour : contours)
+  {
+    if (sweep.frames[contour.frame].IsUsable() && (frames.empty() || frames.back() != contour.frame))
+    {
+      frames.push_back(contour.frame);
+    }
+  }
+  const auto some = SomeOf(frames, 4);
+  std::set<std::size_t> shown(some.begin(), some.end());
+  shown.insert(std::ranges::min(frames, {},
+                                [&](std::size_t frame)
+                                { return std::abs((sweep.frames[frame].imageToWorld->inverse() * worst).z()); }));
+  std::ranges::for_each(shown, [&](std::size_t frame) { report.Add(FrameWithContours(sweep, contours, frame)); });
+  Plot shifts{ .title = "How far each contour was moved onto the vessel's course.",
+               .xLabel = "frame",
+               .yLabel = "mm",
+               .fromZero = true };
+  for (const auto & branch : model.branches)
+  {
+    std::ranges::transform(
+      branch.shiftsMm,
+      std::back_inserter(
+        shifts.series.emplace_back(PlotSeries{ ArteryNames().WordFor(branch.artery), {}, true }).points),
+      [](const auto & shift) { return Vector2(shift.first, shift.second); });
+  }
+  report.Add(shifts);
+}
+} // namespace sono

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "sonoHtmlReport.h"
+#include "sonoRun.h"
+#include "sonoVesselMeasures.h"
+
+namespace sono
+{
+void AddVesselToReport(HtmlReport & report, const Sweep & sweep, std::span<const Contour> contours,
+                       const VesselModel & model, const VesselSurfaces & surfaces, const VesselMeasures & measures,
+                       const Json & described);
+} // namespace sono

@@ -1,0 +1,119 @@
+#include "sonoContourEditor.h"
+#include "sonoVesselModel.h"
+
+namespace sono
+{
+namespace
+{
+Vector2 Mapped(const Pose & pose, const Vector2 & point)
+{
+  return (pose * Vector3(point.x(), point.y(), 0)).head<2>();
+}
+
+double DistanceFrom(const std::vector<Vector2> & points, const Vector2 & place)
+{
+  return (std::ranges::min(points, {}, [&](const Vector2 & point) { return (point - place).norm(); }) - place).norm();
+}
+} // namespace
+
+void ContourEditor::Paint(QPainter & painter, const QTransform & placement, const Choice & choice) const
+{
+  const auto onScreen = [&](const std::vector<Vector2> & points)
+  {
+    QPolygonF line;
+    for (const Vector2 & point : points)
+    {
+      line << placement.map(PointOf(Mapped(choice.storedToImage, point)));
+    }
+    return line;
+  };
+  for (const Contour & contour : contours)
+  {
+    if (contour.frame == choice.frame)
+    {
+      const QPolygonF line = onScreen(OutlineOf(contour));
+      painter.setPen(QPen(contour.boundary == Boundary::Wall ? QColor(86, 180, 233) : QColor(240, 170, 20), 1.5,
+                          contour.confidence.value_or(1) < 0.4 ? Qt::DashLine : Qt::SolidLine));
+      painter.drawPolyline(line);
+      if (contour.boundary == Boundary::Wall)
+      {
+        painter.drawText(QPointF(line.boundingRect().center().x() - 12, line.boundingRect().top() - 5),
+                         ArteryNames().WordFor(contour.artery).c_str());
+      }
+    }
+  }
+  painter.setPen(QPen(Qt::yellow, 1));
+  painter.drawPolyline(onScreen(m_Drawn));
+  painter.setPen(QPen(Qt::yellow, 5, Qt::SolidLine, Qt::RoundCap));
+  painter.drawPoints(onScreen(m_Drawn));
+}
+
+bool ContourEditor::Draw(ImagePane::Touch touch, const Vector2 & pixel, const Choice & choice)
+{
+  const Vector2 stored = Mapped(choice.storedToImage.inverse(), pixel);
+  if ((touch == ImagePane::Press || touch == ImagePane::DoubleClick) &&
+      (m_Drawn.empty() || (m_Drawn.back() - stored).norm() > 1))
+  {
+    m_Drawn.push_back(stored);
+  }
+  if (touch != ImagePane::DoubleClick || m_Drawn.size() < (choice.boundary == Boundary::Plaque ? 2 : 4))
+  {
+    return false;
+  }
+  Delete(choice);
+  contours.push_back({ choice.frame, choice.artery, choice.boundary, std::exchange(m_Drawn, {}) });
+  std::ranges::stable_sort(contours, {}, &Contour::frame);
+  return true;
+}
+
+bool ContourEditor::Correct(ImagePane::Touch touch, const Vector2 & pixel, const Choice & choice)
+{
+  const Vector2 stored = Mapped(choice.storedToImage.inverse(), pixel);
+  if (touch == ImagePane::Press && !contours.empty())
+  {
+    const auto awayFrom = [&](const Contour & contour)
+    {
+      return contour.frame == choice.frame && contour.boundary == choice.boundary
+               ? DistanceFrom(OutlineOf(contour), stored)
+               : INFINITY;
+    };
+    const auto nearest = std::ranges::min_element(contours, {}, awayFrom);
+    m_Grip = awayFrom(*nearest) < 25
+               ? std::optional(Grip{ static_cast<std::size_t>(nearest - contours.begin()), stored, nearest->points })
+               : std::nullopt;
+  }
+  if (!m_Grip)
+  {
+    return false;
+  }
+  const auto & [index, start, points] = *m_Grip;
+  const double nearest = DistanceFrom(points, start);
+  const double reach =
+    0.35 * (std::ranges::max(points, {}, [&, &from = start](const Vector2 & point) { return (point - from).norm(); }) -
+            start)
+             .norm() +
+    1e-6;
+  for (std::size_t i = 0; i < points.size(); ++i)
+  {
+    contours[index].points[i] =
+      points[i] + std::exp(-std::pow(((points[i] - start).norm() - nearest) / reach, 2)) * (stored - start);
+  }
+  const bool moved = stored != start;
+  if (touch == ImagePane::Release)
+  {
+    m_Grip.reset();
+  }
+  return touch == ImagePane::Release && moved;
+}
+
+bool ContourEditor::Delete(const Choice & choice)
+{
+  // A plaque curve and a lumen stand for the same thing.
+  return std::erase_if(contours,
+                       [&](const Contour & contour)
+                       {
+                         return contour.frame == choice.frame && contour.artery == choice.artery &&
+                                (contour.boundary == Boundary::Wall) == (choice.boundary == Boundary::Wall);
+                       }) > 0;
+}
+} // namespace sono

@@ -1,0 +1,251 @@
+#include "sonoLivePage.h"
+#include "sonoCyclesPage.h"
+#include "sonoPlusConfiguration.h"
+#include "sonoReportFigures.h"
+#include "sonoVersion.h"
+
+#include <QMessageBox>
+#include <QTimer>
+
+namespace sono
+{
+LivePage::LivePage(Worker & background, const QString & sources, const Companions & companions)
+  : Page(background)
+  , m_Pane(new ImagePane("live image"))
+  , m_Ecg(new PlotPane("ecg"))
+  , m_Scene(new ScenePane)
+  , m_Sources(new QLineEdit(sources.isEmpty() ? "localhost:18944" : sources))
+  , m_Latency(new QDoubleSpinBox)
+  , m_Bar(new QProgressBar)
+{
+  views->addWidget(m_Pane, 0, 0);
+  views->addWidget(m_Ecg, 1, 0);
+  views->addWidget(m_Scene, 0, 1, 2, 1);
+  views->setRowStretch(0, 3);
+  views->setRowStretch(1, 1);
+  views->setColumnStretch(0, 1);
+  views->setColumnStretch(1, 1);
+  m_Sources->setToolTip("HOST:PORT, or several between spaces");
+  m_Latency->setRange(-2000, 2000);
+  m_Bar->setObjectName("stillness");
+  controls->addRow("Sources", m_Sources);
+  controls->addRow("Latency, ms", m_Latency);
+  m_Connect = AddButton("Connect", [this] { Connect(); });
+  m_Record = AddButton("Record...", [this] { Record(); });
+  AddHeading("Step and hold");
+  m_Capture = AddButton("Capture", [this] { m_Session->Capture(); });
+  controls->addRow(m_Bar);
+  m_NeedCaptures = {
+    AddButton("Delete last", [this] { m_Session->DeleteCaptures(false); }),
+    AddButton("Delete all",
+              [this]
+              {
+                if (Unsaved().isEmpty() ||
+                    QMessageBox::question(this, "Sonoweave", "Delete all captures? They are not saved.") ==
+                      QMessageBox::Yes)
+                {
+                  m_Session->DeleteCaptures(true);
+                }
+              }),
+    AddButton("Compare cycles",
+              [this] {
+                openPage(new CyclesPage(worker, SweepDocument{ m_Session->Captures(), m_Posing }.With({})), "Cycles");
+              }),
+    AddButton("Save captures...", [this] { Save(); })
+  };
+  m_Status = AddText("status");
+  LivePage::Adopt(companions);
+  if (!sources.isEmpty())
+  {
+    Connect();
+  }
+  auto * timer = new QTimer(this);
+  timer->callOnTimeout(this, [this] { Attempt([this] { Refresh(); }); });
+  timer->start(40);
+  Refresh();
+}
+
+bool LivePage::Adopt(const Companions & companions)
+{
+  if (m_Session)
+  {
+    throw Error("Disconnect before you change the calibration.");
+  }
+  for (const Path & path : companions.files)
+  {
+    m_Posing.calibration = ReadPlusConfiguration(path).transforms;
+  }
+  if (companions.pixelMm)
+  {
+    m_Posing.pixelSizeMm = Vector2::Constant(*companions.pixelMm);
+  }
+  return true;
+}
+
+void LivePage::Connect()
+{
+  if (m_Session)
+  {
+    if (Unsaved().isEmpty() ||
+        QMessageBox::question(this, "Sonoweave", "Disconnect, and lose the captures that are not saved?") ==
+          QMessageBox::Yes)
+    {
+      m_Session.reset();
+      m_SavedChanges = 0;
+    }
+    return;
+  }
+  std::vector<AcquiredSource> sources;
+  const auto text = m_Sources->text().toStdString();
+  for (const auto word : SplitWords(text, " ,"))
+  {
+    if (!Endpoint::Parse(word))
+    {
+      throw Error("\"{}\" is no source. Give a host and a port, as localhost:18944.", word);
+    }
+    sources.push_back({ ConnectToIgtl(*Endpoint::Parse(word), true) });
+  }
+  m_Session =
+    std::make_shared<LiveSession>(std::move(sources), SynchronisingOptions{ m_Latency->value() / 1000 }, m_Posing);
+}
+
+void LivePage::Record()
+{
+  if (m_Session->Look().framesRecorded)
+  {
+    m_Session->StopRecording();
+  }
+  else if (const auto path = AskWhereToSave("Record to", "study.h5", "Studies (*.h5)"))
+  {
+    m_Session->StartRecording(*path, { version, "sonoweave-view" });
+  }
+}
+
+QString LivePage::Unsaved() const
+{
+  return m_Session && m_Session->Look().captures > 0 && m_Session->Look().captureChanges != m_SavedChanges ? "captures"
+                                                                                                           : "";
+}
+
+bool LivePage::Save()
+{
+  const auto path = AskWhereToSave("Save the captures", "captures.h5", "Studies (*.h5)");
+  return path && Attempt(
+                   [&]
+                   {
+                     const std::size_t changes = m_Session->Look().captureChanges;
+                     ReplaceFile(*path,
+                                 [&](const Path & hidden)
+                                 {
+                                   WriteStudy(std::vector{ std::pair(std::string("captures"), m_Session->Captures()) },
+                                              hidden, { version, "sonoweave-view" });
+                                 });
+                     m_SavedChanges = changes;
+                   });
+}
+
+void LivePage::ShowEcg(const LiveSession::View & view)
+{
+  const auto rate = BeatsPerMinute(view.peaksS);
+  Plot plot{ view.ecg.Empty() ? "No ECG"
+             : rate           ? fmt::format("ECG, {:.0f} beats a minute", *rate)
+                              : "ECG, no beats yet",
+             "s",
+             "",
+             { {}, { "", {}, true } } };
+  const auto & timesS = view.ecg.timesS;
+  const auto pointAt = [&](std::size_t i) { return Vector2(timesS[i] - timesS.back(), view.ecg.leads[0].values[i]); };
+  for (std::size_t i = 0; !view.ecg.Empty() && i < timesS.size(); ++i)
+  {
+    plot.series[0].points.push_back(pointAt(i));
+  }
+  for (const double peakS : view.peaksS)
+  {
+    if (const std::size_t at = std::ranges::lower_bound(timesS, peakS) - timesS.begin(); at > 0 && at < timesS.size())
+    {
+      plot.series[1].points.push_back(pointAt(at));
+    }
+  }
+  m_Ecg->SetPlot(plot);
+}
+
+void LivePage::ShowInSpace(const Sweep & frame)
+{
+  const Pose & pose = *frame.frames[0].imageToWorld;
+  const bool first = !m_Scene->Has("image");
+  const double width = frame.Format().columns, deep = 4 / PixelSizeMm(pose).mean();
+  std::vector<std::vector<Vector3>> probe;
+  for (const double side : { -deep, deep })
+  {
+    probe.push_back(RimOf({ 0, static_cast<int>(-4 * deep), static_cast<int>(width), static_cast<int>(4 * deep) },
+                          pose * Eigen::Translation3d(0, 0, side)));
+  }
+  for (int corner = 0; corner < 4; ++corner)
+  {
+    probe.push_back({ probe[0][corner], probe[1][corner] });
+  }
+  m_Scene->SetLines("probe", probe, QColor(240, 170, 20));
+  m_Scene->SetPicture("image", m_Pane->Image(), pose);
+  if (first)
+  {
+    m_Scene->LookAtAll(NormalOf(pose), pose.linear().col(1).normalized());
+  }
+}
+
+void LivePage::Refresh()
+{
+  const auto view = m_Session ? m_Session->Look() : LiveSession::View{};
+  m_Connect->setText(m_Session ? "Disconnect" : "Connect");
+  m_Record->setText(view.framesRecorded ? QString("Stop recording (%1 frames)").arg(*view.framesRecorded)
+                                        : "Record...");
+  m_Record->setEnabled(m_Session != nullptr);
+  m_Capture->setEnabled(view.frame.IsNotNull() && !view.capturing);
+  std::ranges::for_each(m_NeedCaptures, [&](QPushButton * button) { button->setEnabled(view.captures > 0); });
+  for (QWidget * setting : std::initializer_list<QWidget *>{ m_Sources, m_Latency })
+  {
+    setting->setEnabled(!m_Session);
+  }
+  QPalette colours = m_Bar->palette();
+  colours.setColor(QPalette::Highlight, !view.movedMm                              ? Qt::gray
+                                        : *view.movedMm > HoldCapture::toleranceMm ? QColor(220, 60, 50)
+                                                                                   : QColor(40, 170, 90));
+  m_Bar->setPalette(colours);
+  m_Bar->setValue(static_cast<int>(100 * view.captureShare));
+  m_Bar->setFormat(view.movedMm            ? QString("moved %1 mm").arg(*view.movedMm, 0, 'f', 1)
+                   : view.captureShare > 0 ? "not tracked"
+                                           : "");
+  auto status = fmt::format("Captures: {}\nFrames: {}, of which {} without a pose\n", view.captures,
+                            view.counts.framesReceived, view.counts.framesWithoutPose);
+  for (const auto & [reason, count] : view.counts.framesDropped)
+  {
+    status += fmt::format("Dropped because {}: {}\n", reason, count);
+  }
+  std::ranges::for_each(view.notices, [&](const NoticeEvent & notice) { status += fmt::format("\n{}", notice.text); });
+  m_Status->setText(TextOf(status));
+  ShowEcg(view);
+  if (view.frame && view.frame != m_ShownFrame)
+  {
+    const Sweep & frame = *(m_ShownFrame = view.frame);
+    const bool posed = !frame.PosedFrames().empty();
+    m_Pane->SetImage(ImageOf(frame, 0), posed ? frame.PosedPixelSizeMm() : frame.recording->pixelSizeMm,
+                     posed ? "Live" : "Live, without a pose");
+    if (posed)
+    {
+      ShowInSpace(frame);
+    }
+  }
+  if (m_Session && ++m_Ticks % 25 == 0 && !worker.IsBusy())
+  {
+    worker.Start(this, "",
+                 [this, session = m_Session](const Progress &)
+                 {
+                   return [this, volume = session->GrownVolume()]
+                   {
+                     volume && Grid::Of(*volume).size.minCoeff() > 1
+                       ? m_Scene->SetVolume("volume", *volume, DisplayRangeOf(VoxelsOf(*volume)))
+                       : m_Scene->Remove("volume");
+                   };
+                 });
+  }
+}
+} // namespace sono
