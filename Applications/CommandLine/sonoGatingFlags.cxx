@@ -190,6 +190,11 @@ std::vector<Sweep::Pointer> Gating::Phases(Sweep * sweep) const
                                        { "missed_cycles", summary.missedCycles },
                                        { "frames", used },
                                        { "timing_error_ms", 1000 * summary.timingErrorS } });
+    if (4 * summary.irregularCycles > summary.cycles)
+    {
+      m_Run.Warn(fmt::format("{}: {} of {} cycles are irregular, which leaves gaps. --irregular lets more of them in.",
+                             sweep->name, summary.irregularCycles, summary.cycles));
+    }
     if (phase == 0)
     {
       m_Run.Conclude(fmt::format("{}: {} cycles at {:.0f} a minute, of which {} are irregular. {} frames lie within "

@@ -169,8 +169,19 @@ Progress Run::ProgressBar(std::string label)
 
 std::string InWords(std::string key)
 {
+  for (const auto & [ending, unit] : { std::pair("_percent", ", %"),
+                                       { "_mm3", ", mm\xC2\xB3" },
+                                       { "_mm2", ", mm\xC2\xB2" },
+                                       { "_mm", ", mm" },
+                                       { "_deg", ", degrees" } })
+  {
+    if (key.ends_with(ending))
+    {
+      key.erase(key.rfind('_')).append(unit);
+    }
+  }
   std::ranges::replace(key, '_', ' ');
-  return key;
+  return key.starts_with("nascet") ? ToUpper(key.substr(0, 6)).append(key, 6) : key;
 }
 
 void Run::WritePage()

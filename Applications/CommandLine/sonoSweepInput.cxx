@@ -184,7 +184,7 @@ PosingOptions SweepInput::PosingFor(const Sweep & sweep) const
   if (const auto names = SweepNamesOf(options.table); names.size() > 1)
   {
     const auto name = SweepNameOf(sweep);
-    std::erase_if(options.table, [&](const PoseRow & row) { return row.sweep != name; });
+    std::erase_if(options.table, [&](const PoseRow & row) { return !EqualIgnoringCase(row.sweep, name); });
     if (options.table.empty())
     {
       throw Error("{} has poses for the sweeps {}, and none for one named {}.", *m_Run.arguments.Text("poses"),

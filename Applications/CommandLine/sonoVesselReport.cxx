@@ -63,9 +63,9 @@ void AddVesselToReport(HtmlReport & report, const Sweep & sweep, std::span<const
                        : fmt::format("{:.1f} to {:.1f}", interval[0].get<double>(), interval[1].get<double>()) });
   }
   report.AddTable({ "measure", "value", "95 % interval" }, rows);
-  const double thickestMm = std::max(1.0, measures.plaqueThicknessMm);
-  report.Add(PictureOfSurface(fmt::format("The lumen. Red is plaque of {:.1f} mm.", thickestMm), surfaces.lumen.mesh,
-                              surfaces.lumen.plaqueMm, thickestMm));
+  const double thickestMm = std::max(1.0F, std::ranges::max(surfaces.lumen.plaqueMm));
+  report.Add(PictureOfSurface(fmt::format("The lumen. Red lies {:.1f} mm from the wall.", thickestMm),
+                              surfaces.lumen.mesh, surfaces.lumen.plaqueMm, thickestMm));
   report.Add(ProfilePlot({ "The local stenosis by area.", "", "%" }, model, measures, &SectionMeasures::areaStenosis));
   report.Add(ProfilePlot({ "The lumen's diameter.", "", "mm" }, model, measures, &SectionMeasures::lumenDiameterMm));
 

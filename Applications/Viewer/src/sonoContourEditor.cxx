@@ -37,8 +37,9 @@ void ContourEditor::Paint(QPainter & painter, const QTransform & placement, cons
       painter.drawPolyline(line);
       if (contour.boundary == Boundary::Wall)
       {
-        painter.drawText(QPointF(line.boundingRect().center().x() - 12, line.boundingRect().top() - 5),
-                         ArteryNames().WordFor(contour.artery).c_str());
+        const QRectF label(line.boundingRect().center().x() - 17, line.boundingRect().top() - 21, 34, 17);
+        painter.fillRect(label, QColor(0, 0, 0, 190));
+        painter.drawText(label, Qt::AlignCenter, ArteryNames().WordFor(contour.artery).c_str());
       }
     }
   }

@@ -52,7 +52,7 @@ vtkSmartPointer<vtkActor> ActorOf(vtkPolyData * data, const QColor & colour)
 void Place(vtkProp3D & prop, const Pose & pose)
 {
   vtkNew<vtkMatrix4x4> matrix;
-  matrix->DeepCopy(pose.matrix().transpose().eval().data());
+  matrix->DeepCopy(Eigen::Matrix<double, 4, 4, Eigen::RowMajor>(pose.matrix()).data());
   prop.SetUserMatrix(matrix);
 }
 
@@ -114,6 +114,13 @@ ScenePane::ScenePane()
 ScenePane::~ScenePane()
 {
   m_Parts->box->Off();
+}
+
+void ScenePane::resizeEvent(QResizeEvent * event)
+{
+  // What fits in a square then fits in a tall pane too.
+  m_Parts->renderer->GetActiveCamera()->SetUseHorizontalViewAngle(width() < height() ? 1 : 0);
+  QVTKOpenGLNativeWidget::resizeEvent(event);
 }
 
 void ScenePane::Redraw()
@@ -309,7 +316,7 @@ void ScenePane::Clip()
   m_Parts->redraw.start();
 }
 
-void ScenePane::LookAtAll(const Vector3 & along, const Vector3 & down)
+void ScenePane::LookAtAll(const Vector3 & along, const Vector3 & down, double zoom)
 {
   vtkCamera * camera = m_Parts->renderer->GetActiveCamera();
   const Vector3 upwards = -down;
@@ -317,7 +324,7 @@ void ScenePane::LookAtAll(const Vector3 & along, const Vector3 & down)
   camera->SetPosition((0.45 * upwards - along - 0.6 * along.cross(down)).eval().data());
   camera->SetViewUp(upwards.data());
   m_Parts->renderer->ResetCamera();
-  camera->Zoom(1.1);
+  camera->Zoom(zoom);
   m_Parts->redraw.start();
 }
 } // namespace sono

@@ -34,7 +34,10 @@ public:
   /** A box with handles, outside of which surfaces and volumes are hidden. */
   void SetClipBox(const std::optional<Box> & box);
   /** Shows everything, from the side of this direction and with depth downwards. */
-  void LookAtAll(const Vector3 & along = Vector3::UnitZ(), const Vector3 & down = Vector3::UnitY());
+  void LookAtAll(const Vector3 & along = Vector3::UnitZ(), const Vector3 & down = Vector3::UnitY(), double zoom = 1.1);
+
+protected:
+  void resizeEvent(QResizeEvent * event) override;
 
 private:
   struct Parts;

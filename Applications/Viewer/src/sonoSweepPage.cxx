@@ -181,7 +181,7 @@ void SweepPage::DrawSweep()
                {
                  std::map<std::size_t, QImage> images;
                  for (const std::size_t frame :
-                      wanted ? SomeOf(copy->PosedFrames(), flow ? 60 : 8) : std::vector<std::size_t>())
+                      wanted ? SomeOf(copy->PosedFrames(), flow ? 60 : 6) : std::vector<std::size_t>())
                  {
                    images[frame] = ImageOf(*copy, frame);
                    progress(static_cast<double>(frame) / static_cast<double>(copy->frames.size()));
@@ -192,7 +192,7 @@ void SweepPage::DrawSweep()
                    {
                      const Pose & pose = *copy->frames[frame].imageToWorld;
                      m_Scene->SetPicture(fmt::format("other {}", frame), image, pose, true);
-                     m_Scene->SetOpacity(fmt::format("other {}", frame), flow ? 0.9 : 0.35);
+                     m_Scene->SetOpacity(fmt::format("other {}", frame), flow ? 0.9 : 0.2);
                      if (!flow)
                      {
                        m_Scene->SetLines(fmt::format("other rim {}", frame), { RimOf(copy->mask.bounds, pose) },

@@ -182,7 +182,7 @@ void VesselView::LookAtIt()
     Eigen::Matrix3Xd::Map(m_Vessel->wall.points[0].data(), 3, std::ssize(m_Vessel->wall.points));
   points.colwise() -= points.rowwise().mean().eval();
   const Matrix3 axes = Eigen::SelfAdjointEigenSolver<Matrix3>(points * points.transpose()).eigenvectors();
-  m_Scene.LookAtAll(2 * axes.col(0), axes.col(1) / 2);
+  m_Scene.LookAtAll(2 * axes.col(0), axes.col(1) / 2, 1.9);
 }
 
 void VesselView::Pick(std::size_t index)

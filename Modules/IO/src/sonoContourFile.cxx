@@ -3,6 +3,7 @@
 #include "sonoLimits.h"
 #include "sonoTable.h"
 
+#include <algorithm>
 #include <map>
 
 namespace sono

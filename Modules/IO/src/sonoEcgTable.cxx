@@ -3,6 +3,7 @@
 #include "sonoLimits.h"
 #include "sonoText.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace sono
@@ -13,7 +14,8 @@ Ecg ParseEcgTable(const std::string & name, std::string_view text)
   Ecg ecg;
   for (const auto & column : table.Columns())
   {
-    if (!column.empty() && !EqualIgnoringCase(column, "time_s") && table.HoldsNumbers(column))
+    if (!column.empty() && !EqualIgnoringCase(column, "time_s") && !EqualIgnoringCase(column, "time s") &&
+        table.HoldsNumbers(column))
     {
       ecg.leads.push_back({ column });
     }

@@ -4,6 +4,7 @@
 #include "sonoLimits.h"
 #include "sonoMemory.h"
 
+#include <algorithm>
 #include <charconv>
 
 namespace sono

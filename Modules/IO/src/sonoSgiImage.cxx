@@ -1,6 +1,9 @@
 #include "sonoSgiImage.h"
 #include "sonoError.h"
 #include "sonoLimits.h"
+#include <algorithm>
+#include <cstring>
+#include <utility>
 
 namespace sono
 {

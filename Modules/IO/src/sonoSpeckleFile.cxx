@@ -1,6 +1,7 @@
 #include "sonoSpeckleFile.h"
 #include "sonoError.h"
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
 namespace sono

@@ -206,7 +206,11 @@ void Table::JudgeDecimalMark()
 std::optional<std::size_t> Table::Find(std::string_view column) const
 {
   const auto & names = m_Header.cells;
-  const auto matches = [&](std::string_view name) { return EqualIgnoringCase(name, column); };
+  const auto matches = [&](std::string_view name)
+  {
+    const auto plain = [](unsigned char c) { return c == ' ' ? '_' : std::tolower(c); };
+    return std::ranges::equal(name, column, {}, plain, plain);
+  };
   const auto found = std::ranges::find_if(names, matches);
   if (found != names.end() && std::any_of(found + 1, names.end(), matches))
   {

@@ -34,7 +34,7 @@ struct SpeckleTrackingOptions
 };
 
 /** Poses a dense sweep by its speckle (Housden et al. 2007). A sensor takes out the drift and gives the coordinates;
- * without one they are those of the first frame. Frames that lack only the sensor's pose get one too. Throws if the
+ * without one they are those of the first frame. Frames in gaps of the sensor get a pose too. Throws if the
  * frames are too far apart, if the probe stands still, or if the curves are of another setting. */
 class SpeckleTrackingFilter : public WithOptions<SweepFilter, SpeckleTrackingOptions>
 {

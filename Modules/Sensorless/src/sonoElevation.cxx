@@ -70,6 +70,13 @@ private:
   Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>, Eigen::Lower, Eigen::NaturalOrdering<int>> m_Solver;
 };
 
+/** Tilting puts a slope of phase across the beam, which decorrelates too. The angle is set by the probe's aperture, and
+ * is a usual one here. It matters only where the probe tilts and hardly advances, as at a turn. */
+double KeptAtTilt(double radians)
+{
+  return std::exp(-std::pow(radians / Radians(3.7), 2));
+}
+
 Vector3 DifferenceOf(const Course & course, const FramePair & pair)
 {
   return (course.row(pair.to) - course.row(pair.from)).transpose();
@@ -139,6 +146,7 @@ double ElevationFit::DistanceOf(std::size_t pair, int patch) const
 ElevationFit::Equations ElevationFit::EquationsOf(std::size_t pair, const Vector3 & difference, double limit) const
 {
   Equations sums;
+  const double kept = KeptAtTilt(difference.z());
   for (int patch = 0; patch < std::ssize(m_Rows); ++patch)
   {
     const PatchMatch & match = m_All.pairs[pair].patches[patch];
@@ -149,7 +157,7 @@ ElevationFit::Equations ElevationFit::EquationsOf(std::size_t pair, const Vector
     const auto [top, floor] = TissueOf(pair, patch);
     const double distanceMm = m_Rows[patch].dot(difference);
     const double power = std::pow(std::abs(distanceMm) / m_WidthsMm[patch], m_Exponent);
-    const double curve = (top - floor) * std::exp(-power);
+    const double curve = kept * (top - floor) * std::exp(-power);
     const double slope = distanceMm == 0 ? 0 : -curve * m_Exponent * power / distanceMm;
     const double error = match.correlation - floor - curve;
     const double weight = match.weight / (1 + std::pow(error / limit, 2));
@@ -212,45 +220,57 @@ void ElevationFit::PlaceInTurn()
   }
 }
 
+Vector2 ElevationFit::MisfitsAcross(Eigen::Index frame) const
+{
+  Vector2 misfits = Vector2::Zero();
+  for (auto pair = std::ranges::upper_bound(m_All.pairs, frame, {}, &FramePair::to);
+       pair != m_All.pairs.end() && pair->to <= frame + longestLag; ++pair)
+  {
+    const Vector3 mirrored = (2 * m_Planes.row(frame) - m_Planes.row(pair->to) - m_Planes.row(pair->from)).transpose();
+    for (int way = 0; way < 2 && static_cast<Eigen::Index>(pair->from) < frame; ++way)
+    {
+      misfits[way] +=
+        EquationsOf(pair - m_All.pairs.begin(), way == 0 ? DifferenceOf(m_Planes, *pair) : mirrored, 1).misfit;
+    }
+  }
+  return misfits;
+}
+
 /** At a slow turn no single frame shows the way. So at each slow place, all that follows is tried mirrored. */
 void ElevationFit::FindSlowTurns()
 {
-  const auto gainAt = [&](Eigen::Index frame)
+  const auto promiseAt = [&](Eigen::Index frame)
   {
-    Vector2 misfits = Vector2::Zero();
-    for (auto pair = std::ranges::upper_bound(m_All.pairs, frame, {}, &FramePair::to);
-         pair != m_All.pairs.end() && pair->to <= frame + longestLag; ++pair)
-    {
-      const Vector3 mirrored =
-        (2 * m_Planes.row(frame) - m_Planes.row(pair->to) - m_Planes.row(pair->from)).transpose();
-      for (int way = 0; way < 2 && static_cast<Eigen::Index>(pair->from) < frame; ++way)
-      {
-        misfits[way] +=
-          EquationsOf(pair - m_All.pairs.begin(), way == 0 ? DifferenceOf(m_Planes, *pair) : mirrored, 1).misfit;
-      }
-    }
-    return 0.7 * misfits[0] - misfits[1];
+    const Vector2 misfits = MisfitsAcross(frame);
+    return misfits[0] / (misfits[1] + 1e-9);
   };
   const double slowMm = Median(m_WidthsMm) / 2;
   const auto count = m_Planes.rows();
-  std::vector<double> gains(count);
-  // Each mirroring lowers the misfit, so this ends.
-  for (Eigen::Index first = 2; first + 2 < count;)
+  Signal promises = Signal::Zero(count);
+  ParallelFor(count - 4,
+              [&](std::size_t i)
+              {
+                const Eigen::Index frame = 2 + i;
+                promises[frame] =
+                  std::abs(m_Planes(frame + 2, 0) - m_Planes(frame - 2, 0)) < slowMm ? promiseAt(frame) : 0;
+              });
+  for (const auto frame : PeaksOf(promises, 6))
   {
-    const Eigen::Index end = std::min<Eigen::Index>(first + 2 * longestLag, count - 2);
-    ParallelFor(end - first,
-                [&](std::size_t i)
-                {
-                  const Eigen::Index frame = first + i;
-                  gains[frame] = std::abs(m_Planes(frame + 2, 0) - m_Planes(frame - 2, 0)) < slowMm ? gainAt(frame) : 0;
-                });
-    const auto best = std::max_element(gains.begin() + first, gains.begin() + end) - gains.begin();
-    if (gains[best] > 0)
+    // Around a missed turn the planes are a compromise, so the mirrored ones must settle before they are judged.
+    const auto settled = [&]
     {
-      m_Planes.bottomRows(count - best) =
-        ((-m_Planes.bottomRows(count - best)).rowwise() + 2 * m_Planes.row(best)).eval();
+      Refine();
+      Refine();
+      Refine();
+      return MisfitsAcross(frame)[0];
+    };
+    if (promises[frame] > 0.6)
+    {
+      const double before = settled();
+      const Course kept = m_Planes;
+      m_Planes.bottomRows(count - frame) = (-kept.bottomRows(count - frame)).rowwise() + 2 * kept.row(frame);
+      m_Planes = settled() < 0.85 * before ? m_Planes : kept;
     }
-    first = gains[best] > 0 ? first : end;
   }
 }
 
@@ -302,7 +322,8 @@ void ElevationFit::Adapt()
                   for (int patch = 0; patch < std::ssize(m_Rows); ++patch)
                   {
                     // The steep part is left to tell the distance.
-                    const double curve = CurveAt(patch, m_Rows[patch].dot(DifferenceOf(m_Planes, *pair)));
+                    const Vector3 difference = DifferenceOf(m_Planes, *pair);
+                    const double curve = KeptAtTilt(difference.z()) * CurveAt(patch, m_Rows[patch].dot(difference));
                     const Vector2 shares(curve, 1 - curve);
                     const double weight = pair->patches[patch].weight * (curve > 0.75 || curve < 0.06 ? 1 : 0);
                     sums[patch].normal += weight * shares * shares.transpose();

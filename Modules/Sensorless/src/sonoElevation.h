@@ -50,6 +50,8 @@ private:
   const Tissue & TissueOf(std::size_t pair, int patch) const;
   Equations EquationsOf(std::size_t pair, const Vector3 & difference, double limit) const;
   void PlaceInTurn();
+  /** Of the pairs that span a frame: as they are, and with all that follows it mirrored. */
+  Vector2 MisfitsAcross(Eigen::Index frame) const;
   void FindSlowTurns();
   void Refine();
   void Adapt();

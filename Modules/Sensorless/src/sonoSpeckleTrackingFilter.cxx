@@ -31,6 +31,28 @@ void WarnOfOtherGrain(Sweep & sweep, const SpeckleCurves & curves, const Vector2
   }
 }
 
+/** Between two of the sensor's poses, the speckle can bridge. Beyond its first and last, nothing would hold the drift.
+ */
+void TakeInGapsOfSensor(Sweep & sweep)
+{
+  sweep.RequirePosedFrames(10);
+  const auto posed = sweep.PosedFrames();
+  std::vector<std::size_t> bridged;
+  for (std::size_t index = posed.front(); index < posed.back(); ++index)
+  {
+    if (Frame & frame = sweep.frames[index]; frame.status == FrameStatus::NoPose)
+    {
+      frame = { frame.timeS };
+      bridged.push_back(index);
+    }
+  }
+  if (!bridged.empty())
+  {
+    sweep.warnings.push_back(fmt::format("{}: the sensor has no pose for frame {}. The speckle gives one.", sweep.name,
+                                         DescribeRanges(bridged)));
+  }
+}
+
 double CheckSteps(Sweep & sweep, const FramePairs & all, bool hasPositions)
 {
   std::vector<double> correlations;
@@ -128,14 +150,7 @@ void SpeckleTrackingFilter::Change(Sweep & sweep)
   RequireSameSetting(sweep, options);
   if (options.sensor != SensorKind::None)
   {
-    sweep.RequirePosedFrames(10);
-  }
-  for (Frame & frame : sweep.frames)
-  {
-    if (frame.status == FrameStatus::NoPose)
-    {
-      frame = { frame.timeS };
-    }
+    TakeInGapsOfSensor(sweep);
   }
   const auto all = MatchFrames(sweep, options.pixelSizeMm, PartOf(progress, 0, 0.8));
   WarnOfOtherGrain(sweep, options.curves, all.grainPixels);

@@ -76,10 +76,9 @@ void MeasureNascet(const VesselModel & model, double errorMm, VesselMeasures & m
         mostStenosis < 20 && Quantile(diametersMm, 0.95) - Quantile(diametersMm, 0.05) < 0.1 * distalMm)
     {
       const double share = std::min(1.0, narrowest->lumenDiameterMm / distalMm);
-      // An offset of all contours changes both diameters alike. At a throat, where the wall slopes, half as much again
-      // is allowed for.
+      // One edge is against plaque and the other against the wall, so their offsets do not cancel.
       const double sigma =
-        200 / distalMm * std::hypot(errorMm * (1 - share), errorMm / 2, model.Find(Artery::Internal)->scatterMm);
+        200 / distalMm * std::hypot(errorMm, errorMm * share, model.Find(Artery::Internal)->scatterMm);
       measures.nascet = WithSpread(100 * (1 - share), sigma);
       measures.narrowestDiameterMm = narrowest->lumenDiameterMm;
       measures.distalDiameterMm = distalMm;
