@@ -28,7 +28,7 @@ Sweep::Pointer ErrorsOn(const Sweep & witness, const Volume & volume, std::vecto
       continue;
     }
     const Pose & pose = poses.emplace_back(*imageToWorld * frames.imageToLocal.inverse() * planeToLocal);
-    Plane error = Blur(frames.planes[position], 0.5, 0.5);
+    Plane error = BlurKnown(frames.planes[position], 0.5, 0.5);
     for (int row = 0; row < error.rows; ++row)
     {
       for (int column = 0; column < error.columns; ++column)
@@ -59,13 +59,14 @@ std::vector<Volume::ConstPointer> MeasureRisks(const std::array<const Sweep *, 2
 
   // Part of the better sweep's usual error is there on a frame too. An error that was measured small may be luck, so
   // some of the usual one is added.
-  const double onFrames = 0.1 * std::min(Summarise(all[0]).mean, Summarise(all[1]).mean) + 1e-20;
+  const std::array<double, 2> means{ Summarise(all[0]).mean, Summarise(all[1]).mean };
+  const double onFrames = 0.1 * std::ranges::min(means) + 1e-20;
   std::vector<Volume::ConstPointer> risks;
   for (int sweep = 0; sweep < 2; ++sweep)
   {
     const auto risk =
       VolumeOfStills(errors[sweep], CompoundingMethod::VoxelLinear, { .spacingMm = 1.5 * *grid.spacingMm });
-    const double usual = Summarise(all[sweep]).mean;
+    const double usual = means[sweep];
     std::ranges::for_each(VoxelsOf(*risk),
                           [&](float & square) {
                             square = static_cast<float>((std::isnan(square) ? usual : square + 0.1 * usual) / onFrames);
