@@ -58,7 +58,7 @@ void RecordLive(benchmark::State & state)
                                      server.reset();
                                    });
     Acquisition acquisition(std::move(sources), {});
-    StudyRecorder recorder(folder / "study.h5", {}, {});
+    StudyRecorder recorder(folder / "study.h5", true, {}, {});
     LiveCompounder live({ .spacingMm = 0.5 });
     std::array<std::vector<double>, 4> mebibytes;
     for (bool ended = false; !ended;)

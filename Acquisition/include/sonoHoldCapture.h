@@ -29,7 +29,8 @@ public:
     std::string message;
   };
 
-  /** The posing says where the image's corners are. Without a calibration, the probe's marker counts. */
+  /** The posing says where the image's corners are. Without a calibration, the image is taken to start at the probe's
+   * marker. */
   explicit HoldCapture(PosingOptions posing)
     : m_Posing(std::move(posing))
   {

@@ -45,6 +45,8 @@ struct NoticeEvent
   bool isWarning = false;
 };
 
+constexpr const char * connectedNotice = "connected";
+
 /** A message that could not be used. */
 struct LossEvent
 {

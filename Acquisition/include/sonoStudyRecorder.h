@@ -9,7 +9,8 @@ namespace sono
 class StudyRecorder
 {
 public:
-  StudyRecorder(Path path, StudyOptions options, FixedTransforms calibration);
+  /** The fields are stored with the sweep. */
+  StudyRecorder(Path path, bool replace, StudyOptions options, FixedTransforms calibration, Fields fields = {});
 
   /** After a failure the file keeps what it had. */
   void Add(const Batch & batch);
@@ -19,13 +20,13 @@ public:
 
 private:
   Path m_Path;
+  bool m_Replace;
   StudyOptions m_Options;
   FixedTransforms m_Calibration;
+  Fields m_Fields;
   std::unique_ptr<StudyWriter> m_Writer;
   Batch m_BeforeImages; // a study needs its frames' format, so it is begun anew when the first one comes
   std::size_t m_Frames = 0;
 };
 
-/** Writes a file under a hidden name beside it, and then puts it in place in one step. */
-void ReplaceFile(const Path & path, const std::function<void(const Path &)> & write);
 } // namespace sono

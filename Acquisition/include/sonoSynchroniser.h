@@ -60,13 +60,16 @@ private:
   void AddEcg(EcgEvent block);
   void SpreadEcgBlock();
   void Pair(std::vector<Waiting> & due);
+  void DelayEmbeddedPoses(std::vector<Waiting> & due);
 
   SynchronisingOptions m_Options;
   StreamCounts m_Counts;
   std::optional<ImageEvent> m_Last;
   std::deque<Waiting> m_Waiting;
   std::map<TransformName, Tool> m_Tools;
+  PoseTracks m_Embedded;              // the recent poses that came only inside images
   std::optional<EcgEvent> m_EcgBlock; // its rate shows only when the next one comes
+  std::vector<double> m_EcgStepsS;
   std::optional<double> m_EcgStepS;
   double m_LastEcgS = -INFINITY;
   Batch m_Ready;

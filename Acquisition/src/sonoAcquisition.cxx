@@ -67,12 +67,27 @@ private:
     {
       return nowS;
     }
+    // A server that was started again may have an earlier clock. Its times must not overlap those that are stored.
+    if (std::exchange(m_JustConnected, false) && stampS + m_RestartsS < m_LatestS.value_or(-INFINITY) - 1)
+    {
+      constexpr double pauseS = 3;
+      m_RestartsS = *m_LatestS + pauseS - stampS;
+      m_LeastDelayS = INFINITY;
+      Put(NoticeEvent{
+        "its clock went back, so its times go on from the last ones. They may not fit other sources' now", true });
+    }
+    stampS += m_RestartsS;
+    m_LatestS = std::max(stampS, m_LatestS.value_or(stampS));
     m_LeastDelayS = std::min(m_LeastDelayS, nowS - stampS);
     return stampS + m_Source.clockOffsetS.value_or(m_LeastDelayS);
   }
 
   void Put(StreamEvent event)
   {
+    if (const auto * notice = std::get_if<NoticeEvent>(&event); notice && notice->text == connectedNotice)
+    {
+      m_JustConnected = true;
+    }
     std::visit(
       [&](auto & timed)
       {
@@ -97,6 +112,9 @@ private:
   AcquiredSource m_Source;
   std::size_t m_BufferBytes;
   double m_LeastDelayS = INFINITY;
+  bool m_JustConnected = false;
+  double m_RestartsS = 0;
+  std::optional<double> m_LatestS;
   std::mutex m_Mutex;
   std::vector<StreamEvent> m_Events;
   std::size_t m_Bytes = 0;

@@ -31,7 +31,8 @@ std::optional<double> HoldCapture::MeasureMovement(const Batch & batch) const
   auto posing = m_Posing;
   if (!PosingFilter::CanPose(*sweep, posing))
   {
-    posing.calibration[{ "Image", "Probe" }] = { Pose(Eigen::Scaling(1e-3)), ToolStatus::Ok };
+    const Vector2 sizeMm = sweep->recording->pixelSizeMm.value_or(Vector2::Constant(0.1));
+    posing.calibration[{ "Image", "Probe" }] = { Pose(Eigen::Scaling(sizeMm.x(), sizeMm.y(), 1.0)), ToolStatus::Ok };
   }
   if (!PosingFilter::CanPose(*sweep, posing))
   {
@@ -60,6 +61,7 @@ HoldCapture::Outcome HoldCapture::Keep(double fromS, double toS)
   }
   capture.movedMm = m_MovedMm = MeasureMovement(capture.batch);
   m_Captures.push_back(capture);
+  const bool calibrated = PosingFilter::CanPose(*capture.batch.AsSweep(), m_Posing);
   const bool moved = capture.movedMm > toleranceMm;
   return { true, moved || !capture.movedMm,
            fmt::format(
@@ -67,7 +69,8 @@ HoldCapture::Outcome HoldCapture::Keep(double fromS, double toS)
              capture.cycleS,
              !capture.movedMm
                ? "The probe was not tracked."
-               : fmt::format("The probe moved by {:.1f} mm{}.", *capture.movedMm,
+               : fmt::format("The probe moved by {:.1f} mm{}{}.", *capture.movedMm,
+                             calibrated ? "" : " (roughly, for want of a calibration)",
                              moved ? fmt::format(", which is over {:g}: better delete it", toleranceMm) : "")) };
 }
 

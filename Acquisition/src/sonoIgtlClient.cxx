@@ -41,7 +41,7 @@ public:
         }
         continue;
       }
-      deliver(NoticeEvent{ "connected" });
+      deliver(NoticeEvent{ connectedNotice });
       try
       {
         while (Receive(deliver, stop))

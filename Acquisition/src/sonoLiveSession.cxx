@@ -41,7 +41,7 @@ void LiveSession::Order(std::function<void()> order)
 
 void LiveSession::StartRecording(const Path & path, const StudyOptions & options)
 {
-  Order([=, this] { m_Recorder.emplace(path, options, m_Posing.calibration); });
+  Order([=, this] { m_Recorder.emplace(path, true, options, m_Posing.calibration); });
 }
 
 void LiveSession::StopRecording()

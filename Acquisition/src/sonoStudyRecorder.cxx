@@ -1,29 +1,15 @@
 #include "sonoStudyRecorder.h"
 
-#include <unistd.h>
+#include "sonoStagedOutputs.h"
 
 namespace sono
 {
-void ReplaceFile(const Path & path, const std::function<void(const Path &)> & write)
-{
-  const Path hidden = path.parent_path() / fmt::format(".{}-{}", getpid(), path.filename().string());
-  try
-  {
-    write(hidden);
-    std::filesystem::rename(hidden, path);
-  }
-  catch (...)
-  {
-    std::error_code ignored;
-    std::filesystem::remove(hidden, ignored);
-    throw;
-  }
-}
-
-StudyRecorder::StudyRecorder(Path path, StudyOptions options, FixedTransforms calibration)
+StudyRecorder::StudyRecorder(Path path, bool replace, StudyOptions options, FixedTransforms calibration, Fields fields)
   : m_Path(std::move(path))
+  , m_Replace(replace)
   , m_Options(std::move(options))
   , m_Calibration(std::move(calibration))
+  , m_Fields(std::move(fields))
 {
   m_Options.live = true;
 }
@@ -41,14 +27,17 @@ void StudyRecorder::Add(const Batch & batch)
   }
   if (!m_Writer || (m_Frames == 0 && !batch.frames.empty()))
   {
-    ReplaceFile(m_Path,
-                [&](const Path & hidden)
-                {
-                  auto writer = StudyWriter::Create(hidden, m_Options);
-                  writer->BeginSweep("sweep", *batch.AsSweep(m_Calibration));
-                  writer->Append(*m_BeforeImages.AsSweep(), unwatched);
-                  m_Writer = std::move(writer);
-                });
+    const auto first = batch.AsSweep(m_Calibration);
+    first->EditRecording().fields = m_Fields;
+    std::unique_ptr<StudyWriter> writer;
+    WriteWhole(m_Path, m_Replace || HasBegun(),
+               [&](const Path & hidden)
+               {
+                 writer = StudyWriter::Create(hidden, m_Options);
+                 writer->BeginSweep("sweep", *first);
+                 writer->Append(*m_BeforeImages.AsSweep(), unwatched);
+               });
+    m_Writer = std::move(writer);
     m_Writer->Append(*Batch{ batch.frames }.AsSweep(), unwatched);
   }
   else

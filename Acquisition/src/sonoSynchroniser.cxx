@@ -93,10 +93,18 @@ void Synchroniser::AddEcg(EcgEvent block)
 {
   if (m_EcgBlock)
   {
-    // A longer step than before is a gap, unless it is the first.
+    // The median of the last steps passes over gaps and late stamps.
+    constexpr std::size_t remembered = 15;
     const double stepS = (block.timeS - m_EcgBlock->timeS) * static_cast<double>(m_EcgBlock->leads) /
                          static_cast<double>(m_EcgBlock->values.size());
-    m_EcgStepS = stepS > 0 && stepS < 0.02 && (!m_EcgStepS || stepS < 1.5 * *m_EcgStepS) ? stepS : m_EcgStepS;
+    if (stepS > 0 && stepS < 0.02)
+    {
+      m_EcgStepsS.erase(m_EcgStepsS.begin(), m_EcgStepsS.begin() + (m_EcgStepsS.size() < remembered ? 0 : 1));
+      m_EcgStepsS.push_back(stepS);
+      auto sorted = m_EcgStepsS;
+      std::ranges::sort(sorted);
+      m_EcgStepS = sorted[(sorted.size() - 1) / 2];
+    }
     SpreadEcgBlock();
   }
   m_EcgBlock = std::move(block);
@@ -132,6 +140,42 @@ void Synchroniser::SpreadEcgBlock()
   m_Ready.ecg.Append(ecg);
 }
 
+void Synchroniser::DelayEmbeddedPoses(std::vector<Waiting> & due)
+{
+  constexpr std::ptrdiff_t remembered = 1000;
+  const auto gather = [&](const auto & images, PoseTracks & tracks)
+  {
+    for (const Waiting & waiting : images)
+    {
+      for (const auto & [name, sample] : waiting.image.transforms)
+      {
+        if (!m_Tools.contains(name))
+        {
+          tracks[name].samples.push_back(sample);
+          tracks[name].timesS.push_back(waiting.image.timeS);
+        }
+      }
+    }
+  };
+  gather(due, m_Embedded);
+  PoseTracks known = m_Embedded;
+  gather(m_Waiting, known); // for images that are early
+  for (const auto & [name, track] : known)
+  {
+    const PoseInterpolator interpolator(track, m_Options.maxGapS);
+    for (Waiting & waiting : due)
+    {
+      waiting.image.transforms[name] = interpolator.At(waiting.image.timeS - m_Options.latencyS);
+    }
+  }
+  for (auto & [name, track] : m_Embedded)
+  {
+    const auto old = std::max<std::ptrdiff_t>(0, std::ssize(track.timesS) - remembered);
+    track.samples.erase(track.samples.begin(), track.samples.begin() + old);
+    track.timesS.erase(track.timesS.begin(), track.timesS.begin() + old);
+  }
+}
+
 void Synchroniser::Pair(std::vector<Waiting> & due)
 {
   for (const auto & [name, tool] : m_Tools)
@@ -152,6 +196,10 @@ void Synchroniser::Pair(std::vector<Waiting> & due)
       }
       image.transforms[name] = interpolator.At(image.timeS - m_Options.latencyS);
     }
+  }
+  if (m_Options.latencyS != 0)
+  {
+    DelayEmbeddedPoses(due);
   }
   for (auto & [image, source, sinceS] : due)
   {

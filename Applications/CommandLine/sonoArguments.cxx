@@ -71,6 +71,10 @@ Arguments::Arguments(const std::vector<std::string> & words, const std::vector<F
       {
         throw UsageError("--{} is given twice.", flag->name);
       }
+      if (flag)
+      {
+        m_Spellings[flag->name] = (option.string_key.starts_with('-') ? "" : "--") + option.string_key;
+      }
       auto & values = flag ? m_Values[flag->name] : m_Operands;
       values.insert(values.end(), option.value.begin(), option.value.end());
     }
@@ -181,13 +185,28 @@ void Arguments::RejectTogether(const std::string & flag, const std::string & oth
 {
   if (Has(flag) && Has(other))
   {
-    throw UsageError("--{} and --{} exclude each other.", flag, other);
+    throw UsageError("{} and {} exclude each other.", Spelling(flag), Spelling(other));
   }
+}
+
+void Arguments::RejectWithout(std::initializer_list<const char *> flags,
+                              std::initializer_list<const char *> needed) const
+{
+  const auto has = [&](const char * flag) { return Has(flag); };
+  if (const auto * given = std::ranges::find_if(flags, has); given != flags.end() && std::ranges::none_of(needed, has))
+  {
+    throw UsageError("{} needs --{}.", Spelling(*given), fmt::join(needed, " or --"));
+  }
+}
+
+std::string Arguments::Spelling(const std::string & flag) const
+{
+  return m_Spellings.contains(flag) ? m_Spellings.at(flag) : "--" + flag;
 }
 
 void Arguments::Reject(const std::string & flag, std::string_view rule) const
 {
-  throw UsageError("--{} is \"{}\"; it must be {}.", flag, Excerpt(Text(flag).value_or("")), rule);
+  throw UsageError("{} is \"{}\"; it must be {}.", Spelling(flag), Excerpt(Text(flag).value_or("")), rule);
 }
 
 FlagGroup Only(FlagGroup group, const std::vector<std::string> & names)

@@ -73,10 +73,16 @@ public:
   }
 
   void RejectTogether(const std::string & flag, const std::string & other) const;
+  /** For flags that would do nothing: unless `needed` is given too, they are wrong usage. */
+  void RejectWithout(std::initializer_list<const char *> flags, std::initializer_list<const char *> needed) const;
   [[noreturn]] void Reject(const std::string & flag, std::string_view rule) const;
+
+  /** With its dashes, and as it was typed. */
+  std::string Spelling(const std::string & flag) const;
 
 private:
   std::string m_Line;
+  std::map<std::string, std::string> m_Spellings;
   std::vector<std::string> m_Operands;
   std::map<std::string, std::vector<std::string>> m_Values;
 };

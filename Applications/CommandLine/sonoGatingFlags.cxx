@@ -51,6 +51,40 @@ void AddGatingPlots(HtmlReport & page, const Sweep & gated, const Ecg & ecg, dou
 }
 } // namespace
 
+Flag LeadFlag()
+{
+  return { "lead", "NAME", "Use this lead of the ECG alone. Default: all, each by how clear it is." };
+}
+
+Ecg ReadEcgInput(Run & run, const Path & path)
+{
+  return ReadEcg(path, [&](const Path & file) { run.Input(file); });
+}
+
+Ecg ChosenLeads(Run & run, Ecg ecg, const std::string & name)
+{
+  const auto namesOf = [](const Ecg & of)
+  {
+    std::vector<std::string> names(of.leads.size());
+    std::ranges::transform(of.leads, names.begin(), &Ecg::Lead::name);
+    return fmt::format("{}", fmt::join(names, ", "));
+  };
+  const auto all = namesOf(ecg);
+  if (const auto wanted = run.arguments.Text("lead"))
+  {
+    std::erase_if(ecg.leads, [&](const Ecg::Lead & lead) { return !EqualIgnoringCase(lead.name, *wanted); });
+    if (ecg.leads.empty())
+    {
+      throw Error("{} has no lead named {}. It has {}.", name, *wanted, all);
+    }
+  }
+  else if (ecg = WithoutCounters(std::move(ecg)); namesOf(ecg) != all)
+  {
+    run.Warn(fmt::format("{}: of {}, only {} looks like an ECG, and is used.", name, all, namesOf(ecg)));
+  }
+  return ecg;
+}
+
 FlagGroup GatingFlags(bool withPhases)
 {
   FlagGroup group{ "Gating",
@@ -60,6 +94,7 @@ FlagGroup GatingFlags(bool withPhases)
                      { "ecg", "RECORDING",
                        "A table, a WFDB record or a study. Default: the sweep's own ECG; without one, the beats are "
                        "the moments at which the lumen widens fastest." },
+                     LeadFlag(),
                      { "beats", "TABLE", "The times of the beats, in the column time_s, instead of an ECG." },
                      { "ecg-latency", "MS", "How late the ECG's times are against the tracker's. Default: 0." },
                      { "irregular", "PERCENT",
@@ -111,7 +146,8 @@ Gating::Gating(Run & run)
   for (const auto & [flag, other] : { std::pair("gate-delay", "gate-phase"),
                                       { "gate-delay", "phases" },
                                       { "gate-phase", "phases" },
-                                      { "ecg", "beats" } })
+                                      { "ecg", "beats" },
+                                      { "lead", "beats" } })
   {
     arguments.RejectTogether(flag, other);
   }
@@ -128,7 +164,7 @@ Gating::Gating(Run & run)
                 .tolerance = arguments.Positive("irregular").value_or(100 * usualCycleTolerance) / 100 };
   if (const auto path = arguments.Text("ecg"))
   {
-    m_Ecg = ReadEcg(run.Input(*path));
+    m_Ecg = ChosenLeads(run, ReadEcgInput(run, *path), *path);
     m_Options.beatsS = RequireRPeaks(run, m_Ecg, *path);
   }
   if (const auto path = arguments.Text("beats"))
@@ -145,7 +181,7 @@ Gating::Gating(Run & run)
   }
 }
 
-std::vector<double> Gating::BeatsOf(const Sweep & sweep) const
+std::pair<std::vector<double>, Ecg> Gating::BeatsOf(const Sweep & sweep) const
 {
   const bool given = m_Run.arguments.Has("ecg") || m_Run.arguments.Has("beats");
   if (!given && sweep.recording->ecg.Empty())
@@ -154,11 +190,12 @@ std::vector<double> Gating::BeatsOf(const Sweep & sweep) const
     m_Run.Warn(fmt::format("{} has no ECG, so the beats are taken from the images (regularity {:.2f}). Delays count "
                            "from the fastest widening of the lumen, not from the R peak.",
                            sweep.name, regularity));
-    return beatsS;
+    return { beatsS, {} };
   }
-  auto beatsS = given ? m_Options.beatsS : RequireRPeaks(m_Run, sweep.recording->ecg, sweep.name);
+  const Ecg ecg = given ? m_Ecg : ChosenLeads(m_Run, sweep.recording->ecg, sweep.name);
+  auto beatsS = given ? m_Options.beatsS : RequireRPeaks(m_Run, ecg, sweep.name);
   std::ranges::for_each(beatsS, [&](double & timeS) { timeS -= m_EcgLatencyS; });
-  return beatsS;
+  return { beatsS, ecg };
 }
 
 std::vector<Sweep::Pointer> Gating::Phases(Sweep * sweep) const
@@ -169,7 +206,8 @@ std::vector<Sweep::Pointer> Gating::Phases(Sweep * sweep) const
     return { sweep };
   }
   auto options = m_Options;
-  options.beatsS = BeatsOf(*sweep);
+  Ecg ecg;
+  std::tie(options.beatsS, ecg) = BeatsOf(*sweep);
   std::vector<Sweep::Pointer> phases;
   for (int phase = 0; phase < m_Phases; ++phase)
   {
@@ -214,7 +252,7 @@ std::vector<Sweep::Pointer> Gating::Phases(Sweep * sweep) const
   m_Run.Account(*all);
   if (auto * page = m_Run.Page())
   {
-    AddGatingPlots(*page, *all, m_Ecg.Empty() ? sweep->recording->ecg : m_Ecg, m_EcgLatencyS, options);
+    AddGatingPlots(*page, *all, ecg, m_EcgLatencyS, options);
   }
   return phases;
 }

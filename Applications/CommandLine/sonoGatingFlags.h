@@ -7,6 +7,14 @@ namespace sono
 {
 FlagGroup GatingFlags(bool withPhases = false);
 
+Flag LeadFlag();
+
+/** Its files become inputs of the run. */
+Ecg ReadEcgInput(Run & run, const Path & path);
+
+/** The lead that --lead names, or else all that are signals. */
+Ecg ChosenLeads(Run & run, Ecg ecg, const std::string & name);
+
 /** The R peaks of an ECG, which is called `name` in messages. Throws if it has no usable signal. */
 std::vector<double> RequireRPeaks(Run & run, const Ecg & ecg, const std::string & name);
 
@@ -21,7 +29,8 @@ public:
   std::vector<Sweep::Pointer> Phases(Sweep * sweep) const;
 
 private:
-  std::vector<double> BeatsOf(const Sweep & sweep) const;
+  /** With the leads that they were found in, if any. */
+  std::pair<std::vector<double>, Ecg> BeatsOf(const Sweep & sweep) const;
 
   Run & m_Run;
   bool m_Asked;

@@ -25,7 +25,7 @@ FlagGroup LiveVolumeFlags()
              { "serve", "PORT",
                "Compound while recording, and serve the volume as an IMAGE once a second, as to 3D Slicer." },
              ListenFlag(),
-             { "spacing", "MM", "Of a grid that grows with the sweep. Default: 0.5." },
+             { "spacing", "MM", "Of a grid that grows with the sweep. Default: the configuration's, else 0.5." },
              { "like", "VOLUME", "Use the grid of this volume." },
              { "method", "NAME", "pixel-nearest or pixel-linear. Default: pixel-nearest." } } };
 }
@@ -92,11 +92,14 @@ LiveVolume::LiveVolume(Run & run, const SweepInput & input)
   {
     return;
   }
+  const auto settings = input.Configuration().reconstruction.value_or(PlusReconstruction{});
   m_Options = { arguments
                   .Choice("method", Vocabulary<CompoundingMethod>{ { "pixel-nearest", CompoundingMethod::PixelNearest },
                                                                    { "pixel-linear", CompoundingMethod::PixelLinear } })
-                  .value_or(m_Options.method),
-                arguments.Positive("spacing").value_or(m_Options.spacingMm), ReadGridFlags(run).exactly };
+                  .value_or(settings.linear ? CompoundingMethod::PixelLinear : m_Options.method),
+                arguments.Positive("spacing").value_or(settings.spacingMm ? settings.spacingMm->minCoeff()
+                                                                          : m_Options.spacingMm),
+                ReadGridFlags(run).exactly };
   std::unique_ptr<IgtlServer> server;
   if (const auto port = arguments.Integer("serve", 0, 65535))
   {

@@ -35,6 +35,10 @@ ExitStatus Execute(Command command, const std::vector<std::string> & words)
   const auto fail = [&](ExitStatus status, std::string_view message)
   {
     run ? run->Fail(message) : console.Fail(message);
+    if (!run && std::ranges::count(words, "--json") > 0)
+    {
+      std::cout << Json{ { "error", message } }.dump(2, ' ', false, Json::error_handler_t::replace) << std::endl;
+    }
     return status;
   };
   try

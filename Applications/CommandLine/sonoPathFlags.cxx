@@ -86,6 +86,8 @@ PullbackOptions ReadPathFlags(Run & run, const Sweep & sweep)
 {
   const auto & arguments = run.arguments;
   arguments.RejectTogether("path", "biplane");
+  arguments.RejectWithout({ "marker-diameter", "marker-pixels", "view-angle" }, { "biplane" });
+  arguments.RejectWithout({ "spline", "path-smoothing" }, { "path", "biplane" });
   const auto roll = arguments.Numbers("roll", { 1, 2 }).value_or(std::vector{ 0.0 });
   const auto shape = arguments.Numbers("spline", { 3 }).value_or(std::vector(3, 0.0));
   if (std::ranges::min(shape) < -1 || std::ranges::max(shape) > 1)
@@ -105,7 +107,7 @@ PullbackOptions ReadPathFlags(Run & run, const Sweep & sweep)
   PullbackOptions options{ .rollDeg = { roll.front(), roll.back() } };
   if (!frames.empty())
   {
-    for (const char * flag : { "speed", "frame-distance", "path-start", "reverse-path" })
+    for (const char * flag : { "speed", "frame-distance", "path-start", "reverse-path", "path-smoothing" })
     {
       if (arguments.Has(flag))
       {
@@ -120,15 +122,22 @@ PullbackOptions ReadPathFlags(Run & run, const Sweep & sweep)
   {
     std::ranges::reverse(points);
   }
+  const bool sparse = points.size() < 20;
+  if (const char * unused = sparse ? "path-smoothing" : "spline"; arguments.Has(unused))
+  {
+    run.Warn(fmt::format("--{} is not used: a centreline is smoothed from 20 points on, and this has {}.", unused,
+                         points.size()));
+  }
   options.path = std::make_shared<CatheterPath>(
-    points.size() < 20 ? CatheterPath::Through(points, { shape[0], shape[1], shape[2] })
-                       : CatheterPath::Along(points, arguments.Between("path-smoothing", 0, 50).value_or(1)));
+    sparse ? CatheterPath::Through(points, { shape[0], shape[1], shape[2] })
+           : CatheterPath::Along(points, arguments.Between("path-smoothing", 0, 50).value_or(1)));
   const double startMm = arguments.Between("path-start", 0, options.path->LengthMm()).value_or(0);
   if (!travelledMm)
   {
-    run.Warn(fmt::format("The frames are spread over all {:.1f} mm of the path. If they cover only a part, pass "
-                         "--speed or --frame-distance.",
-                         options.path->LengthMm() - startMm));
+    run.Warn(
+      fmt::format("The file's {} frames are spread over all {:.1f} mm of the path. If they cover only a part, pass "
+                  "--speed or --frame-distance.",
+                  sweep.frames.size(), options.path->LengthMm() - startMm));
   }
   options.positionsMm =
     travelledMm ? *travelledMm

@@ -197,6 +197,29 @@ Sweep::Pointer Preprocessor::Filter(Sweep::Pointer sweep, std::optional<DopplerP
   {
     sweep = Apply<DopplerFilter>(sweep, { *wanted });
   }
-  return Apply<ScalingFilter>(Apply<GreyFilter>(sweep, m_Grey), { m_Scale });
+  auto grey = m_Grey;
+  if (part && part != DopplerPart::Tissue)
+  {
+    grey.window.reset(); // it is meant for the tissue beside this flow
+  }
+  return Apply<ScalingFilter>(Apply<GreyFilter>(sweep, grey), { m_Scale });
+}
+
+Sweep::Pointer Preprocessor::ForHandingOn(const Sweep::Pointer & selected, bool cut) const
+{
+  const bool clips = SaysWhereTheImageIs();
+  const bool hidesPatient = !selected->recording->patient.empty() && !m_Run.arguments.Has("keep-patient");
+  const auto sweep = Filter(clips ? Clip(selected) : selected);
+  if (hidesPatient && !clips)
+  {
+    const bool whole = sweep->mask.bounds == Rectangle{ 0, 0, sweep->Format().columns, sweep->Format().rows };
+    m_Run.Warn(whole ? fmt::format("{} does not say where its image is, so a name that is burnt into the pixels stays. "
+                                   "Look at it, and pass --crop.",
+                                   sweep->name)
+                     : fmt::format("{}: the screen outside the ultrasound region is blanked, since it may show the "
+                                   "patient's name. Text inside it stays.",
+                                   sweep->name));
+  }
+  return Apply<CuttingFilter>(sweep, { .crop = cut, .blank = clips || hidesPatient });
 }
 } // namespace sono

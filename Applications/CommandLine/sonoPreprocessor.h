@@ -26,6 +26,9 @@ public:
   Sweep::Pointer Clip(Sweep::Pointer sweep) const;
   /** `part` takes the place of --doppler. */
   Sweep::Pointer Filter(Sweep::Pointer sweep, std::optional<DopplerPart> part = std::nullopt) const;
+  /** Clipped and filtered frames for another file or program: black outside the image, which also hides a patient's
+   *  name. `cut` makes them as small as the image. */
+  Sweep::Pointer ForHandingOn(const Sweep::Pointer & selected, bool cut) const;
   DopplerPart FlowPart() const { return m_Doppler == DopplerPart::SignedFlow ? *m_Doppler : DopplerPart::Flow; }
 
 private:

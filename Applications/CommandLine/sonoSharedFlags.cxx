@@ -1,9 +1,39 @@
 #include "sonoSharedFlags.h"
 
 #include "sonoLimits.h"
+#include "sonoTable.h"
 
 namespace sono
 {
+namespace
+{
+void RequireEnding(const Path & path, std::string_view ending, std::string_view what)
+{
+  if (ExtensionOf(path) != ending)
+  {
+    throw Error("{}: {} is written as {}.", path.string(), what, ending);
+  }
+}
+} // namespace
+
+void RequireTableFormat(const Path & path)
+{
+  if (!IsTable(path))
+  {
+    RequireEnding(path, ".csv", "a table");
+  }
+}
+
+void RequireXmlFormat(const Path & path)
+{
+  RequireEnding(path, ".xml", "a configuration");
+}
+
+void RequireJsonFormat(const Path & path)
+{
+  RequireEnding(path, ".json", "this file");
+}
+
 Flag VolumeOutputFlag()
 {
   return { "output", "VOLUME", ".mha, .mhd, .nrrd, .nhdr, .nii or .nii.gz.", { "o" } };

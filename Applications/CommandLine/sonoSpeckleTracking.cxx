@@ -19,8 +19,9 @@ Sweep::Pointer TrackBySpeckle(Run & run, const Sweep * sweep, SpeckleTrackingOpt
                           { "turns_at_frames", found.turns },
                           { "backwards", found.backwards } });
   run.Conclude(fmt::format(
-    "{}: {:.1f} mm from the first frame to the last, give or take {:.2f}. Neighbouring frames correlate by {:.2f}.{}",
-    sweep->name, found.lengthMm, found.lengthUncertaintyMm, found.stepCorrelation,
+    "{}: {:.1f} mm from the first frame to the last, {}. Neighbouring frames correlate by {:.2f}.{}", sweep->name,
+    found.lengthMm, options.lengthMm ? "as given" : fmt::format("give or take {:.2f}", found.lengthUncertaintyMm),
+    found.stepCorrelation,
     found.turns.empty() ? "" : fmt::format(" The probe turned back at frame {}.", DescribeRanges(found.turns))));
   if (found.sensorResidual)
   {

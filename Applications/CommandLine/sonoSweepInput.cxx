@@ -2,14 +2,29 @@
 
 #include "sonoImageAreaFilter.h"
 #include "sonoPoseTableFile.h"
-#include "sonoStudyFile.h"
 #include "sonoSweepFile.h"
+#include "sonoTable.h"
 
 namespace sono
 {
+namespace
+{
+bool Retimes(const Arguments & arguments)
+{
+  return arguments.Has("frame-rate") || arguments.Has("times") || arguments.Has("start-time");
+}
+} // namespace
+
 Flag PixelSizeFlag()
 {
   return { "pixel-size", "MM", "One size, or ACROSS,DOWN. Default: the calibration's, else the file's." };
+}
+
+Flag NegateFlag()
+{
+  return { "negate-xy", "",
+           "Negate the world's x and y, so that 3D Slicer shows the result on its PLUS sequence. Default: the "
+           "tracker's coordinates, as in PLUS." };
 }
 
 FlagGroup PosingFlags()
@@ -44,17 +59,6 @@ std::optional<double> PoseUnitOf(const Arguments & arguments)
   return arguments.Choice("pose-unit", Vocabulary<double>{ { "mm", 1 }, { "cm", 10 }, { "m", 1000 } });
 }
 
-std::string SweepNameOf(const Sweep & sweep)
-{
-  const Path path = sweep.name;
-  const auto file = (path.has_filename() ? path : path.parent_path()).filename().string();
-  const auto & files = sweep.recording->files;
-  const bool oneOfSeveral = files.size() == 1 && IsStudy(files[0]) && files[0] != sweep.name;
-  return WithoutPatient(oneOfSeveral ? *FindField(sweep.recording->fields, sweepNameField)
-                                     : file.substr(0, file.find('.', 1)),
-                        *sweep.recording);
-}
-
 SweepInput::SweepInput(Run & run, Poses poses)
   : m_Run(run)
 {
@@ -62,11 +66,11 @@ SweepInput::SweepInput(Run & run, Poses poses)
   {
     m_Configuration = ReadPlusConfiguration(run.Input(*path));
   }
-  if (poses == WithPoses)
+  if (poses != WithoutPoses)
   {
     ReadPosingFlags();
   }
-  m_Preprocessor.emplace(run, Settings());
+  m_Preprocessor.emplace(run, poses == AsRecorded ? PlusReconstruction() : Settings());
 }
 
 void SweepInput::ReadPosingFlags()
@@ -82,10 +86,9 @@ void SweepInput::ReadPosingFlags()
       arguments.Reject("transform", "two coordinate frames with To between them, as in ImageToReference");
     }
   }
-  else if (settings.imageFrame || settings.referenceFrame)
+  else
   {
-    m_Posing.transform =
-      TransformName::Between(settings.imageFrame.value_or("Image"), settings.referenceFrame.value_or("Reference"));
+    m_Posing.transform = settings.Transform();
   }
   m_Posing.latencyS = arguments.Number("latency").value_or(0) / 1000;
   m_Posing.maxGapS = arguments.Positive("max-gap").value_or(1000 * m_Posing.maxGapS) / 1000;
@@ -101,6 +104,10 @@ void SweepInput::ReadPosingFlags()
   }
   if (const auto path = arguments.Text("tracker"))
   {
+    if (IsTable(*path))
+    {
+      throw UsageError("{} is a table. Pass it with --poses; --tracker takes a sequence or a study.", *path);
+    }
     const auto tracker = ReadSweep(*path);
     NoteFiles(*tracker);
     m_Posing.tracks =
@@ -135,7 +142,7 @@ void SweepInput::Retime(Sweep & sweep) const
 {
   const auto & arguments = m_Run.arguments;
   arguments.RejectTogether("frame-rate", "times");
-  if (!arguments.Has("frame-rate") && !arguments.Has("times") && !arguments.Has("start-time"))
+  if (!Retimes(arguments))
   {
     return;
   }
@@ -180,23 +187,33 @@ bool SweepInput::CanPose(const Sweep & sweep) const
 PosingOptions SweepInput::PosingFor(const Sweep & sweep) const
 {
   auto options = m_Posing;
-  // A table of several sweeps names each as its folder or file is named, up to the first dot.
-  if (const auto names = SweepNamesOf(options.table); names.size() > 1)
+  options.table = RowsOfSweep(m_Posing.table, sweep, m_Run.arguments.Text("poses").value_or(""));
+  if (options.table.size() == m_Posing.table.size() && !options.table.empty() && options.table[0].frame &&
+      m_SweepOfTable.value_or(sweep.name) != sweep.name)
   {
-    const auto name = SweepNameOf(sweep);
-    std::erase_if(options.table, [&](const PoseRow & row) { return !EqualIgnoringCase(row.sweep, name); });
-    if (options.table.empty())
-    {
-      throw Error("{} has poses for the sweeps {}, and none for one named {}.", *m_Run.arguments.Text("poses"),
-                  fmt::join(names, ", "), name);
-    }
+    throw Error("{} has the poses of one sweep, and there are {} and {}. Name them in a column \"sweep\".",
+                *m_Run.arguments.Text("poses"), *m_SweepOfTable, sweep.name);
+  }
+  m_SweepOfTable = sweep.name;
+  if (options.table.empty() && Retimes(m_Run.arguments))
+  {
+    // The poses at the frames belong to their old times.
+    options.tracks.insert(sweep.recording->rawTracks.begin(), sweep.recording->rawTracks.end());
   }
   return options;
 }
 
 Sweep::Pointer SweepInput::Pose(const Sweep * sweep) const
 {
-  return Apply<PosingFilter>(sweep, PosingFor(*sweep));
+  auto posed = Apply<PosingFilter>(sweep, PosingFor(*sweep));
+  for (Frame & frame : std::span(posed->frames).first(m_Run.arguments.Has("negate-xy") ? posed->frames.size() : 0))
+  {
+    if (frame.imageToWorld)
+    {
+      frame.imageToWorld->prescale(Vector3(-1, -1, 1));
+    }
+  }
+  return posed;
 }
 
 Sweep::Pointer SweepInput::PoseAndClip(const Sweep * stored) const

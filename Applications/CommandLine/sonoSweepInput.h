@@ -2,18 +2,17 @@
 
 #include "sonoPosingFilter.h"
 #include "sonoPreprocessor.h"
+#include "sonoSweepNames.h"
 
 namespace sono
 {
 FlagGroup PosingFlags();
 FlagGroup TimeFlags();
 Flag PixelSizeFlag();
+Flag NegateFlag();
 
 /** From --pose-unit, in millimetres. */
 std::optional<double> PoseUnitOf(const Arguments & arguments);
-
-/** What a pose table calls the sweep. */
-std::string SweepNameOf(const Sweep & sweep);
 
 /** Turns the SWEEP operands of any command into sweeps, by the flags and the configuration. Flags come first. */
 class SweepInput
@@ -22,7 +21,9 @@ public:
   enum Poses
   {
     WithPoses,
-    WithoutPoses
+    WithoutPoses,
+    AsRecorded // with poses, and without the configuration's clipping and step, which are meant for a reconstruction
+
   };
 
   /** Checks the flags, and reads the files that they name. */
@@ -65,5 +66,6 @@ private:
   PlusConfiguration m_Configuration;
   PosingOptions m_Posing;
   std::optional<Preprocessor> m_Preprocessor;
+  mutable std::optional<std::string> m_SweepOfTable; // a table by frame can belong to one only
 };
 } // namespace sono

@@ -98,6 +98,7 @@ Json DescribeMeasures(const VesselModel & model, const VesselMeasures & measures
   {
     described[key] = model.hasWall ? Json(value) : Json();
   }
+  described["may_be_tighter"] = std::ranges::any_of(model.branches, &VesselBranch::mayBeNarrower);
   described["lumen_volume_mm3"] = measures.lumenVolumeMm3;
   described["bifurcation_angle_deg"] = OrNull(measures.bifurcationAngleDeg);
   described["intervals_95_percent"] = intervals;

@@ -81,9 +81,7 @@ void AddVesselToReport(HtmlReport & report, const Sweep & sweep, std::span<const
   }
   const auto some = SomeOf(frames, 4);
   std::set<std::size_t> shown(some.begin(), some.end());
-  shown.insert(std::ranges::min(frames, {},
-                                [&](std::size_t frame)
-                                { return std::abs((sweep.frames[frame].imageToWorld->inverse() * worst).z()); }));
+  shown.insert(FrameNearest(sweep, contours, worst));
   std::ranges::for_each(shown, [&](std::size_t frame) { report.Add(FrameWithContours(sweep, contours, frame)); });
   Plot shifts{ .title = "How far each contour was moved onto the vessel's course.",
                .xLabel = "frame",

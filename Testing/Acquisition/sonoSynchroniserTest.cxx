@@ -2,6 +2,7 @@
 #include "sonoCalibrationScans.h"
 #include "sonoHeartbeat.h"
 #include "sonoHoldCapture.h"
+#include "sonoStudyRecorder.h"
 #include "sonoTesting.h"
 
 namespace sono
@@ -105,6 +106,56 @@ TEST(Synchroniser, SpreadsEcgBlocksButNotOverAGap)
   }
   EXPECT_THAT(synchroniser.Take(INFINITY).ecg.timesS,
               Pointwise(DoubleNear(1e-9), { 2.0, 2.005, 2.01, 2.015, 2.5, 2.505 }));
+}
+
+TEST(Synchroniser, OneEarlyStampDoesNotChangeTheEcgsRate)
+{
+  Synchroniser synchroniser({});
+  for (int block = 0; block < 10; ++block)
+  {
+    synchroniser.Add(EcgEvent{ 1 + 0.2 * block - (block == 4 ? 0.08 : 0), 1, std::vector<float>(100) }, 0, 0);
+  }
+  EXPECT_NEAR(synchroniser.Take(INFINITY).ecg.timesS.back(), 2.998, 1e-9);
+}
+
+TEST(Synchroniser, TheLatencyHoldsForAPoseInAnImageToo)
+{
+  for (const double latencyS : { 0.15, -0.15 })
+  {
+    Synchroniser synchroniser({ .latencyS = latencyS });
+    const TransformName own{ "Image", "Tracker" };
+    Batch all;
+    for (int index = 0; index < 20; ++index)
+    {
+      auto image = ImageAt(1 + 0.1 * index);
+      image.transforms[own] = ProbeAt(image.timeS).sample;
+      image.transformsUnconfirmed = true;
+      synchroniser.Add(image, 0, image.timeS);
+      all.Append(synchroniser.Take(image.timeS));
+    }
+    EXPECT_NEAR(all.frames.at(10).transforms.at(own).pose.translation().x(), 10 * (2 - latencyS), 1e-9);
+  }
+}
+
+TEST(Acquisition, TimeGoesOnWhenAServerStartsAgain)
+{
+  std::vector<AcquiredSource> sources;
+  sources.push_back({ std::make_unique<ListedSource>(std::vector<StreamEvent>{
+    EcgEvent{ 50, 1, { 1 } }, NoticeEvent{ connectedNotice }, EcgEvent{ 1, 1, { 2 } }, EcgEvent{ 1.01, 1, { 3 } } }) });
+  Acquisition acquisition(std::move(sources), {});
+  const auto timesS = acquisition.Finish().ecg.timesS;
+  ASSERT_EQ(timesS.size(), 3U);
+  EXPECT_NEAR(timesS[2] - timesS[1], 0.01, 1e-9);
+  EXPECT_THAT(acquisition.TakeNotices().back().text, HasSubstr("clock went back"));
+}
+
+TEST(StudyRecorder, DoesNotReplaceAFileThatCameMeanwhile)
+{
+  const TemporaryFolder folder;
+  StudyRecorder recorder(folder / "study.h5", false, {}, {});
+  folder.Write("study.h5", "another's");
+  EXPECT_THAT(ErrorOf([&] { recorder.Add({ { ImageAt(1) } }); }), HasSubstr("exists"));
+  EXPECT_EQ(folder.Read("study.h5"), "another's");
 }
 
 TEST(Acquisition, EachSourceHasItsClockAndABoundedBuffer)

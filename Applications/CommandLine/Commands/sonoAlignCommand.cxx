@@ -1,5 +1,6 @@
 #include "sonoCommand.h"
 #include "sonoPoseTableFile.h"
+#include "sonoSharedFlags.h"
 #include "sonoSliceAlignmentFilter.h"
 #include "sonoSweepInput.h"
 
@@ -10,7 +11,7 @@ namespace
 void RunAlign(Run & run)
 {
   const auto path = run.arguments.RequireOperands(1, "one sweep").front();
-  const Path output = run.Output(run.arguments.Require("poses-out"));
+  const Path output = StageOutput(run, "poses-out", RequireTableFormat);
   const SweepInput input(run);
   const auto sweep = input.PrepareUntracked(input.Open(path));
   const auto filter = SliceAlignmentFilter::New();

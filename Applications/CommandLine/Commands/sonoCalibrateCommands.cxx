@@ -40,7 +40,8 @@ PoseTrack ReadToolTrack(Run & run, const Path & path, const std::string & tool,
   {
     return TrackOf(InMillimetres(ReadPoseTable(run.Input(path)), PoseUnitOf(run.arguments), path.string()));
   }
-  const auto sweep = ReadSweep(run.Input(path));
+  const auto sweep = ReadSweep(path);
+  std::ranges::for_each(sweep->recording->files, [&](const std::string & file) { run.Input(file); });
   AttachTracking(*sweep, { .calibration = calibration });
   return RecordedTrack(*sweep, ToolTransform(run, *sweep->recording, tool));
 }
@@ -69,8 +70,9 @@ class CalibrationOutput
 public:
   explicit CalibrationOutput(Run & run)
     : m_Run(run)
-    , m_Path(run.arguments.Has("output") ? std::optional(run.Output(run.arguments.Require("output"))) : std::nullopt)
+    , m_Path(StageOutputIfAsked(run, "output", RequireXmlFormat))
   {
+    std::ranges::for_each(run.arguments.Words("config"), [&](const std::string & path) { run.Input(path); });
   }
 
   void Write(const TransformName & name, const Pose & pose) const
@@ -122,7 +124,7 @@ void RunCalibrateProbe(Run & run)
   const auto path = run.arguments.RequireOperands(1, "one sweep").front();
   run.arguments.Require("config");
   const CalibrationOutput output(run);
-  const SweepInput input(run);
+  const SweepInput input(run, SweepInput::AsRecorded);
   const auto read = [&](const Path & from)
   {
     const auto sweep = input.Open(from);
@@ -186,7 +188,9 @@ void RunCalibrateLandmarks(Run & run)
   const auto found = RegisterLandmarks(configuration.landmarks, touched);
   run.ReportErrors("residual_mm", "residual, mm", Summarise(found.residualsMm));
   run.result["residuals_mm"] = found.residualsMm;
-  output.Write({ "Phantom", IsTable(path) ? "Reference" : ToolTransform(run, *ReadSweep(path)->recording, "").to },
+  output.Write({ "Phantom", IsTable(path) && !run.arguments.Has("transform")
+                              ? "Reference"
+                              : ToolTransform(run, IsTable(path) ? Recording() : *ReadSweep(path)->recording, "").to },
                found.phantomToReference);
 }
 
@@ -196,7 +200,7 @@ void RunCalibrateOrientation(Run & run)
   const auto path = arguments.RequireOperands(1, "one video").front();
   const Vector3 up(arguments.Numbers("up", { 3 }).value_or(std::vector{ 0.0, 0.0, 1.0 }).data());
   const CalibrationOutput output(run);
-  const SweepInput input(run);
+  const SweepInput input(run, SweepInput::AsRecorded);
   const auto video = input.Open(path);
   auto posing = input.PosingFor(*video);
   const auto sensor =
@@ -294,6 +298,7 @@ std::vector<Command> CalibrateCommands()
       .flags = { { "Calibration",
                    { ConfigurationOutputFlag(),
                      { "orientation", "TABLE", "The sensor's quaternions. Default: the video's own transforms." },
+                     ToolFlag("Probe"),
                      { "up", "X,Y,Z", "In the sensor's world. Default: 0,0,1." } } },
                  Only(PosingFlags(), { "config", "tracker", "latency", "max-gap", "pixel-size" }),
                  TimeFlags(),

@@ -217,6 +217,7 @@ Command CompoundCommand()
       { "flow", "VOLUME",
         "Take the Doppler colour out of the grey, and write it as a second volume on the same grid." },
       { "coverage", "VOLUME", "Also write how much data each voxel rests on." },
+      NegateFlag(),
       NoCompressFlag(),
       ReportFlag() }
   };

@@ -1,7 +1,6 @@
 #include "sonoCommand.h"
-#include "sonoEcgFile.h"
 #include "sonoFrameFolderWriter.h"
-#include "sonoReframingFilters.h"
+#include "sonoGatingFlags.h"
 #include "sonoSharedFlags.h"
 #include "sonoStudyFile.h"
 #include "sonoSweepFile.h"
@@ -48,7 +47,7 @@ Sweep::Pointer PreparedForStoring(Run & run, const SweepInput & input, Sweep::Po
   }
   if (const auto path = arguments.Text("ecg"))
   {
-    sweep->EditRecording().ecg = ReadEcg(run.Input(*path));
+    sweep->EditRecording().ecg = ReadEcgInput(run, *path);
   }
 
   // A frame without a pose is stored like any other, so only the selection decides.
@@ -61,26 +60,31 @@ Sweep::Pointer PreparedForStoring(Run & run, const SweepInput & input, Sweep::Po
     sweep->frames[index] = sweep->frames[index].IsUsable() ? faults[index] : sweep->frames[index];
   }
 
-  const bool clips = preprocessor.SaysWhereTheImageIs();
-  const bool hidesPatient = !sweep->recording->patient.empty() && !arguments.Has("keep-patient");
-  sweep = preprocessor.Filter(clips ? preprocessor.Clip(sweep) : sweep);
-  if (hidesPatient && !clips)
-  {
-    const bool whole = sweep->mask.bounds == Rectangle{ 0, 0, sweep->Format().columns, sweep->Format().rows };
-    run.Warn(whole ? fmt::format("{} does not say where its image is, so a name that is burnt into the pixels stays. "
-                                 "Look at it, and pass --crop.",
-                                 sweep->name)
-                   : fmt::format("{}: the screen outside the ultrasound region is blanked, since it may show the "
-                                 "patient's name. Text inside it stays.",
-                                 sweep->name));
-  }
+  sweep = preprocessor.ForHandingOn(sweep, arguments.Has("crop") || arguments.Has("find-image"));
   if (arguments.Has("keep-patient"))
   {
     Recording & recording = sweep->EditRecording();
     std::ranges::copy(std::exchange(recording.patient, {}), std::back_inserter(recording.fields));
   }
-  return Apply<CuttingFilter>(
-    sweep, { .crop = arguments.Has("crop") || arguments.Has("find-image"), .blank = clips || hidesPatient });
+  return sweep;
+}
+
+/** Those that convert wrote beside a folder's pictures count only when a flag names them. */
+void WarnOfUnusedTables(Run & run, const Path & folder)
+{
+  std::vector<std::string> unused;
+  for (const auto & [flag, file] : { std::pair("poses", "poses.csv"), { "times", "times.csv" }, { "ecg", "ecg.csv" } })
+  {
+    if (std::error_code absent; !run.arguments.Has(flag) && std::filesystem::exists(folder / file, absent))
+    {
+      unused.push_back(fmt::format("--{} {}", flag, (folder / file).string()));
+    }
+  }
+  if (!unused.empty())
+  {
+    run.Warn(fmt::format("Only the pictures of {} are read. For its tables, pass {}.", folder.string(),
+                         fmt::join(unused, " ")));
+  }
 }
 
 void WarnOfLosses(Run & run, const Sweep & sweep, Target target)
@@ -88,13 +92,19 @@ void WarnOfLosses(Run & run, const Sweep & sweep, Target target)
   const Recording & recording = *sweep.recording;
   const bool masked =
     sweep.mask.weights || sweep.mask.bounds != Rectangle{ 0, 0, sweep.Format().columns, sweep.Format().rows };
+  const bool hasFrameFields =
+    std::ranges::any_of(recording.frameFields, [](const Fields & fields)
+                        { return std::ssize(fields) > (FindField(fields, fileNameField) ? 1 : 0); });
+  const bool hasInvalid = std::ranges::count(sweep.frames, FrameStatus::NoImage, &Frame::status) > 0;
   std::vector<std::string_view> lost;
   for (const auto & [what, isLost] :
        { std::pair("the image area", masked && target != Target::Study),
          { "the ECG", !recording.ecg.Empty() && target == Target::Sequence },
          { "the tracker's samples between the frames", !recording.rawTracks.empty() && target == Target::Sequence },
          { "the pixel size", recording.pixelSizeMm && sweep.PosedFrames().empty() && target == Target::Folder },
-         { "the fields of the header", !recording.fields.empty() && target == Target::Folder } })
+         { "the fields of the header", !recording.fields.empty() && target == Target::Folder },
+         { "the fields of the frames", hasFrameFields && target == Target::Folder },
+         { "the marks on invalid images", hasInvalid && target == Target::Folder } })
   {
     if (isLost)
     {
@@ -141,11 +151,12 @@ void RunConvert(Run & run)
   {
     throw Error("{} is not empty, and what it holds would mix with the new frames. Name another folder.", name);
   }
-  const SweepInput input(run);
+  const SweepInput input(run, SweepInput::AsRecorded);
   std::vector<Sweep::Pointer> sweeps;
   std::size_t frames = 0;
   for (const auto & path : arguments.Operands())
   {
+    WarnOfUnusedTables(run, path);
     for (const auto & stored : input.OpenAll(path))
     {
       frames += sweeps.emplace_back(PreparedForStoring(run, input, stored, target))->frames.size();

@@ -1,7 +1,7 @@
 #include "sonoCommand.h"
-#include "sonoEcgFile.h"
 #include "sonoGatingFlags.h"
 #include "sonoRPeaks.h"
+#include "sonoSharedFlags.h"
 #include "sonoTable.h"
 
 namespace sono
@@ -11,19 +11,8 @@ namespace
 void RunEcg(Run & run)
 {
   const auto path = run.arguments.RequireOperands(1, "one recording").front();
-  const auto output =
-    run.arguments.Has("output") ? std::optional(run.Output(run.arguments.Require("output"))) : std::nullopt;
-  Ecg ecg = ReadEcg(run.Input(path));
-  if (const auto name = run.arguments.Text("lead"))
-  {
-    std::vector<std::string> names;
-    std::ranges::transform(ecg.leads, std::back_inserter(names), &Ecg::Lead::name);
-    if (std::erase_if(ecg.leads, [&](const Ecg::Lead & lead) { return !EqualIgnoringCase(lead.name, *name); }) ==
-        names.size())
-    {
-      throw Error("{} has no lead named {}. It has {}.", path, *name, fmt::join(names, ", "));
-    }
-  }
+  const auto output = StageOutputIfAsked(run, "output", RequireTableFormat);
+  const Ecg ecg = ChosenLeads(run, ReadEcgInput(run, path), path);
   const auto beatsS = RequireRPeaks(run, ecg, path);
   const auto cycles = CyclesOf(beatsS);
   TableWriter table({ "time_s", "cycle_s", "regular" });
@@ -51,9 +40,7 @@ Command EcgCommand()
     .operands = "RECORDING -o BEATS.csv",
     .description =
       "It reads a table with time_s and a column for each lead, a WFDB record or a study, at any gain and polarity.",
-    .flags = { { "Beats",
-                 { { "output", "BEATS.csv", "A row for each R peak.", { "o" } },
-                   { "lead", "NAME", "Use this lead alone. Default: all, each by how clear it is." } } } },
+    .flags = { { "Beats", { { "output", "BEATS.csv", "A row for each R peak.", { "o" } }, LeadFlag() } } },
     .example = "study.h5 -o beats.csv",
     .run = RunEcg
   };

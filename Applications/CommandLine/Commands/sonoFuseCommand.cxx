@@ -4,6 +4,7 @@
 #include "sonoPoseTableFile.h"
 #include "sonoReconstructionFlags.h"
 #include "sonoReportFigures.h"
+#include "sonoSharedFlags.h"
 #include "sonoSweepInput.h"
 #include "sonoSweepSorting.h"
 #include "sonoVolumeFile.h"
@@ -103,8 +104,7 @@ void RunFuse(Run & run)
   const auto method = arguments.Choice("method", FusionMethodNames()).value_or(FusionMethod::Joint);
   const auto type = arguments.Choice("type", PixelTypeNames());
   const Path output = StageOutput(run, "output", RequireVolumeFormat);
-  const auto posesOutput =
-    arguments.Has("poses-out") ? std::optional(run.Output(arguments.Require("poses-out"))) : std::nullopt;
+  const auto posesOutput = StageOutputIfAsked(run, "poses-out", RequireTableFormat);
   const FusionOptions fusing{ method == FusionMethod::Joint ? Blend::ByError : Blend::ByDistance, ReadGridFlags(run) };
   const SweepInput input(run);
   const auto sweeps = ReadSweeps(run, input);

@@ -106,6 +106,11 @@ void DescribeExtras(Run & run, const Sweep & sweep)
     run.Print(
       fmt::format("ECG          {} samples over {:.1f} s, leads: {}", ecg.timesS.size(), durationS, ecg.leads.size()));
   }
+  if (const auto latencyMs = ParseNumber(FindField(recording.fields, latencyField).value_or("")))
+  {
+    run.result["applied_latency_ms"] = *latencyMs;
+    run.Print(fmt::format("latency      {:g} ms are taken off the times", *latencyMs));
+  }
   std::size_t repeats = 0;
   for (std::size_t index = 0; index < sweep.frames.size(); ++index)
   {

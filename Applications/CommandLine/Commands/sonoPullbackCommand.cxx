@@ -46,7 +46,10 @@ Sweep::Pointer Cleaned(Run & run, Sweep::Pointer sweep, const PullbackOptions & 
   {
     const auto filter = RingRemovalFilter::New();
     filter->SetInput(sweep);
-    filter->SetOptions({ options.centre, options.pixelSizeMm, arguments.Positive("ring-radius") });
+    filter->SetOptions({ options.centre, options.pixelSizeMm,
+                         arguments.Between("ring-radius", 0.01,
+                                           options.pixelSizeMm.minCoeff() *
+                                             std::min(sweep->mask.bounds.columns, sweep->mask.bounds.rows) / 4) });
     filter->Update();
     sweep = filter->GetOutput()->Copy();
     run.result["ring_radius_mm"] = OrNull(filter->GetRadiusMm());
@@ -115,7 +118,9 @@ void RunPullback(Run & run)
   const Path output = StageOutput(run, "output", RequireVolumeFormat);
   const auto straightOutput = StageOutputIfAsked(run, "straight", RequireVolumeFormat);
   const auto surfaceOutput = StageOutputIfAsked(run, "surface", RequireMeshFormat);
-  const auto posesOutput = StageOutputIfAsked(run, "poses-out", [](const Path &) {});
+  const auto posesOutput = StageOutputIfAsked(run, "poses-out", RequireTableFormat);
+  arguments.RejectWithout({ "level", "triangles" }, { "surface" });
+  arguments.RejectTogether("keep-ring", "ring-radius");
   const auto sweepOutput = StageOutputIfAsked(run, "sweep-out",
                                               [](const Path & study)
                                               {

@@ -11,8 +11,41 @@ namespace sono
 {
 namespace
 {
+/** What the flags add to every study: the calibration at the pixel size, and a note of the latency. */
+Recording SettingsToStore(const SweepInput & input)
+{
+  const auto empty = Batch().AsSweep();
+  AttachTracking(*empty, input.PosingFor(*empty));
+  return *empty->recording;
+}
+
+Batch AtPixelSize(Batch batch, const std::optional<Vector2> & sizeMm)
+{
+  if (!sizeMm)
+  {
+    return batch;
+  }
+  for (ImageEvent & frame : batch.frames)
+  {
+    frame.pixelSizeMm = sizeMm;
+    for (auto & [name, sample] : frame.transforms)
+    {
+      sample = WithPixelSize(name, sample, *sizeMm);
+    }
+  }
+  for (auto & [name, track] : batch.tracks)
+  {
+    for (ToolSample & sample : track.samples)
+    {
+      sample = WithPixelSize(name, sample, *sizeMm);
+    }
+  }
+  return batch;
+}
+
 /** Hands each batch on until the sources end, the time is up, the user stops it, or `take` returns false. */
-void Acquire(Run & run, Acquisition & acquisition, const std::function<bool(const Batch &)> & take)
+void Acquire(Run & run, Acquisition & acquisition, const Recording & settings,
+             const std::function<bool(const Batch &)> & take)
 {
   using Clock = std::chrono::steady_clock;
   constexpr std::chrono::milliseconds pace(100);
@@ -34,13 +67,13 @@ void Acquire(Run & run, Acquisition & acquisition, const std::function<bool(cons
        goesOn && !acquisition.SourcesEnded() && !TakeStopSignal() && Clock::now() - started < duration;)
   {
     const auto next = Clock::now() + pace;
-    goesOn = take(acquisition.Next());
+    goesOn = take(AtPixelSize(acquisition.Next(), settings.pixelSizeMm));
     tell();
     run.ShowStatus(fmt::format("{} frames, {} poses, {} ECG samples", acquisition.Counts().framesReceived,
                                acquisition.Counts().poses, acquisition.Counts().ecgSamples));
     std::this_thread::sleep_until(next);
   }
-  take(acquisition.Finish());
+  take(AtPixelSize(acquisition.Finish(), settings.pixelSizeMm));
   tell();
 }
 
@@ -48,15 +81,14 @@ void RecordSweep(Run & run, const SweepInput & input, const StudyOptions & optio
 {
   const Path output = run.arguments.Require("output");
   LiveVolume volume(run, input);
-  StudyRecorder recorder(output, options, input.Configuration().transforms);
+  const Recording settings = SettingsToStore(input);
+  StudyRecorder recorder(output, run.arguments.Has("force"), options, settings.calibration, settings.fields);
   auto acquisition = StartAcquisition(run.arguments);
   try
   {
-    Acquire(run, acquisition,
-            [&, sizeMm = input.PosingFor(*Batch().AsSweep()).pixelSizeMm](Batch batch)
+    Acquire(run, acquisition, settings,
+            [&](const Batch & batch)
             {
-              std::ranges::for_each(batch.frames, [&](ImageEvent & frame)
-                                    { frame.pixelSizeMm = sizeMm ? sizeMm : frame.pixelSizeMm; });
               recorder.Add(batch);
               volume.Add(batch);
               return true;
@@ -102,16 +134,22 @@ void RecordCaptures(Run & run, const SweepInput & input, const StudyOptions & op
   const Path output = run.arguments.Require("output");
   auto posing = input.PosingFor(*Batch().AsSweep());
   posing.latencyS = 0; // it is off the times already
+  const Recording settings = SettingsToStore(input);
+  posing.calibration = settings.calibration;
   HoldCapture hold(posing);
+  bool stored = false;
   const auto store = [&]
   {
-    ReplaceFile(output, [&](const Path & hidden)
-                { WriteStudy(std::vector{ std::pair(std::string("captures"), hold.AsSweep()) }, hidden, options); });
+    const auto sweep = hold.AsSweep();
+    sweep->EditRecording().fields = settings.fields;
+    WriteWhole(output, stored || run.arguments.Has("force"),
+               [&](const Path & hidden)
+               { WriteStudy(std::vector{ std::pair(std::string("captures"), sweep) }, hidden, options); });
+    stored = true;
   };
   auto acquisition = StartAcquisition(run.arguments);
   run.Say(keys);
-  bool stored = false;
-  Acquire(run, acquisition,
+  Acquire(run, acquisition, settings,
           [&](const Batch & batch)
           {
             if (const auto outcome = hold.Add(batch))
@@ -120,7 +158,6 @@ void RecordCaptures(Run & run, const SweepInput & input, const StudyOptions & op
               if (outcome->captured)
               {
                 store();
-                stored = true;
               }
             }
             const auto line = hold.IsCapturing() ? std::nullopt : TypedLine();
@@ -161,6 +198,7 @@ void RunRecord(Run & run)
   arguments.RequireOperands(0, "the servers with --source");
   arguments.RejectTogether("hold", "volume");
   arguments.RejectTogether("hold", "serve");
+  arguments.RejectWithout({ "spacing", "like", "method", "crop", "fan", "mask" }, { "volume", "serve" });
   if (!IsStudy(arguments.Require("output")))
   {
     arguments.Reject("output", "a study, which ends in .h5");

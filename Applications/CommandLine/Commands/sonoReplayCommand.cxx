@@ -19,7 +19,7 @@ void RunReplay(Run & run)
   const ReplayOptions options{ arguments.Between("speed", 0, 1000).value_or(1), arguments.Has("loop"),
                                static_cast<std::size_t>(arguments.Integer("clients", 1, 16).value_or(1)) };
   const int port = arguments.Integer("port", 0, 65535).value_or(18944);
-  const SweepInput input(run);
+  const SweepInput input(run, SweepInput::AsRecorded);
   auto sweep = input.Open(path);
   AttachTracking(*sweep, input.PosingFor(*sweep));
   if (const auto ecg = arguments.Text("ecg"))
@@ -30,6 +30,7 @@ void RunReplay(Run & run)
   if (sweep->Format().Pixels() > 0)
   {
     run.Account(*sweep);
+    sweep = input.Preprocessing().ForHandingOn(sweep, false);
   }
 
   IgtlServer server(ListenAddressOf(arguments), port);
@@ -65,7 +66,7 @@ Command ReplayCommand()
            .description = "It sends the images, the valid transforms, the calibration and the ECG.",
            .flags = { server,
                       Only(PosingFlags(), { "config", "poses", "pose-unit", "tracker", "max-gap", "pixel-size" }),
-                      TimeFlags(), Only(ClippingFlags(), { "frames", "step" }) },
+                      TimeFlags(), Only(ClippingFlags(), { "crop", "frames", "step" }) },
            .example = "sweep.igs.mha --ecg ecg.csv --speed 2",
            .run = RunReplay };
 }

@@ -1,5 +1,6 @@
 #include "sonoCommand.h"
 #include "sonoPoseTableFile.h"
+#include "sonoSharedFlags.h"
 #include "sonoSpeckleFile.h"
 #include "sonoSpeckleTracking.h"
 #include "sonoSweepInput.h"
@@ -24,7 +25,7 @@ void RunCalibrateSpeckle(Run & run)
 {
   const auto path = run.arguments.RequireOperands(1, "one sweep").front();
   const auto stepMm = run.arguments.Between("step-mm", 0.001, 5);
-  const Path output = run.Output(run.arguments.Require("output"));
+  const Path output = StageOutput(run, "output", RequireJsonFormat);
   const SweepInput input(run);
   const auto stored = input.Open(path);
   if (!stepMm && !input.CanPose(*stored))
@@ -36,6 +37,11 @@ void RunCalibrateSpeckle(Run & run)
   run.Account(*sweep);
   const auto [curves, residual] =
     CalibrateSpeckle(*sweep, input.RequirePixelSize(*sweep), stepMm, run.ProgressBar("Correlating"));
+  if (const double widthMm = Median(curves.widthsMm); widthMm < 0.1 || widthMm > 5)
+  {
+    run.Warn(fmt::format("A beam of {:.2g} mm is hardly credible. Here --step is the distance between frames, in mm.",
+                         widthMm));
+  }
   WriteSpeckleCurves(curves, output);
   for (std::size_t i = 0; i < curves.depthsMm.size(); ++i)
   {
@@ -80,13 +86,19 @@ void RunTrack(Run & run)
   const auto path = arguments.RequireOperands(1, "one sweep").front();
   arguments.RejectTogether("poses", "orientation");
   arguments.RejectTogether("poses", "length");
+  arguments.RejectTogether("poses", "backwards");
   if (!arguments.Has("poses") && !arguments.Has("length"))
   {
     arguments.Require("speckle");
   }
-  const Path output = run.Output(arguments.Require("poses-out"));
+  const Path output = StageOutput(run, "poses-out", RequireTableFormat);
   const SweepInput input(run);
   auto sweep = input.Open(path);
+  if (!arguments.Has("poses") && !arguments.Has("orientation") && input.CanPose(*sweep))
+  {
+    run.Warn(fmt::format(
+      "The poses that {} holds are not used. compound --dejitter would combine them with the speckle.", sweep->name));
+  }
   if (arguments.Has("orientation"))
   {
     PoseByOrientations(run, input, *sweep);

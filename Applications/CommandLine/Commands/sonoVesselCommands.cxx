@@ -39,8 +39,12 @@ Sweep::Pointer OpenForArtery(Run & run, const SweepInput & input, const Path & p
   const bool posed = input.CanPose(*sweep);
   if (!posed && IsVolume(path))
   {
-    sweep = SliceAcrossArtery(*ReadVolume(path), UsualRadiusMmOf(run.arguments));
+    sweep = SliceAcrossArtery(*ReadVolume(path));
     sweep->name = path.string();
+    if (run.arguments.Has("negate-xy"))
+    {
+      throw UsageError("--negate-xy is for a sweep. Pass it to compound, when it makes the volume.");
+    }
     run.Conclude(fmt::format("{} is a volume. Frames and pixels are those of {} slices across it.", sweep->name,
                              sweep->frames.size()));
   }
@@ -80,7 +84,7 @@ std::vector<Contour> FindContours(Run & run, const SweepInput & input, const Swe
   std::set<std::size_t> doubtful;
   for (const Contour & contour : found.contours)
   {
-    if (confidences.emplace_back(*contour.confidence) < 0.4)
+    if (confidences.emplace_back(*contour.confidence) < doubtfulConfidence)
     {
       doubtful.insert(contour.frame);
     }
@@ -90,8 +94,8 @@ std::vector<Contour> FindContours(Run & run, const SweepInput & input, const Swe
   run.result["median_confidence"] = Median(confidences);
   if (!doubtful.empty())
   {
-    run.Warn(fmt::format("Look at the contours of frame {}: their confidence is below 0.4.",
-                         DescribeRanges(std::vector(doubtful.begin(), doubtful.end()))));
+    run.Warn(fmt::format("Look at the contours of frame {}: their confidence is below {}.",
+                         DescribeRanges(std::vector(doubtful.begin(), doubtful.end())), doubtfulConfidence));
   }
   run.Conclude(
     fmt::format("Found the artery in {} frames, {}.", found.sweep->UsableFrames().size(),
@@ -102,7 +106,7 @@ std::vector<Contour> FindContours(Run & run, const SweepInput & input, const Swe
 void RunSegment(Run & run)
 {
   const auto path = run.arguments.RequireOperands(1, "one sweep").front();
-  const Path output = run.Output(run.arguments.Require("output"));
+  const Path output = StageOutput(run, "output", RequireTableFormat);
   const SweepInput input(run);
   WriteContourTable(FindContours(run, input, *OpenForArtery(run, input, path, false)), output);
   run.result["output"] = run.arguments.Require("output");
@@ -119,6 +123,10 @@ Json WriteResliced(const VesselModel & model, const std::vector<double> & number
   };
   const auto nearest = std::ranges::min_element(
     model.branches, {}, [&](const VesselBranch & branch) { return (nearestOf(branch).Centre() - point).norm(); });
+  if (const auto section = nearestOf(*nearest); (section.Centre() - point).norm() > 3 * DiameterOf(section.wall))
+  {
+    throw Error("The point of --reslice is {:.0f} mm from the vessel.", (section.Centre() - point).norm());
+  }
   const Vector3 normal = numbers.size() == 6 ? Vector3(&numbers[3]).normalized() : nearestOf(*nearest).Direction();
   Json described = Json::array();
   TableWriter table({ "vessel", "boundary", "x", "y", "z" });
@@ -146,6 +154,25 @@ Json WriteResliced(const VesselModel & model, const std::vector<double> & number
   return described;
 }
 
+VesselModel ModelOf(Run & run, const Sweep & sweep, std::span<const Contour> contours,
+                    const VesselSmoothing & smoothing)
+{
+  try
+  {
+    auto model = BuildVesselModel(sweep, contours, smoothing, run.arguments.Has("backwards"));
+    if (run.arguments.Has("backwards") && model.Find(Artery::Common) && model.branches.size() > 1)
+    {
+      run.Warn("--backwards is not needed, since the fork shows the direction.");
+    }
+    return model;
+  }
+  catch (const Error & error)
+  {
+    throw Error("{}{}", error.what(),
+                run.arguments.Has("contours") ? "" : " segment writes the contours, so that they can be corrected.");
+  }
+}
+
 void PrintMeasures(Run & run, const Json & measures)
 {
   for (const auto & [key, interval] : measures["intervals_95_percent"].items())
@@ -160,7 +187,7 @@ void RunVessel(Run & run)
 {
   const auto & arguments = run.arguments;
   const auto path = arguments.RequireOperands(1, "one sweep").front();
-  for (const char * flag : { "seed", "name", "ica" })
+  for (const char * flag : { "seed", "diameter", "name", "ica" })
   {
     arguments.RejectTogether("contours", flag);
   }
@@ -177,12 +204,21 @@ void RunVessel(Run & run)
     WriteContourTable(FindContours(run, input, *sweep), folder / "contours.csv");
     contours = ParseContourTable("contours.csv", ReadText(folder / "contours.csv"));
   }
+  else if (std::error_code absent; !std::filesystem::equivalent(
+             arguments.Require("contours"), Path(arguments.Require("output")) / "contours.csv", absent))
+  {
+    WriteContourTable(contours, folder / "contours.csv");
+  }
+  if (!plane && std::filesystem::exists(Path(arguments.Require("output")) / "resliced.csv"))
+  {
+    run.Warn("The resliced.csv in the folder is from an earlier run.");
+  }
   auto [smoothing, errorMm] = SettingsFor(contours);
   smoothing = { arguments.Between("centroid-smoothing", 1e-6, 1).value_or(smoothing.centroids),
                 arguments.Between("wall-smoothing", 1e-6, 1).value_or(smoothing.wall),
                 arguments.Between("lumen-smoothing", 1e-6, 1).value_or(smoothing.lumen) };
   errorMm = arguments.Between("boundary-error", 0, 5).value_or(errorMm);
-  const auto model = BuildVesselModel(*sweep, contours, smoothing, arguments.Has("backwards"));
+  const auto model = ModelOf(run, *sweep, contours, smoothing);
   const auto surfaces = BuildVesselSurfaces(model, arguments.Between("spacing", 0.02, 1));
   const auto measures = MeasureVessel(model, surfaces, errorMm);
   run.Warn(model.warnings);
@@ -192,7 +228,7 @@ void RunVessel(Run & run)
   }
   if (!model.hasWall)
   {
-    run.Warn("No wall is traced, so there are no figures of plaque or local stenosis.");
+    run.Warn("Without the wall, there are no figures of plaque or local stenosis.");
   }
 
   WriteVesselFiles(model, surfaces, measures, folder);
@@ -244,6 +280,7 @@ Command VesselCommand()
     { { "output", "FOLDER", "For the surfaces, labels, centrelines, profile and measurements.", { "o" } },
       { "contours", "CONTOURS.csv", "Traced or corrected ones. Default: they are found, as by segment." },
       ReportFlag(),
+      NegateFlag(),
       { "backwards", "", "A vessel without a fork was swept from distal to proximal." },
       { "centroid-smoothing", "P",
         "Of the course that the contours are moved onto. 1 is none, and near 0 is much. Default: 0.03." },

@@ -24,11 +24,11 @@ public:
   /** Drags the nearest contour of the chosen boundary; the points nearby follow. */
   bool Correct(ImagePane::Touch touch, const Vector2 & pixel, const Choice & choice);
   bool Delete(const Choice & choice);
-  void Abandon()
-  {
-    m_Drawn.clear();
-    m_Grip.reset();
-  }
+  bool SwapBranches();
+  bool Undo();
+  void Replace(std::vector<Contour> others);
+  /** Drops a contour that is half drawn, and puts back one that is being dragged. */
+  void Abandon();
 
   std::vector<Contour> contours;
 
@@ -38,7 +38,11 @@ private:
     std::size_t contour;
     Vector2 start;
     std::vector<Vector2> points;
+    std::optional<std::size_t> twin; // the other boundary, if it is the same line
   };
+  void Remember();
+
+  std::vector<std::vector<Contour>> m_Earlier;
   std::vector<Vector2> m_Drawn;
   std::optional<Grip> m_Grip;
 };

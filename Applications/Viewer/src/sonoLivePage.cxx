@@ -4,6 +4,7 @@
 #include "sonoReportFigures.h"
 #include "sonoVersion.h"
 
+#include "sonoStagedOutputs.h"
 #include <QMessageBox>
 #include <QTimer>
 
@@ -73,7 +74,9 @@ bool LivePage::Adopt(const Companions & companions)
   }
   for (const Path & path : companions.files)
   {
-    m_Posing.calibration = ReadPlusConfiguration(path).transforms;
+    const auto configuration = ReadPlusConfiguration(path);
+    m_Posing.calibration = configuration.transforms;
+    m_Posing.transform = configuration.reconstruction.value_or(PlusReconstruction{}).Transform();
   }
   if (companions.pixelMm)
   {
@@ -134,12 +137,12 @@ bool LivePage::Save()
                    [&]
                    {
                      const std::size_t changes = m_Session->Look().captureChanges;
-                     ReplaceFile(*path,
-                                 [&](const Path & hidden)
-                                 {
-                                   WriteStudy(std::vector{ std::pair(std::string("captures"), m_Session->Captures()) },
-                                              hidden, { version, "sonoweave-view" });
-                                 });
+                     WriteWhole(*path, true,
+                                [&](const Path & hidden)
+                                {
+                                  WriteStudy(std::vector{ std::pair(std::string("captures"), m_Session->Captures()) },
+                                             hidden, { version, "sonoweave-view" });
+                                });
                      m_SavedChanges = changes;
                    });
 }

@@ -6,6 +6,7 @@
 #include "sonoVolumeFile.h"
 #include "sonoVolumePage.h"
 
+#include "sonoSegmentation.h"
 #include <QFileDialog>
 #include <QInputDialog>
 #include <QMenuBar>
@@ -45,8 +46,12 @@ PageMakers Load(const Path & path, const Companions & companions)
     }
     sweep->RequirePictures();
     sweep->pixels->ReadGrey(sweep->frames.size() / 2);
-    makers.emplace_back(titleOf(sweep->name), [document = SweepDocument{ sweep }.With(companions)](Worker & worker)
-                        { return new SweepPage(worker, document); });
+    auto document = SweepDocument{ sweep }.With(companions);
+    if (document.contours && document.posed->PosedFrames().empty() && IsVolume(path))
+    {
+      document = SweepDocument{ SliceAcrossArtery(*ReadVolume(path)) }.With(companions); // as segment does
+    }
+    makers.emplace_back(titleOf(sweep->name), [document](Worker & worker) { return new SweepPage(worker, document); });
   }
   return makers;
 }

@@ -94,13 +94,16 @@ QLabel * Page::AddText(const QString & name, const QString & text)
   return label;
 }
 
-void Page::AddPlayer(QSlider * slider, const std::function<int()> & intervalMs)
+void Page::AddPlayer(QSlider * slider, const std::function<int()> & intervalMs, const QString & awaited)
 {
   auto * timer = new QTimer(this);
   timer->callOnTimeout(this,
-                       [=]
+                       [=, this]
                        {
-                         slider->setValue(slider->value() < slider->maximum() ? slider->value() + 1 : 0);
+                         if (!worker.Awaits(this, awaited))
+                         {
+                           slider->setValue(slider->value() < slider->maximum() ? slider->value() + 1 : 0);
+                         }
                          timer->setInterval(intervalMs());
                        });
   AddButton("Play", [=] { timer->isActive() ? timer->stop() : timer->start(intervalMs()); })->setCheckable(true);

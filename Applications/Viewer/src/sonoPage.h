@@ -50,8 +50,8 @@ protected:
   QPushButton * AddButton(const QString & label, const std::function<void()> & clicked);
   /** It never takes its text for markup. */
   QLabel * AddText(const QString & name, const QString & text = {});
-  /** A button that steps the slider round and round. */
-  void AddPlayer(QSlider * slider, const std::function<int()> & intervalMs);
+  /** A button that steps the slider round and round. It waits for the job of that label. */
+  void AddPlayer(QSlider * slider, const std::function<int()> & intervalMs, const QString & awaited = {});
 
   std::optional<Path> AskWhereToSave(const QString & title, const QString & suggestion, const QString & filter);
   /** Shows a failure as a message. */

@@ -7,6 +7,7 @@
 #include "sonoPlusConfiguration.h"
 #include "sonoPoseTableFile.h"
 #include "sonoPosingFilter.h"
+#include "sonoSweepNames.h"
 #include "sonoTable.h"
 
 namespace sono
@@ -44,7 +45,11 @@ void ReadCompanion(const Path & path, SweepDocument & document)
 {
   if (ExtensionOf(path) == ".xml")
   {
-    document.posing.calibration = ReadPlusConfiguration(path).transforms;
+    const auto configuration = ReadPlusConfiguration(path);
+    const auto settings = configuration.reconstruction.value_or(PlusReconstruction{});
+    document.posing.calibration = configuration.transforms;
+    document.posing.transform = settings.Transform();
+    document.clipping = { .rectangle = settings.clip, .fan = settings.fan };
     return;
   }
   const auto text = ReadText(path);
@@ -55,15 +60,16 @@ void ReadCompanion(const Path & path, SweepDocument & document)
   }
   else if (table.Has("m00") || table.Has("qx"))
   {
-    auto & poses = document.posing.table = InMillimetres(ParsePoseTable(path, text), std::nullopt, path);
-    if (const auto names = SweepNamesOf(poses); names.size() > 1)
-    {
-      std::erase_if(poses, [&](const PoseRow & row) { return row.sweep != Path(document.stored->name).stem(); });
-    }
+    document.posing.table =
+      RowsOfSweep(InMillimetres(ParsePoseTable(path, text), std::nullopt, path), *document.stored, path);
+  }
+  else if (table.Has("time_s") && !table.Has("frame"))
+  {
+    document.stored->EditRecording().ecg = ParseEcgTable(path, text);
   }
   else
   {
-    document.stored->EditRecording().ecg = ParseEcgTable(path, text);
+    throw Error("{} is no table of poses, of contours or of an ECG.", path.string());
   }
 }
 } // namespace
@@ -76,7 +82,7 @@ bool IsCompanion(const Path & path)
 SweepDocument SweepDocument::With(const Companions & companions) const
 {
   stored->RequirePictures();
-  SweepDocument next{ stored->Copy(), posing };
+  SweepDocument next{ stored->Copy(), posing, clipping };
   if (companions.pixelMm)
   {
     next.posing.pixelSizeMm = Vector2::Constant(*companions.pixelMm);
@@ -84,6 +90,7 @@ SweepDocument SweepDocument::With(const Companions & companions) const
   std::ranges::for_each(companions.files, [&](const Path & path) { ReadCompanion(path, next); });
   next.posed =
     PosingFilter::CanPose(*next.stored, next.posing) ? Apply<PosingFilter>(next.stored, next.posing) : next.stored;
+  next.posed = Apply<ClippingFilter>(next.posed, next.clipping);
   next.flow = stored->Format().channels >= 3 ? Apply<DopplerFilter>(next.posed, {}) : nullptr;
   next.pixelMm = !next.posed->PosedFrames().empty() ? next.posed->PosedPixelSizeMm()
                  : next.posing.pixelSizeMm          ? next.posing.pixelSizeMm

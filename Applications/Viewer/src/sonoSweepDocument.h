@@ -1,5 +1,6 @@
 #pragma once
 
+#include "sonoClippingFilter.h"
 #include "sonoContour.h"
 #include "sonoPage.h"
 #include "sonoSweep.h"
@@ -12,6 +13,7 @@ struct SweepDocument
 {
   Sweep::Pointer stored;
   PosingOptions posing = {};
+  ClippingOptions clipping = {};
   std::optional<std::vector<Contour>> contours = std::nullopt; // if a companion brought some
 
   Sweep::Pointer posed = nullptr;

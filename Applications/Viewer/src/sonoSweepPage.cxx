@@ -6,9 +6,9 @@
 #include "sonoReportFigures.h"
 #include "sonoSegmentation.h"
 #include "sonoStatistics.h"
-#include "sonoStudyRecorder.h"
 #include "sonoVolumePage.h"
 
+#include "sonoStagedOutputs.h"
 #include <QMessageBox>
 
 namespace sono
@@ -32,12 +32,7 @@ SweepPage::SweepPage(Worker & background, const SweepDocument & document)
   { m_Editor.Paint(painter, placement, Chosen()); };
   m_Pane->onTouch = [this](ImagePane::Touch touch, const Vector2 & pixel) { Attempt([&] { Touched(touch, pixel); }); };
   m_Vessel.onPick = [this](const SectionMeasures & section)
-  {
-    m_Frame->setValue(static_cast<int>(std::ranges::min(
-      Shown().PosedFrames(), {},
-      [&](std::size_t frame)
-      { return std::abs((Shown().frames[frame].imageToWorld->inverse() * section.wallCentre).z()); })));
-  };
+  { m_Frame->setValue(static_cast<int>(FrameNearest(Shown(), m_Editor.contours, section.wallCentre))); };
   AddSweepControls();
   AddContourControls();
   Take(document);
@@ -76,20 +71,28 @@ void SweepPage::AddContourControls()
                                 "Click inside the lumen.", "Click points in order, and double-click the last.",
                                 "Drag a contour of the chosen boundary." }[m_Tool->currentIndex()]);
   };
+  m_Diameter = AddSlider(
+    "Usual size", 10, 300, 66, [](int tenths) { return QString("%1 mm").arg(tenths / 10.0); }, [] {});
   AddButton("Find the artery", [this] { Segment(std::nullopt); });
   m_Tool = AddChoice("Tool", { "Look", "Place a seed", "Draw", "Correct" }, explain);
   m_Artery = AddChoice("Vessel", { "CCA", "ICA", "ECA" }, explain);
   m_Boundary = AddChoice("Boundary", { "wall", "lumen", "plaque" }, explain);
   m_Hint = AddText({});
   explain();
-  AddButton("Delete this contour",
-            [this]
-            {
-              if (m_Editor.Delete(Chosen()))
+  const auto addEdit = [this](const QString & label, const std::function<bool()> & edit)
+  {
+    AddButton(label,
+              [=, this]
               {
-                Measure(true);
-              }
-            });
+                if (edit())
+                {
+                  Measure(true);
+                }
+              });
+  };
+  addEdit("Delete this contour", [this] { return m_Editor.Delete(Chosen()); });
+  addEdit("Swap ICA and ECA", [this] { return m_Editor.SwapBranches(); });
+  addEdit("Undo", [this] { return m_Editor.Undo(); });
   AddButton("Save contours...", [this] { Save(); });
   m_Measures = AddText("measures");
 }
@@ -121,7 +124,7 @@ void SweepPage::Take(const SweepDocument & document)
   }
   if (document.contours)
   {
-    m_Editor.contours = *document.contours;
+    m_Editor.Replace(*document.contours);
     m_Changed = false;
   }
   Measure(false);
@@ -129,10 +132,14 @@ void SweepPage::Take(const SweepDocument & document)
 
 bool SweepPage::Adopt(const Companions & companions)
 {
+  // This job replaces one that is under way, and so takes over its files.
+  m_Pending = worker.Awaits(this, "Opening") ? m_Pending : Companions();
+  std::ranges::copy(companions.files, std::back_inserter(m_Pending.files));
+  m_Pending.pixelMm = companions.pixelMm ? companions.pixelMm : m_Pending.pixelMm;
   worker.Start(this, "Opening",
-               [=, this, document = m_Document](const Progress &)
+               [this, all = m_Pending, document = m_Document](const Progress &)
                {
-                 return [this, next = document.With(companions)]
+                 return [this, next = document.With(all)]
                  {
                    if (!next.contours || MayReplaceContours())
                    {
@@ -241,6 +248,7 @@ void SweepPage::Segment(const std::optional<Vector2> & seed)
   }
   const auto options = std::make_shared<SegmentationOptions>(*m_Document.pixelMm);
   options->single = Chosen().artery;
+  options->usualRadiusMm = m_Diameter->value() / 20.0;
   if (seed)
   {
     options->seed = { Chosen().frame, *seed };
@@ -252,13 +260,18 @@ void SweepPage::Segment(const std::optional<Vector2> & seed)
                  {
                    if (MayReplaceContours())
                    {
-                     m_Editor.Abandon();
-                     m_Editor.contours = contours;
+                     m_Editor.Replace(contours);
                      m_Tool->setCurrentIndex(Correct);
                      Measure(true);
                    }
                  };
                });
+}
+
+void SweepPage::DropVessel()
+{
+  m_Vessel.Clear();
+  views->setRowStretch(1, 0);
 }
 
 void SweepPage::Measure(bool changed)
@@ -267,9 +280,11 @@ void SweepPage::Measure(bool changed)
   m_Pane->update();
   m_Measures->setText(m_Editor.contours.empty()                 ? ""
                       : m_Document.posed->PosedFrames().empty() ? "Measures need poses."
-                                                                : "Measuring...");
+                                                                : "Not measured yet.");
   if (m_Editor.contours.empty() || m_Document.posed->PosedFrames().empty())
   {
+    worker.Cancel(this, "Measuring");
+    DropVessel();
     return;
   }
   worker.Start(
@@ -294,7 +309,11 @@ void SweepPage::Measure(bool changed)
       catch (const Error & error)
       {
         // Too few contours are the usual state while tracing, so this is no alarm.
-        return [this, text = QString(error.what())] { m_Measures->setText(text); };
+        return [this, text = QString(error.what())]
+        {
+          m_Measures->setText(text);
+          DropVessel();
+        };
       }
     });
 }
@@ -304,7 +323,8 @@ bool SweepPage::Save()
   const auto path = AskWhereToSave("Save the contours", "contours.csv", "Tables (*.csv)");
   const bool saved =
     path &&
-    Attempt([&] { ReplaceFile(*path, [&](const Path & hidden) { WriteContourTable(m_Editor.contours, hidden); }); });
+    Attempt([&]
+            { WriteWhole(*path, true, [&](const Path & hidden) { WriteContourTable(m_Editor.contours, hidden); }); });
   m_Changed = m_Changed && !saved;
   return saved;
 }

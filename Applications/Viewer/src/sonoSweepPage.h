@@ -36,9 +36,11 @@ private:
   void Touched(ImagePane::Touch touch, const Vector2 & pixel);
   bool MayReplaceContours();
   void Segment(const std::optional<Vector2> & seed);
+  void DropVessel();
   void Measure(bool changed);
 
   SweepDocument m_Document;
+  Companions m_Pending;
   ContourEditor m_Editor;
   bool m_Changed = false;
   ImagePane * m_Pane;
@@ -52,6 +54,7 @@ private:
   QComboBox * m_Tool = nullptr;
   QComboBox * m_Artery = nullptr;
   QComboBox * m_Boundary = nullptr;
+  QSlider * m_Diameter = nullptr;
   QLabel * m_About = nullptr;
   QLabel * m_Hint = nullptr;
   QLabel * m_Measures = nullptr;

@@ -176,6 +176,17 @@ void VesselView::Show(std::shared_ptr<const VesselDisplay> vessel)
   Pick(std::ranges::max_element(sections, {}, &SectionMeasures::areaStenosis) - sections.begin());
 }
 
+void VesselView::Clear()
+{
+  m_Vessel.reset();
+  for (const char * name : { "lumen", "wall", "section" })
+  {
+    m_Scene.Remove(name);
+  }
+  profile->hide();
+  section->hide();
+}
+
 void VesselView::LookAtIt()
 {
   Eigen::Matrix3Xd points =

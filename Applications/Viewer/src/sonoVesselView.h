@@ -27,6 +27,7 @@ public:
   explicit VesselView(ScenePane & scene);
 
   void Show(std::shared_ptr<const VesselDisplay> vessel);
+  void Clear();
   void LookAtIt();
 
   PlotPane * const profile;

@@ -2,7 +2,7 @@
 #include "sonoError.h"
 #include "sonoMeshFile.h"
 #include "sonoReportFigures.h"
-#include "sonoStudyRecorder.h"
+#include "sonoStagedOutputs.h"
 #include "sonoVolumeSurface.h"
 #include "sonoVolumeTools.h"
 
@@ -11,6 +11,8 @@ namespace sono
 namespace
 {
 const std::array<QColor, 3> axisColours{ QColor(240, 110, 90), QColor(90, 210, 140), QColor(90, 170, 250) };
+
+constexpr const char * surfaceJob = "Building the surface";
 
 QString Percent(int value)
 {
@@ -68,13 +70,17 @@ void VolumePage::AddSliceControls()
     DrawSlices();
     BuildScene();
   };
-  AddText("size", TextOf(fmt::format("{} voxels of {:.3g} mm", fmt::join(m_Grid.size, " x "), m_Grid.spacingMm.x())));
+  AddText("size",
+          TextOf(fmt::format(
+            "{} voxels of {:.3g} mm", fmt::join(m_Grid.size, " x "),
+            fmt::join(m_Grid.spacingMm.head(m_Grid.spacingMm.isConstant(m_Grid.spacingMm.x()) ? 1 : 3), " x "))));
   m_Readout = AddText("readout");
   if (const int phases = static_cast<int>(m_Phases.size()); phases > 1)
   {
     m_Phase = AddSlider(
       "Phase", 0, phases - 1, 0, [=](int phase) { return Percent(100 * phase / phases); }, drawAll);
-    AddPlayer(m_Phase, [=] { return 1000 / phases; });
+    AddPlayer(
+      m_Phase, [=] { return 1000 / phases; }, surfaceJob);
   }
   AddHeading("Slices");
   for (int axis = 0; axis < 3; ++axis)
@@ -89,10 +95,15 @@ void VolumePage::AddSliceControls()
       QString("Turn %1").arg("xyz"[axis]), -90, 90, 0,
       [](int degrees) { return QString::number(degrees) + QChar(0xB0); }, draw);
   }
+  const auto shade = [this]
+  {
+    DrawSlices();
+    RenderVolume();
+  };
   m_Window = AddSlider(
-    "Window", 1, 2000, 1000, [this](int value) { return QString::number(GreyAt(value) - GreyAt(0), 'g', 3); }, drawAll);
+    "Window", 1, 2000, 1000, [this](int value) { return QString::number(GreyAt(value) - GreyAt(0), 'g', 3); }, shade);
   m_Level = AddSlider(
-    "Level", 0, 1000, 500, [this](int value) { return QString::number(GreyAt(value), 'g', 3); }, drawAll);
+    "Level", 0, 1000, 500, [this](int value) { return QString::number(GreyAt(value), 'g', 3); }, shade);
 }
 
 void VolumePage::AddSceneControls()
@@ -120,6 +131,10 @@ void VolumePage::AddSceneControls()
   AddButton("Export the surface...",
             [this]
             {
+              if (worker.Awaits(this, surfaceJob))
+              {
+                throw Error("The surface is still being built.");
+              }
               if (!m_Surface)
               {
                 throw Error("There is no surface yet. Tick Isosurface first.");
@@ -127,7 +142,7 @@ void VolumePage::AddSceneControls()
               if (const auto path = AskWhereToSave("Export the surface", "surface.stl", "Surfaces (*.stl *.ply *.vtp)"))
               {
                 RequireMeshFormat(*path);
-                ReplaceFile(*path, [&](const Path & hidden) { WriteMesh(*m_Surface, hidden); });
+                WriteWhole(*path, true, [&](const Path & hidden) { WriteMesh(*m_Surface, hidden); });
               }
             });
   AddText({}, "Click a slice to move the others. Drag with the right button to measure, and turn the wheel to zoom.");
@@ -178,17 +193,22 @@ void VolumePage::DrawSlices()
   m_Readout->setText(TextOf(fmt::format("At {:.1f} mm: {:.4g}", fmt::join(point, ", "), sampler.At(point))));
 }
 
+void VolumePage::RenderVolume()
+{
+  m_Render->isChecked() ? m_Scene->SetVolume("volume", Shown(), Window()) : m_Scene->Remove("volume");
+}
+
 void VolumePage::BuildScene()
 {
   const bool surface = m_ShowSurface->isChecked(), render = m_Render->isChecked();
-  m_Render->isChecked() ? m_Scene->SetVolume("volume", Shown(), Window()) : m_Scene->Remove("volume");
+  RenderVolume();
   // Slices would hide most of the first surface or rendering.
   if ((surface && !m_Scene->Has("surface")) || (render && sender() == m_Render))
   {
     m_ShowSlices->setChecked(false);
   }
   worker.Start(
-    this, "Building the surface",
+    this, surfaceJob,
     [=, this, volume = Volume::ConstPointer(&Shown()), level = GreyAt(m_Value->value()),
      kept = m_Kept->value()](const Progress & progress)
     {

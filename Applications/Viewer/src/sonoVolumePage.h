@@ -24,6 +24,7 @@ private:
   /** From the indices of the grid that the sliders step through, which is turned for an oblique view. */
   Pose IndexToWorld() const;
   void DrawSlices();
+  void RenderVolume();
   void BuildScene();
 
   std::vector<Volume::Pointer> m_Phases;

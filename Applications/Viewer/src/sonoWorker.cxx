@@ -3,12 +3,23 @@
 
 namespace sono
 {
-void Worker::Start(QObject * owner, const QString & label, Job job)
+void Worker::Cancel(const QObject * owner, const QString & label)
 {
   for (const auto & ticket : m_Tickets)
   {
     ticket->cancelled = ticket->cancelled || (ticket->owner == owner && ticket->label == label);
   }
+}
+
+bool Worker::Awaits(const QObject * owner, const QString & label) const
+{
+  return std::ranges::any_of(m_Tickets, [&](const auto & ticket)
+                             { return !ticket->cancelled && ticket->owner == owner && ticket->label == label; });
+}
+
+void Worker::Start(QObject * owner, const QString & label, Job job)
+{
+  Cancel(owner, label);
   const std::scoped_lock lock(m_Mutex);
   m_Queue.push_back(m_Tickets.emplace_back(std::make_shared<Ticket>(owner, label, std::move(job))));
   m_Arrived.notify_one();

@@ -22,7 +22,10 @@ public:
 
   /** It replaces the owner's earlier job of that label. If the owner is gone by then, its result is dropped. */
   void Start(QObject * owner, const QString & label, Job job);
+  void Cancel(const QObject * owner, const QString & label);
   void CancelAll();
+  /** Whether that job is still to give its result. */
+  bool Awaits(const QObject * owner, const QString & label) const;
   bool IsBusy() const { return !m_Tickets.empty(); }
 
   /** Of the job under way. */

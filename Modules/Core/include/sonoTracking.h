@@ -2,9 +2,15 @@
 
 #include "sonoPoseTable.h"
 #include "sonoTransformGraph.h"
+#include <functional>
 
 namespace sono
 {
+struct Recording;
+
+/** The field that says how much latency has been taken off the frames' times. */
+constexpr const char * latencyField = "AppliedLatencyMs";
+
 /** What is known of a sweep's poses apart from its own file. */
 struct PosingOptions
 {
@@ -27,6 +33,15 @@ void AttachTracking(Sweep & sweep, const PosingOptions & options);
 
 /** The same plane through the same first pixel, with pixels of this size. */
 Pose WithPixelSize(Pose imageToWorld, const Vector2 & sizeMm);
+
+/** The same for a transform that holds the image's scale. Any other stays as it is. */
+ToolSample WithPixelSize(const TransformName & name, ToolSample sample, const Vector2 & sizeMm);
+
+/** The pose of a track whose valid samples are all the same, as those of a calibration in a PLUS sequence are. */
+std::optional<Pose> ConstantPoseOf(const PoseTrack & track);
+
+/** Of the calibration and of all tracks. */
+void ForEachSample(Recording & recording, const std::function<void(const TransformName &, ToolSample &)> & visit);
 
 /** Replaces the times of the frames, and of the transforms that were recorded with them. NaN is no time. */
 void SetFrameTimes(Sweep & sweep, const std::vector<double> & timesS);

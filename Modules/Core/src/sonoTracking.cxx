@@ -2,6 +2,7 @@
 
 #include "sonoError.h"
 #include "sonoSweep.h"
+#include "sonoText.h"
 
 namespace sono
 {
@@ -161,7 +162,96 @@ void RequireSharedTime(const Sweep & sweep, const PoseTrack & track)
                 sweep.name, frames.min()[0], frames.max()[0], poses.min()[0], poses.max()[0]);
   }
 }
+
+/** A file's constant transform is a calibration: a new one replaces it, and a table of the probe's poses needs it. */
+void AdoptCalibration(Sweep & sweep, Recording & recording, const PosingOptions & options)
+{
+  for (const auto & [name, track] : PoseTracks(recording.tracks))
+  {
+    const auto given = options.calibration.find(name);
+    const bool wanted = given != options.calibration.end() || (!options.table.empty() && name.to == "Probe");
+    const auto pose = wanted ? ConstantPoseOf(track) : std::nullopt;
+    if (!pose)
+    {
+      continue;
+    }
+    if (given != options.calibration.end() && !given->second.pose.isApprox(*pose, 1e-4))
+    {
+      sweep.warnings.push_back(fmt::format("{}: the configuration's {} replaces the file's.", sweep.name, name.Text()));
+    }
+    recording.calibration.try_emplace(name, ToolSample{ *pose, ToolStatus::Ok });
+    recording.tracks.erase(name);
+    recording.rawTracks.erase(name);
+  }
+  for (const auto & [name, sample] : options.calibration)
+  {
+    recording.calibration.erase({ name.to, name.from });
+    recording.calibration[name] = sample;
+  }
+}
+
+void NoteLatency(Sweep & sweep, Recording & recording, double latencyMs)
+{
+  const double beforeMs = ParseNumber(FindField(recording.fields, latencyField).value_or("")).value_or(0);
+  if (beforeMs != 0)
+  {
+    sweep.warnings.push_back(
+      fmt::format("{}: a latency of {:g} ms was taken off its times before. These {:g} ms come on top.", sweep.name,
+                  beforeMs, latencyMs));
+  }
+  std::erase_if(recording.fields, [](const auto & field) { return field.first == latencyField; });
+  recording.fields.emplace_back(latencyField, fmt::format("{:g}", beforeMs + latencyMs));
+}
+
+void SetPixelSize(Recording & recording, const Vector2 & sizeMm)
+{
+  RequirePositive(sizeMm.minCoeff(), "The pixel size");
+  recording.pixelSizeMm = sizeMm;
+  const auto cut = recording.tracks.find({ "Image", "CroppedImage" });
+  const auto imageToCut = cut == recording.tracks.end() ? std::nullopt : ConstantPoseOf(cut->second);
+  const Vector2 uncutMm = sizeMm.cwiseProduct(PixelSizeMm(imageToCut.value_or(Pose::Identity())));
+  ForEachSample(recording, [&](const TransformName & name, ToolSample & sample)
+                { sample = WithPixelSize(name, sample, uncutMm); });
+}
 } // namespace
+
+ToolSample WithPixelSize(const TransformName & name, ToolSample sample, const Vector2 & sizeMm)
+{
+  // PLUS's names for the coordinate frames that count in pixels too.
+  const bool scales = name.from == "Image" && !name.to.ends_with("Image") && !name.to.ends_with("Pixel");
+  if (scales && sample.status == ToolStatus::Ok && !FindDefect(sample.pose, true))
+  {
+    sample.pose = WithPixelSize(sample.pose, sizeMm);
+  }
+  return sample;
+}
+
+std::optional<Pose> ConstantPoseOf(const PoseTrack & track)
+{
+  const auto first = std::ranges::find(track.samples, ToolStatus::Ok, &ToolSample::status);
+  const auto differs = [&](const ToolSample & sample)
+  { return sample.status == ToolStatus::Ok && !sample.pose.isApprox(first->pose, 1e-9); };
+  return first == track.samples.end() || std::ranges::any_of(track.samples, differs) ? std::nullopt
+                                                                                     : std::optional(first->pose);
+}
+
+void ForEachSample(Recording & recording, const std::function<void(const TransformName &, ToolSample &)> & visit)
+{
+  for (auto & [name, sample] : recording.calibration)
+  {
+    visit(name, sample);
+  }
+  for (PoseTracks * tracks : { &recording.tracks, &recording.rawTracks })
+  {
+    for (auto & [name, track] : *tracks)
+    {
+      for (ToolSample & sample : track.samples)
+      {
+        visit(name, sample);
+      }
+    }
+  }
+}
 
 Pose WithPixelSize(Pose imageToWorld, const Vector2 & sizeMm)
 {
@@ -174,11 +264,7 @@ void AttachTracking(Sweep & sweep, const PosingOptions & options)
 {
   RequirePositive(options.maxGapS, "The largest gap in time");
   Recording & recording = sweep.EditRecording();
-  for (const auto & [name, sample] : options.calibration)
-  {
-    recording.calibration.erase({ name.to, name.from });
-    recording.calibration[name] = sample;
-  }
+  AdoptCalibration(sweep, recording, options);
   const bool tableByTime = !options.table.empty() && AdoptTable(sweep, recording, options);
   PoseTracks byTime = tableByTime ? recording.rawTracks : options.table.empty() ? options.tracks : PoseTracks{};
   for (Frame & frame : sweep.frames)
@@ -192,6 +278,7 @@ void AttachTracking(Sweep & sweep, const PosingOptions & options)
   }
   if (options.latencyS != 0)
   {
+    NoteLatency(sweep, recording, 1000 * options.latencyS);
     // Inserting keeps what is there, so the tracker's own samples come before those at the frames.
     byTime.insert(recording.rawTracks.begin(), recording.rawTracks.end());
     std::ranges::copy_if(recording.tracks, std::inserter(byTime, byTime.end()),
@@ -205,8 +292,7 @@ void AttachTracking(Sweep & sweep, const PosingOptions & options)
   }
   if (options.pixelSizeMm)
   {
-    RequirePositive(options.pixelSizeMm->minCoeff(), "The pixel size");
-    recording.pixelSizeMm = options.pixelSizeMm;
+    SetPixelSize(recording, *options.pixelSizeMm);
   }
 }
 

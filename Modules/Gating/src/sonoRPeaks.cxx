@@ -1,6 +1,7 @@
 #include "sonoRPeaks.h"
 #include "sonoQrsEvidence.h"
 #include "sonoStatistics.h"
+#include <set>
 
 namespace sono
 {
@@ -125,6 +126,36 @@ std::vector<double> PeaksOfUnbroken(const Ecg & ecg)
 }
 } // namespace
 
+Ecg WithoutCounters(Ecg ecg)
+{
+  // A signal has many levels, and goes both up and down all the time.
+  const auto isCounter = [](const Ecg::Lead & lead)
+  {
+    constexpr std::size_t fewLevels = 4;
+    std::size_t ups = 0, downs = 0, known = 0;
+    std::set<float> levels;
+    for (std::size_t i = 1; i < lead.values.size(); ++i)
+    {
+      if (const float step = lead.values[i] - lead.values[i - 1]; !std::isnan(step))
+      {
+        ++known;
+        ups += step > 0 ? 1 : 0;
+        downs += step < 0 ? 1 : 0;
+        if (levels.size() <= fewLevels)
+        {
+          levels.insert(lead.values[i]);
+        }
+      }
+    }
+    return levels.size() <= fewLevels || 40 * std::min(ups, downs) < known;
+  };
+  if (!std::ranges::all_of(ecg.leads, isCounter))
+  {
+    std::erase_if(ecg.leads, isCounter);
+  }
+  return ecg;
+}
+
 std::vector<double> FindRPeaks(const Ecg & ecg)
 {
   constexpr double largestGapS = 0.1;
@@ -136,7 +167,8 @@ std::vector<double> FindRPeaks(const Ecg & ecg)
     {
       if (timesS[end - 1] - timesS[first] >= 1)
       {
-        std::ranges::copy(PeaksOfUnbroken(ecg.Between(timesS[first], timesS[end - 1])), std::back_inserter(beatsS));
+        std::ranges::copy(PeaksOfUnbroken(WithoutCounters(ecg.Between(timesS[first], timesS[end - 1]))),
+                          std::back_inserter(beatsS));
       }
       first = end;
     }

@@ -36,6 +36,14 @@ struct PlusReconstruction
     ImportanceMask
   };
 
+  /** From the two frames below, if either is named. */
+  std::optional<TransformName> Transform() const
+  {
+    return imageFrame || referenceFrame
+             ? std::optional(TransformName::Between(imageFrame.value_or("Image"), referenceFrame.value_or("Reference")))
+             : std::nullopt;
+  }
+
   std::optional<std::string> imageFrame;
   std::optional<std::string> referenceFrame;
   std::optional<Vector3> spacingMm;

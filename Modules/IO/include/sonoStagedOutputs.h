@@ -2,6 +2,7 @@
 
 #include "sonoFiles.h"
 
+#include <functional>
 #include <map>
 #include <vector>
 
@@ -45,4 +46,7 @@ private:
   std::vector<Path> m_Destinations;
   std::map<Path, Path> m_StageOfFolder;
 };
+
+/** The same for a single file. */
+void WriteWhole(const Path & path, bool replace, const std::function<void(const Path &)> & write);
 } // namespace sono

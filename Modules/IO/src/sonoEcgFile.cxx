@@ -8,7 +8,7 @@ namespace sono
 {
 namespace
 {
-Ecg EcgOfStudy(const Path & path)
+Sweep::Pointer SweepWithEcg(const Path & path)
 {
   std::vector<Sweep::Pointer> sweeps = ReadSweeps(path);
   std::erase_if(sweeps, [](const auto & sweep) { return sweep->recording->ecg.Empty(); });
@@ -17,7 +17,7 @@ Ecg EcgOfStudy(const Path & path)
     throw Error("{} holds {}.", path.string(),
                 sweeps.empty() ? "no ECG" : "several ECGs. Name one sweep, as " + sweeps[0]->name);
   }
-  return sweeps[0]->recording->ecg;
+  return sweeps[0];
 }
 
 Path EcgHeaderOf(const Path & path)
@@ -30,19 +30,25 @@ Path EcgHeaderOf(const Path & path)
 
 } // namespace
 
-Ecg ReadEcg(const Path & path)
+Ecg ReadEcg(const Path & path, const std::function<void(const Path &)> & opened)
 {
   if (IsStudy(path) || path.string().find(".h5:") != std::string::npos)
   {
-    return EcgOfStudy(path);
+    const auto sweep = SweepWithEcg(path);
+    std::ranges::for_each(sweep->recording->files, opened);
+    return sweep->recording->ecg;
   }
   const Path file = EcgHeaderOf(path);
+  opened(file);
   if (ExtensionOf(file) != ".hea")
   {
     return ParseEcgTable(file.string(), ReadText(file));
   }
   return ParseWfdb(file.string(), ReadText(file),
                    [&](const std::string & name)
-                   { return InputFile(file.parent_path() / name).ReadString(0, std::string::npos); });
+                   {
+                     opened(file.parent_path() / name);
+                     return InputFile(file.parent_path() / name).ReadString(0, std::string::npos);
+                   });
 }
 } // namespace sono

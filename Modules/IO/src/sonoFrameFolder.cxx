@@ -171,6 +171,13 @@ Sweep::Pointer JoinFiles(const Path & folder, std::span<const FrameFile> files)
       sweep->frames.push_back(frame);
     }
     recording.files.push_back(part.name);
+    for (const auto & field : part.recording->patient)
+    {
+      if (std::ranges::count(recording.patient, field) == 0)
+      {
+        recording.patient.push_back(field);
+      }
+    }
     std::ranges::copy(part.recording->frameFields, std::back_inserter(recording.frameFields));
   }
   WarnOfMixedFiles(files, *sweep);

@@ -4,11 +4,32 @@
 #include "sonoPlusConfiguration.h"
 #include "sonoPoseTableFile.h"
 #include "sonoTable.h"
+#include "sonoTracking.h"
 
 namespace sono
 {
 namespace
 {
+/** Pictures cannot say that they were cut, so the transforms from the image are made to start at the cut one. */
+Recording ForCutPictures(Recording recording)
+{
+  const auto cut = recording.tracks.find({ "Image", "CroppedImage" });
+  const auto imageToCut = cut == recording.tracks.end() ? std::nullopt : ConstantPoseOf(cut->second);
+  if (!imageToCut)
+  {
+    return recording;
+  }
+  recording.tracks.erase(cut);
+  ForEachSample(recording,
+                [&](const TransformName & name, ToolSample & sample)
+                {
+                  sample.pose = name.from == "Image" ? sample.pose * imageToCut->inverse()
+                                : name.to == "Image" ? *imageToCut * sample.pose
+                                                     : sample.pose;
+                });
+  return recording;
+}
+
 void WriteTracks(const Recording & recording, const Path & folder)
 {
   for (const auto & [tracks, byFrame] : { std::pair(&recording.tracks, true), { &recording.rawTracks, false } })
@@ -50,7 +71,7 @@ void WriteFrameFolder(const Sweep & sweep, const Path & folder, const Progress &
     progress);
   sweep.pixels->Verify();
 
-  const Recording & recording = *sweep.recording;
+  const Recording recording = ForCutPictures(*sweep.recording);
   if (!sweep.PosedFrames().empty())
   {
     const auto written = sweep.Copy();

@@ -151,4 +151,11 @@ void StagedOutputs::Commit()
     MoveIntoPlace(staged, destination, m_Replace);
   }
 }
+
+void WriteWhole(const Path & path, bool replace, const std::function<void(const Path &)> & write)
+{
+  StagedOutputs outputs(replace);
+  write(outputs.Stage(path));
+  outputs.Commit();
+}
 } // namespace sono

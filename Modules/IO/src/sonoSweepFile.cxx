@@ -49,9 +49,8 @@ Sweep::Pointer ReadNamedSweep(const std::string & path)
   }
   return nullptr;
 }
-} // namespace
 
-std::vector<Sweep::Pointer> ReadSweeps(const Path & path)
+std::vector<Sweep::Pointer> ReadByKind(const Path & path)
 {
   if (std::error_code ignored; std::filesystem::is_directory(path, ignored))
   {
@@ -89,6 +88,25 @@ std::vector<Sweep::Pointer> ReadSweeps(const Path & path)
     return { sweep };
   }
   throw Error("{} is DICOM, but holds no image. If it is an index, name the folder of the images.", readable.Name());
+}
+
+} // namespace
+
+std::vector<Sweep::Pointer> ReadSweeps(const Path & path)
+{
+  auto sweeps = ReadByKind(path);
+  // That the patient was once asked for does not hold for later outputs.
+  const auto isPatient = [](const auto & field) { return field.first == "PatientName" || field.first == "PatientID"; };
+  for (const auto & sweep : sweeps)
+  {
+    if (std::ranges::any_of(sweep->recording->fields, isPatient))
+    {
+      Recording & recording = sweep->EditRecording();
+      std::ranges::copy_if(recording.fields, std::back_inserter(recording.patient), isPatient);
+      std::erase_if(recording.fields, isPatient);
+    }
+  }
+  return sweeps;
 }
 
 Sweep::Pointer ReadSweep(const Path & path)

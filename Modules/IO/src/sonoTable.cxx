@@ -146,7 +146,8 @@ Table Table::WithAnyOf(std::string name, std::string_view text, const std::vecto
     for (auto row = splitter.Next(); row && row->line < mostTitleRows; row = splitter.Next())
     {
       table.m_Header = std::move(*row);
-      if (std::ranges::none_of(forms, hasAll))
+      // In a single column, a comma can only be a decimal mark.
+      if (std::ranges::none_of(forms, hasAll) || (delimiter == ',' && table.m_Header.cells.size() == 1))
       {
         continue;
       }

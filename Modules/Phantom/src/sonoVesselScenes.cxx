@@ -167,7 +167,7 @@ Scene CarotidScene(const CarotidOptions & options)
                      { "local_area_stenosis_percent", 100 * (1 - std::pow(1 - share, 2)) },
                      { "plaque_volume_mm3", PlaqueVolume(internal, narrowed) },
                      { "plaque_length_mm", share > 0 ? 2 * plaqueHalfMm : 0 },
-                     { "bifurcation_angle_deg", options.angleDeg } };
+                     { "angle_of_tangents_at_fork_deg", options.angleDeg } };
   AddCentreline(scene, "CCA", common, common);
   AddCentreline(scene, "ICA", internal, narrowed);
   AddCentreline(scene, "ECA", external, external);

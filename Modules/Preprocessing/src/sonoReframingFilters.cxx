@@ -1,6 +1,7 @@
 #include "sonoReframingFilters.h"
 #include "sonoError.h"
 #include "sonoLimits.h"
+#include "sonoTracking.h"
 
 namespace sono
 {
@@ -26,14 +27,11 @@ void Reframe(Sweep & sweep, double factor, const Vector2 & shift)
     *recording.pixelSizeMm /= factor;
   }
   // PLUS's way of keeping a calibration true for frames that were cut.
-  if (!recording.tracks.empty())
+  const PoseTrack uncut{ std::vector(sweep.frames.size(), ToolSample{ Pose::Identity(), ToolStatus::Ok }),
+                         FrameTimesOf(sweep) };
+  for (auto & sample : recording.tracks.try_emplace({ "Image", "CroppedImage" }, uncut).first->second.samples)
   {
-    const PoseTrack uncut{ std::vector(sweep.frames.size(), ToolSample{ Pose::Identity(), ToolStatus::Ok }),
-                           recording.tracks.begin()->second.timesS };
-    for (auto & sample : recording.tracks.try_emplace({ "Image", "CroppedImage" }, uncut).first->second.samples)
-    {
-      sample.pose = oldToNew * sample.pose;
-    }
+    sample.pose = oldToNew * sample.pose;
   }
 
   const auto & format = sweep.Format();

@@ -194,7 +194,13 @@ void SpeckleTrackingFilter::Change(Sweep & sweep)
     }
   }
   const Course & planes = elevation.Planes();
-  scale *= options.lengthMm ? ScaleForLength(sweep, inPlane, planes, *options.lengthMm) : 1;
+  const double stretch = options.lengthMm ? ScaleForLength(sweep, inPlane, planes, *options.lengthMm) : 1;
+  if (std::abs(std::log(stretch)) > 0.2 + 2 * options.curves.uncertainty)
+  {
+    sweep.warnings.push_back(fmt::format("{}: the speckle says {:.1f} mm, and is scaled to the {:g} mm that are given.",
+                                         sweep.name, LengthOf(ChainMoves(inPlane, planes, scale)), *options.lengthMm));
+  }
+  scale *= stretch;
   auto poses = ChainMoves(inPlane, planes, scale);
   m_Summary.backwards = scale * firstSense < 0;
 

@@ -46,6 +46,22 @@ std::optional<CentrelinePoint> TrueSection(const Scene & scene, Artery artery, c
   return std::nullopt;
 }
 
+/** Of the true centreline, between the branch's sections at 0 and 10 mm. */
+Vector3 TrueCourse(const Scene & scene, const VesselModel & model, Artery artery)
+{
+  const auto centreAt = [&](double positionMm) -> Vector3
+  {
+    const auto * branch = model.Find(artery);
+    const auto truth = branch ? TrueSection(scene, artery,
+                                            std::ranges::min(branch->sections, {},
+                                                             [&](const VesselSection & section)
+                                                             { return std::abs(section.positionMm - positionMm); }))
+                              : std::nullopt;
+    return truth ? truth->wallCentre : Vector3::Constant(NAN);
+  };
+  return (centreAt(10) - centreAt(0)).normalized();
+}
+
 /** The paper's Tables I and II, on the sections that are clear of the fork. */
 void ReportTables(const Trial & trial, const std::string & name, const Scene & scene, const Modelled & found,
                   double leeway)
@@ -87,6 +103,10 @@ void ReportTables(const Trial & trial, const std::string & name, const Scene & s
                std::abs(measures.diameterStenosis.value - TruthOf(scene, "local_diameter_stenosis_percent")));
   trial.AtMost(3 * leeway, name + ", local area error, points",
                std::abs(measures.areaStenosis.value - TruthOf(scene, "local_area_stenosis_percent")));
+  trial.AtMost(2 * leeway, name + ", bifurcation angle error, degrees",
+               std::abs(measures.bifurcationAngleDeg.value_or(NAN) -
+                        Degrees(std::acos(TrueCourse(scene, found.model, Artery::Internal)
+                                            .dot(TrueCourse(scene, found.model, Artery::External))))));
 }
 
 /** Whether the intervals of NASCET, of the local stenosis and of the plaque's volume hold the truth. */

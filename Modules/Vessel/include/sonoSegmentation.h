@@ -33,6 +33,7 @@ struct Segmentation
 Segmentation SegmentArtery(
   const Sweep & sweep, const SegmentationOptions & options, const Progress & progress = [](double) {});
 
-/** A volume as posed slices, in the one of 13 directions that cuts an artery most squarely. */
-Sweep::Pointer SliceAcrossArtery(const Volume & volume, double usualRadiusMm = 3.3);
+/** A volume as posed slices, in the one of 13 directions that cuts an artery most squarely. They depend on
+ * the volume alone, since stored contours refer to them. */
+Sweep::Pointer SliceAcrossArtery(const Volume & volume);
 } // namespace sono

@@ -10,6 +10,9 @@ namespace sono
 constexpr int ringVertices = 64;
 using Ring = Eigen::Matrix<double, 3, ringVertices>;
 
+/** A contour of less confidence should be looked at. */
+constexpr double doubtfulConfidence = 0.4;
+
 struct VesselSection
 {
   Pose planeToWorld; // rigid; its origin is the wall's centroid, and its z runs along the vessel
@@ -31,12 +34,13 @@ struct VesselBranch
   std::vector<VesselSection> sections = {};                  // perpendicular to it, and whole
   double scatterMm = 0;                                      // of the lumen's radius from one contour to the next
   std::vector<std::pair<std::size_t, double>> shiftsMm = {}; // by which each frame's contours were realigned
+  bool mayBeNarrower = false;                                // its narrowest place is not seen well
 };
 
 struct VesselModel
 {
   std::vector<VesselBranch> branches; // the common artery first, if there is one
-  bool hasWall = true;                // without wall contours, the lumen stands in
+  bool hasWall = true;                // not if the ICA, or every branch, has lumen contours only
   std::vector<std::string> warnings = {};
 
   const VesselBranch * Find(Artery artery) const;
@@ -57,6 +61,9 @@ VesselModel BuildVesselModel(const Sweep & sweep, std::span<const Contour> conto
 
 /** The curve that a contour stands for, in its pixels. A closed one ends at its start. */
 Polygon OutlineOf(const Contour & contour);
+
+/** The frame whose contours show this point of the vessel best. */
+std::size_t FrameNearest(const Sweep & sweep, std::span<const Contour> contours, const Vector3 & point);
 
 /** The branch cut by any plane, nearest to the point. Nothing unless the plane cuts all the way around it there. */
 std::optional<VesselSection> Reslice(const VesselBranch & branch, const Vector3 & point, const Vector3 & normal);

@@ -183,13 +183,53 @@ double ScatterOf(const std::vector<VesselSlice> & slices)
   return RobustSpread(bendsMm) / std::sqrt(6);
 }
 
+/** Of a stenosis whose contours break off, are doubtful, or are narrower than a beam can show: its narrowest frame. */
+std::optional<std::size_t> FindUnseenStenosis(const std::vector<VesselSlice> & slices)
+{
+  constexpr double narrowestSeenMm = 0.9;
+  std::vector<double> diametersMm, stepsMm;
+  for (std::size_t i = 0; i < slices.size(); ++i)
+  {
+    diametersMm.push_back(DiameterOf(slices[i].lumen.empty() ? slices[i].wall : slices[i].lumen));
+    stepsMm.push_back(slices[i].positionMm - slices[i - (i > 0 ? 1 : 0)].positionMm);
+  }
+  const auto at = std::ranges::min_element(diametersMm) - diametersMm.begin();
+  const double longestStepMm = std::max(1.0, 2.5 * Median(stepsMm));
+  bool unseen = at + 2 >= std::ssize(slices) || (slices[at].confidence && diametersMm[at] < narrowestSeenMm);
+  for (auto i = std::max<std::ptrdiff_t>(0, at - 2); i < std::min(at + 4, std::ssize(slices)); ++i)
+  {
+    unseen = unseen || stepsMm[i] > longestStepMm || slices[i].confidence.value_or(1) < doubtfulConfidence;
+  }
+  return unseen && diametersMm[at] < 0.5 * Quantile(diametersMm, 0.9) ? std::optional(slices[at].frame) : std::nullopt;
+}
+
+/** A wall alone means that there is no plaque. But between nearby lumens with plaque, a lumen was just not traced. */
+Eigen::VectorXd LumenWeights(const std::vector<VesselSlice> & slices, const std::vector<bool> & hasPlaque)
+{
+  constexpr double longestBridgeMm = 6;
+  Eigen::VectorXd weights = Eigen::VectorXd::Ones(std::ssize(slices));
+  std::optional<Eigen::Index> last;
+  for (Eigen::Index i = 0; i < weights.size(); ++i)
+  {
+    if (!slices[i].lumen.empty())
+    {
+      if (last && (hasPlaque[*last] || hasPlaque[i]) &&
+          slices[i].positionMm - slices[*last].positionMm < longestBridgeMm)
+      {
+        weights.segment(*last + 1, i - *last - 1).setZero();
+      }
+      last = i;
+    }
+  }
+  return weights;
+}
+
 /** The lumen is fitted as its offset from the finished wall, which is 0 where there is no plaque. */
 void FitLumenRings(const std::vector<VesselSlice> & slices, const Eigen::MatrixXd & wallsAtSlices, double p,
-                   VesselBranch & branch)
+                   VesselBranch & branch, std::vector<std::string> & warnings)
 {
-  const auto spline = SplineOver(slices, Eigen::VectorXd::Ones(std::ssize(slices)), p);
   Eigen::MatrixXd offsets = Eigen::MatrixXd::Zero(std::ssize(slices), RingRow::SizeAtCompileTime);
-  std::vector<bool> diseased(spline.Knots());
+  std::vector<bool> hasPlaque(slices.size());
   for (std::size_t i = 0; i < slices.size(); ++i)
   {
     const VesselSlice & slice = slices[i];
@@ -199,17 +239,39 @@ void FitLumenRings(const std::vector<VesselSlice> & slices, const Eigen::MatrixX
     }
     const Ring wall = RingRow(wallsAtSlices.row(i)).reshaped(3, ringVertices);
     Ring lumen = MatchedRing(slice.lumen, slice.planeToWorld, &wall);
-    if (HasPlaque(lumen, slice, slice.wall.empty() ? InPlane(wall, slice.planeToWorld) : slice.wall))
+    hasPlaque[i] = HasPlaque(lumen, slice, slice.wall.empty() ? InPlane(wall, slice.planeToWorld) : slice.wall);
+    if (hasPlaque[i])
     {
       // Into the smoothed wall's plane, from which a frame's own differs by the tracker's jitter.
       const Pose plane = PlaneOf(wall);
       lumen -= plane.linear().col(2) * (plane.linear().col(2).transpose() * (lumen.colwise() - plane.translation()));
       offsets.row(i) = (lumen - wall).reshaped().transpose();
+    }
+  }
+  const Eigen::VectorXd weights = LumenWeights(slices, hasPlaque);
+  const auto spline = SplineOver(slices, weights, p);
+  std::vector<bool> diseased(spline.Knots());
+  std::vector<std::size_t> bridged;
+  for (std::size_t i = 0; i < slices.size(); ++i)
+  {
+    if (weights[i] == 0)
+    {
+      bridged.push_back(slices[i].frame);
+    }
+    if (hasPlaque[i] || weights[i] == 0)
+    {
       std::fill(diseased.begin() + static_cast<int>(spline.KnotOf(slices[i - (i > 0 ? 1 : 0)].positionMm)),
                 diseased.begin() + 1 +
                   static_cast<int>(std::ceil(spline.KnotOf(slices[std::min(i + 1, slices.size() - 1)].positionMm))),
                 true);
     }
+  }
+  if (!bridged.empty())
+  {
+    std::ranges::sort(bridged);
+    warnings.push_back(
+      fmt::format("In frame {}, the {} has no lumen contour, though plaque lies close by. It is interpolated.",
+                  DescribeRanges(bridged), ArteryNames().WordFor(branch.artery)));
   }
   const Eigen::MatrixXd knots = spline.Fit(offsets);
   branch.lumen = branch.wall;
@@ -280,6 +342,15 @@ VesselBranch FitBranch(Artery artery, std::vector<VesselSlice> slices, const Ves
     }
   }
 
+  if (const auto frame = FindUnseenStenosis(slices))
+  {
+    branch.mayBeNarrower = true;
+    warnings.push_back(
+      fmt::format("The lumen of the {} is not seen well at its narrowest, near frame {}. The stenosis may "
+                  "be tighter than the figures say, up to an occlusion.",
+                  name, *frame));
+  }
+
   Eigen::MatrixXd walls = Eigen::MatrixXd::Zero(std::ssize(slices), RingRow::SizeAtCompileTime);
   std::optional<Ring> last;
   for (std::size_t i = 0; i < slices.size(); ++i)
@@ -296,7 +367,7 @@ VesselBranch FitBranch(Artery artery, std::vector<VesselSlice> slices, const Ves
   {
     branch.wall.emplace_back(RingRow(knots.row(knot)).reshaped(3, ringVertices));
   }
-  FitLumenRings(slices, spline.AtPlaces(knots), smoothing.lumen, branch);
+  FitLumenRings(slices, spline.AtPlaces(knots), smoothing.lumen, branch, warnings);
   return branch;
 }
 } // namespace sono

@@ -52,7 +52,9 @@ private:
     {
       const double mayChangeMm = 0.5 + 0.2 * seen.lumen.RadiusMm() +
                                  0.7 * std::abs(m_Images.PositionMm(image) - m_Images.PositionMm(seen.image));
-      return lumen.confidence >= leastLumenConfidence &&
+      // A lumen that is narrower than the beam vanishes, and the dark spots of the plaque must not pass for it.
+      const bool wasNarrow = seen.lumen.RadiusMm() < 0.9 && seen.lumen.confidence >= 0.6;
+      return lumen.confidence >= (wasNarrow ? 0.6 : leastLumenConfidence) &&
              std::abs(lumen.RadiusMm() - seen.lumen.RadiusMm()) < mayChangeMm &&
              m_Images.Extent().contains(lumen.centreMm) && !(m_Forked && other && other->Beyond(lumen.centreMm) < 0);
     };

@@ -62,6 +62,23 @@ std::array<std::vector<BranchImage>, 3> BranchesOf(const std::vector<ImageLumens
   return branches;
 }
 
+/** Empties the trunk or a branch that the sweep only touches, and so cannot be modelled. */
+bool DropStubs(std::array<std::vector<BranchImage>, 3> & branches, const ArteryImages & images)
+{
+  constexpr double leastMm = 4;
+  const auto isStub = [&](const std::vector<BranchImage> & branch)
+  {
+    return !branch.empty() && (branch.size() < 3 || std::abs(images.PositionMm(branch.back().image) -
+                                                             images.PositionMm(branch.front().image)) < leastMm);
+  };
+  const bool some =
+    std::ranges::any_of(branches, isStub) &&
+    std::ranges::any_of(branches, [&](const auto & branch) { return !branch.empty() && !isStub(branch); });
+  std::ranges::replace_if(
+    branches, [&](const auto & branch) { return some && isStub(branch); }, std::vector<BranchImage>());
+  return some;
+}
+
 double UsualRadiusOf(const std::vector<RadialContour> & walls)
 {
   std::vector<double> radiiMm;
@@ -88,7 +105,8 @@ Segmentation SegmentArtery(const Sweep & sweep, const SegmentationOptions & opti
           "{}: no artery was found. The frames must cut across it. Check the pixel size, or point at it with --seed.",
           sweep.name);
   }
-  const auto branches = BranchesOf(TrackLumens(images, start, lumen, PartOf(progress, 0.3, 0.6)));
+  auto branches = BranchesOf(TrackLumens(images, start, lumen, PartOf(progress, 0.3, 0.6)));
+  const bool hadStubs = DropStubs(branches, images);
   std::array<std::vector<RadialContour>, 3> walls;
   for (int branch = 0; branch < 3; ++branch)
   {
@@ -96,7 +114,7 @@ Segmentation SegmentArtery(const Sweep & sweep, const SegmentationOptions & opti
     progress(0.7 + 0.1 * branch);
   }
 
-  const bool forked = !branches[1].empty();
+  const bool forked = !branches[1].empty() || !branches[2].empty();
   const bool firstIsInternal = (UsualRadiusOf(walls[1]) >= UsualRadiusOf(walls[2])) != options.narrowerIsInternal;
   const std::array arteries{ forked ? Artery::Common : options.single,
                              firstIsInternal ? Artery::Internal : Artery::External,
@@ -104,6 +122,11 @@ Segmentation SegmentArtery(const Sweep & sweep, const SegmentationOptions & opti
   // Clear edges mean little if it may be no artery at all.
   const double likeness = options.seed ? 1 : std::min(1.0, (circle.score - 0.35) / 0.35);
   Segmentation result{ {}, sweep.Copy() };
+  if (hadStubs)
+  {
+    result.sweep->warnings.push_back(
+      fmt::format("{}: at the fork, a branch is seen for too short a way, and gets no contours.", sweep.name));
+  }
   std::vector<bool> shown(sweep.frames.size());
   for (int branch = 0; branch < 3; ++branch)
   {
@@ -131,13 +154,13 @@ Segmentation SegmentArtery(const Sweep & sweep, const SegmentationOptions & opti
   }
   if (forked && !branches[0].empty())
   {
-    result.forkFrame =
-      images.FrameOf((branches[0][0].image < branches[1][0].image ? branches[1].front() : branches[1].back()).image);
+    const auto & branch = branches[branches[1].empty() ? 2 : 1];
+    result.forkFrame = images.FrameOf((branches[0][0].image < branch[0].image ? branch.front() : branch.back()).image);
   }
   return result;
 }
 
-Sweep::Pointer SliceAcrossArtery(const Volume & volume, double usualRadiusMm)
+Sweep::Pointer SliceAcrossArtery(const Volume & volume)
 {
   const Grid own = Grid::Of(volume);
   const auto slicesAlong = [&](const Vector3 & direction, double pixelMm, std::optional<int> count)
@@ -158,21 +181,32 @@ Sweep::Pointer SliceAcrossArtery(const Volume & volume, double usualRadiusMm)
     return SlicesOf(slices.GetPointer());
   };
   const double pixelMm = std::max(0.1, own.spacingMm.minCoeff());
-  std::array<std::pair<double, Vector3>, 13> merits;
-  ParallelFor(merits.size(),
-              [&](std::size_t i)
-              {
-                const Vector3 direction =
-                  (own.axes *
-                   (Eigen::Vector3i((14 + i) % 3, (14 + i) / 3 % 3, (14 + i) / 9).cast<double>() - Vector3::Ones()))
-                    .normalized();
-                const ArteryImages images(*slicesAlong(direction, pixelMm, 4), { pixelMm, pixelMm });
-                merits[i] = { 0, direction };
-                for (std::size_t image = 0; image < images.Count(); ++image)
+  using Merit = std::pair<double, Vector3>;
+  Merit best(-1, Vector3::UnitZ());
+  std::array<Merit, 13> merits;
+  constexpr int tried = 4;
+  for (const double usualRadiusMm : { 3.3, 1.5, 7.5 })
+  {
+    ParallelFor(merits.size(),
+                [&](std::size_t i)
                 {
-                  merits[i].first += std::max(0.0, DetectArtery(images, image, { usualRadiusMm }).score);
-                }
-              });
-  return slicesAlong(std::ranges::max(merits, {}, &std::pair<double, Vector3>::first).second, pixelMm, std::nullopt);
+                  const Vector3 direction =
+                    (own.axes *
+                     (Eigen::Vector3i((14 + i) % 3, (14 + i) / 3 % 3, (14 + i) / 9).cast<double>() - Vector3::Ones()))
+                      .normalized();
+                  const ArteryImages images(*slicesAlong(direction, pixelMm, tried), { pixelMm, pixelMm });
+                  merits[i] = { 0, direction };
+                  for (std::size_t image = 0; image < images.Count(); ++image)
+                  {
+                    merits[i].first += std::max(0.0, DetectArtery(images, image, { usualRadiusMm }).score);
+                  }
+                });
+    best = std::ranges::max({ best, std::ranges::max(merits, {}, &Merit::first) }, {}, &Merit::first);
+    if (best.first >= tried * leastArteryScore)
+    {
+      break;
+    }
+  }
+  return slicesAlong(best.second, pixelMm, std::nullopt);
 }
 } // namespace sono

@@ -24,6 +24,13 @@ Estimate WithSpread(double value, double sigma, double most = 100)
   return { value, std::max(0.0, value - 1.96 * sigma), std::min(most, value + 1.96 * sigma) };
 }
 
+Estimate StenosisIn(const VesselBranch & branch, double value, double sigma)
+{
+  Estimate estimate = WithSpread(value, sigma);
+  estimate.high = branch.mayBeNarrower ? 100 : estimate.high;
+  return estimate;
+}
+
 double AreaCovered(const VesselSurface & surface)
 {
   double areaMm2 = 0;
@@ -79,7 +86,7 @@ void MeasureNascet(const VesselModel & model, double errorMm, VesselMeasures & m
       // One edge is against plaque and the other against the wall, so their offsets do not cancel.
       const double sigma =
         200 / distalMm * std::hypot(errorMm, errorMm * share, model.Find(Artery::Internal)->scatterMm);
-      measures.nascet = WithSpread(100 * (1 - share), sigma);
+      measures.nascet = StenosisIn(*model.Find(Artery::Internal), 100 * (1 - share), sigma);
       measures.narrowestDiameterMm = narrowest->lumenDiameterMm;
       measures.distalDiameterMm = distalMm;
       return;
@@ -95,8 +102,9 @@ void MeasureLocalStenosis(const VesselModel & model, double errorMm, VesselMeasu
   {
     const auto worst = std::ranges::max(measures.profile, {}, stenosis);
     const double share = 1 - worst.*stenosis / 100;
-    return WithSpread(worst.*stenosis, 200 / worst.wallDiameterMm *
-                                         std::hypot(errorMm, errorMm * share, model.Find(worst.artery)->scatterMm));
+    return StenosisIn(*model.Find(worst.artery), worst.*stenosis,
+                      200 / worst.wallDiameterMm *
+                        std::hypot(errorMm, errorMm * share, model.Find(worst.artery)->scatterMm));
   };
   measures.worstSection =
     std::ranges::max_element(measures.profile, {}, &SectionMeasures::areaStenosis) - measures.profile.begin();
@@ -109,12 +117,14 @@ void MeasureLocalStenosis(const VesselModel & model, double errorMm, VesselMeasu
 
 void MeasurePlaque(const VesselSurfaces & surfaces, double errorMm, VesselMeasures & measures)
 {
+  constexpr double smallPlaqueMm2 = 40; // which an error of the boundaries would hide
   measures.wallVolumeMm3 = surfaces.wall.mesh.VolumeMm3();
   measures.lumenVolumeMm3 = surfaces.lumen.mesh.VolumeMm3();
   measures.plaqueSurfaceMm2 = AreaCovered(surfaces.lumen);
   const double plaqueMm3 = std::max(0.0, measures.wallVolumeMm3 - measures.lumenVolumeMm3);
-  measures.plaqueVolumeMm3 =
-    WithSpread(plaqueMm3, errorMm * std::hypot(AreaCovered(surfaces.wall), measures.plaqueSurfaceMm2), INFINITY);
+  measures.plaqueVolumeMm3 = WithSpread(
+    plaqueMm3, errorMm * std::max(smallPlaqueMm2, std::hypot(AreaCovered(surfaces.wall), measures.plaqueSurfaceMm2)),
+    INFINITY);
 
   double diseasedMm3 = 0, narrowedMm3 = 0;
   std::map<Artery, double> lengthsMm;

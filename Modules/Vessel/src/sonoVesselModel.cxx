@@ -11,6 +11,33 @@ double MiddleFrameOf(const std::vector<VesselSlice> & slices)
   return static_cast<double>(slices[slices.size() / 2].frame);
 }
 
+bool HasWall(const VesselSlice & slice)
+{
+  return !slice.wall.empty();
+}
+
+/** Before the first wall and after the last, since a spline cannot be trusted beyond its contours. */
+void TakeLumenForWall(std::vector<VesselSlice> & slices, std::string_view name, std::vector<std::string> & warnings)
+{
+  const auto first = std::ranges::find_if(slices, HasWall);
+  const auto end = std::find_if(slices.rbegin(), slices.rend(), HasWall).base();
+  std::vector<std::size_t> frames;
+  for (auto slice = slices.begin(); slice != slices.end(); ++slice)
+  {
+    if (slice < first || slice >= end)
+    {
+      std::swap(slice->wall, slice->lumen);
+      frames.push_back(slice->frame);
+    }
+  }
+  if (!frames.empty())
+  {
+    warnings.push_back(
+      fmt::format("The {} has no wall contour in frame {}. Its lumen stands in, so no plaque counts there.", name,
+                  DescribeRanges(frames)));
+  }
+}
+
 /** The common artery ends in the outline of the branches' first rings, in the plane of the wider one. */
 void EndAtBranches(std::vector<VesselSlice> & trunk, std::span<const VesselBranch> branches)
 {
@@ -115,14 +142,14 @@ VesselModel BuildVesselModel(const Sweep & sweep, std::span<const Contour> conto
   for (const auto & [name, artery] : ArteryNames())
   {
     auto & own = slices[static_cast<int>(artery)] = SlicesOfArtery(sweep, contours, artery, model.warnings);
-    const auto hasWall = [](const VesselSlice & slice) { return !slice.wall.empty(); };
-    if (std::ranges::none_of(own, hasWall))
+    if (std::ranges::none_of(own, HasWall))
     {
       // A stenosis would be smoothed away with the wall's parameter.
       smoothings[static_cast<int>(artery)].wall = std::min(smoothing.lumen, 0.99);
-      std::ranges::for_each(own, [](VesselSlice & slice) { std::swap(slice.wall, slice.lumen); });
+      model.hasWall = model.hasWall && (own.empty() || artery != Artery::Internal);
     }
-    if (const auto walls = std::ranges::count_if(own, hasWall); !own.empty() && walls < leastContours)
+    TakeLumenForWall(own, name, model.warnings);
+    if (const auto walls = std::ranges::count_if(own, HasWall); !own.empty() && walls < leastContours)
     {
       throw Error("The {} has a contour around it in {} frames only, from frame {} on, and needs {}.", name, walls,
                   own[0].frame, leastContours);

@@ -13,6 +13,16 @@ std::string NameOf(const Contour & contour)
                      ArteryNames().WordFor(contour.artery));
 }
 
+Vector3 MiddleOf(const Contour & contour)
+{
+  Vector3 middle = Vector3::Zero();
+  for (const Vector2 & point : contour.points)
+  {
+    middle.head<2>() += point / static_cast<double>(contour.points.size());
+  }
+  return middle;
+}
+
 Polygon CurveOf(const Contour & contour, const Pose & storedToPlane)
 {
   const bool open = contour.boundary == Boundary::Plaque && !contour.isEllipse;
@@ -86,6 +96,12 @@ std::vector<VesselSlice> SlicesOfArtery(const Sweep & sweep, std::span<const Con
       throw Error("{} is outside the sweep: {} has the frames 0 to {}.", NameOf(contour), sweep.name,
                   sweep.frames.size() - 1);
     }
+    if (const Vector3 middle = sweep.recording->storedToImage * MiddleOf(contour);
+        !Eigen::AlignedBox2d(Vector2(-0.5, -0.5), Vector2(sweep.Format().columns, sweep.Format().rows))
+           .contains(middle.head<2>()))
+    {
+      throw Error("{} lies outside the image. Is the table in the pixels of {}?", NameOf(contour), sweep.name);
+    }
     if (contour.artery == artery)
     {
       byFrame[contour.frame][static_cast<int>(contour.boundary)] = &contour;
@@ -109,6 +125,7 @@ std::vector<VesselSlice> SlicesOfArtery(const Sweep & sweep, std::span<const Con
     const auto [wall, lumen, plaque] = traced;
     slice.wall = curveOf(wall);
     slice.lumen = curveOf(lumen);
+    slice.confidence = lumen ? lumen->confidence : std::nullopt;
     if (plaque && (!wall || lumen))
     {
       throw Error("{} needs a wall contour, and takes the place of a lumen contour.", NameOf(*plaque));
@@ -146,5 +163,20 @@ Polygon OutlineOf(const Contour & contour)
   outline.insert(outline.end(), contour.points.size() < 3 || open ? 0 : 1,
                  outline.empty() ? Vector2::Zero() : Vector2(outline[0]));
   return outline;
+}
+
+std::size_t FrameNearest(const Sweep & sweep, std::span<const Contour> contours, const Vector3 & point)
+{
+  std::pair<double, std::size_t> nearest(INFINITY, 0);
+  for (const Contour & contour : contours)
+  {
+    if (const auto & pose = sweep.frames.at(contour.frame).imageToWorld; pose && sweep.frames[contour.frame].IsUsable())
+    {
+      // The plane alone may also cut another limb of a vessel that turns back.
+      const Vector3 offset = *pose * sweep.recording->storedToImage * MiddleOf(contour) - point;
+      nearest = std::min(nearest, { std::abs(offset.dot(NormalOf(*pose))) + 0.1 * offset.norm(), contour.frame });
+    }
+  }
+  return nearest.second;
 }
 } // namespace sono

@@ -12,6 +12,7 @@ struct VesselSlice
   Polygon wall = {};  // empty if only the lumen was traced here
   Polygon lumen = {}; // empty if there is no plaque
   double positionMm = 0;
+  std::optional<double> confidence = std::nullopt; // of a lumen that was found
 
   Vector3 Centre() const
   {

@@ -46,6 +46,34 @@ TEST_F(Inputs, InfoMeasuresTheSweep)
   EXPECT_NEAR(info["largest_gap_mm"], 0.5, 1e-6);
 }
 
+TEST_F(Inputs, TimesOfAStudyCanBeShiftedAndALatencyIsRemembered)
+{
+  Result("convert -o study.h5 --latency 20 " + posed);
+  EXPECT_EQ(Result("info study.h5")["applied_latency_ms"], 20);
+  EXPECT_THAT(Run("info study.h5 --latency 20").messages, HasSubstr("come on top"));
+  EXPECT_NEAR(Result("compound study.h5 --start-time 100.2 -o v.mha")["origin_mm"][2], 1, 1e-6);
+}
+
+TEST_F(Inputs, OneTableByFrameServesOneSweep)
+{
+  Result("convert -o again " + posed);
+  EXPECT_THAT(Refusal(1, "compound frames again --poses again/poses.csv -o v.mha"), HasSubstr("poses of one sweep"));
+  EXPECT_THAT(Run("convert again -o back.h5").messages, HasSubstr("--poses again/poses.csv"));
+}
+
+TEST_F(Inputs, TheStudyOfAnEcgIsNotReplaced)
+{
+  folder.Write("ecg.csv", "time_s,I\n100,0\n101,1\n");
+  Result("convert -o study.h5 --ecg ecg.csv " + posed);
+  EXPECT_THAT(Refusal(1, "convert frames --ecg study.h5:frames -o study.h5 --force"), HasSubstr("is an input"));
+}
+
+TEST_F(Inputs, OneColumnMayHaveDecimalCommas)
+{
+  folder.Write("times.csv", "time_s\n0\n0,5\n1\n1,5\n2\n2,5\n");
+  EXPECT_EQ(Result("info frames --times times.csv")["frame_rate_hz"], 2);
+}
+
 TEST_F(Inputs, EachMistakeNamesItsFlag)
 {
   EXPECT_THAT(Refusal(1, "info frames --poses poses.csv"), HasSubstr("--pose-unit m"));

@@ -50,6 +50,41 @@ protected:
 };
 } // namespace
 
+TEST_F(Tracked, ConvertKeepsWhatAReconstructionWouldLeaveOut)
+{
+  Configure(
+    "<VolumeReconstruction OutputSpacing='1 1 1' SkipInterval='2' ClipRectangleOrigin='1 1' ClipRectangleSize='2 2'/>");
+  EXPECT_EQ(Result("convert sweep.mha --config probe.xml -o study.h5")["frames"], 4);
+  EXPECT_THAT(ReadSweep(folder / "study.h5")->pixels->ReadGrey(3).values, Each(180));
+}
+
+TEST_F(Tracked, AStoredCalibrationFollowsTheFlags)
+{
+  Result("convert sweep.mha --config probe.xml --pixel-size 0.5 -o larger.mha");
+  EXPECT_EQ(Result("info larger.mha")["pixel_size_mm"].dump(), "[0.5,0.5]");
+  const auto replaced = Result("info larger.mha --config probe.xml");
+  EXPECT_EQ(replaced["pixel_size_mm"].dump(), "[0.25,0.25]");
+  EXPECT_THAT(replaced["warnings"].dump(), HasSubstr("replaces the file's"));
+}
+
+TEST_F(Tracked, CutFramesKeepTheirPlaceInAFolder)
+{
+  Result("convert sweep.mha --config probe.xml --crop 4,2,3,3 -o cut");
+  EXPECT_EQ(Result("compound cut --config cut/probe.xml --poses cut/ProbeToTracker.csv -o v.mha")["origin_mm"].dump(),
+            "[1.0,0.5,0.0]");
+}
+
+TEST_F(Tracked, TheWorldCanBeTurnedForSlicer)
+{
+  EXPECT_EQ(Result(compound + "--negate-xy -o v.mha")["origin_mm"].dump(), "[-2.0,-1.0,0.0]");
+}
+
+TEST_F(Tracked, AnEarlyFailureIsJsonToo)
+{
+  EXPECT_THAT(nlohmann::json::parse(Run("info sweep.mha --unknown --json").output)["error"].dump(),
+              HasSubstr("--unknown"));
+}
+
 TEST_F(Tracked, InfoGivesTheSizeAndThePixelSizeOnceItIsKnown)
 {
   const auto info = Result("info sweep.mha");

@@ -219,6 +219,9 @@ TEST_F(Viewer, ADrawnContourChangesTheMeasuresAndIsNotLost)
   Drag("frame", Qt::LeftButton, At("frame", 84.5, 75), At("frame", 90, 75));
   Settle();
   EXPECT_NE(TextIn("measures"), drawn);
+  Click("Undo");
+  Settle();
+  EXPECT_EQ(TextIn("measures"), drawn);
   QTest::mouseClick(&Find("profile"), Qt::LeftButton, {}, Find<PlotPane>("profile").Placement().map(QPoint(20, 0)));
   EXPECT_GT(Find<QSlider>("Frame").value(), 33);
 

@@ -79,6 +79,21 @@ TEST(RPeaks, ALeadThatFallsOffDoesNoHarm)
   EXPECT_THAT(Within(FindRPeaks(ecg), 1, 29), Pointwise(DoubleNear(0.008), Within(heart.BeatsS(), 1, 29)));
 }
 
+TEST(RPeaks, CountersAndMarkersAreNoLeads)
+{
+  const Heartbeat heart(70, 12, 2);
+  Ecg ecg = SampleEcg(heart, 12, 250, { .noise = 0.05 });
+  for (const auto & column :
+       std::vector<std::function<double(double)>>{
+         [](double timeS) { return 250 * timeS; }, [](double timeS) { return std::fmod(timeS, 0.5) < 0.02 ? 1 : 0; },
+         [](double timeS) { return std::round(70 + 9 * std::sin(std::floor(timeS))); } })
+  {
+    std::ranges::transform(ecg.timesS, std::back_inserter(ecg.leads.emplace_back().values), column);
+  }
+  EXPECT_EQ(WithoutCounters(ecg).leads.size(), 1U);
+  EXPECT_THAT(Within(FindRPeaks(ecg), 1, 11), Pointwise(DoubleNear(0.008), Within(heart.BeatsS(), 1, 11)));
+}
+
 TEST(RPeaks, TheStreamFindsEachBeatOnceAndSoon)
 {
   const Heartbeat heart(80, 20, 5);

@@ -4,6 +4,7 @@
 #include "sonoScenes.h"
 #include "sonoSweepSimulator.h"
 #include "sonoTesting.h"
+#include "sonoVesselModel.h"
 
 namespace sono
 {
@@ -83,5 +84,14 @@ TEST(Segmentation, SlicesAVolumeAcrossItsArtery)
   const Grid alongX{ { 60, 80, 80 }, Vector3::Constant(0.25), { 10, 5, 0 }, RotationBy({ 0, Radians(-90), 0 }) };
   EXPECT_NEAR(std::abs(NormalOf(*SliceAcrossArtery(*TrueVolume(scene, {}, alongX))->frames[0].imageToWorld).z()), 1,
               1e-6);
+}
+
+TEST(Segmentation, InventsNoLumenInAnOcclusion)
+{
+  const Scene scene = CarotidScene({ .stenosisPercent = 100 });
+  const auto sweep = NeckScan(scene);
+  const auto model = BuildVesselModel(*sweep, SegmentArtery(*sweep, { sweep->PosedPixelSizeMm() }).contours);
+  EXPECT_TRUE(model.Find(Artery::Internal)->mayBeNarrower);
+  EXPECT_FALSE(model.Find(Artery::External)->mayBeNarrower);
 }
 } // namespace sono

@@ -15,7 +15,7 @@ Polygon CircleAt(const Vector2 & centre, double radius, int points = 40)
   return circle;
 }
 
-/** Frames with pixels of 1 mm. */
+/** Frames with pixels of 1 mm, which are counted from their middle. */
 Sweep::Pointer FramesAt(
   int count, const std::function<Pose(int)> & poseOf =
                [](int frame) {
@@ -25,9 +25,11 @@ Sweep::Pointer FramesAt(
   std::vector<Pose> poses(count);
   for (int frame = 0; frame < count; ++frame)
   {
-    poses[frame] = poseOf(frame);
+    poses[frame] = poseOf(frame) * Eigen::Translation3d(-16, -16, 0);
   }
-  return Sweep::FromPixels(std::make_shared<MemoryFrames>(FrameFormat{ 2, 2 }, count), poses);
+  auto sweep = Sweep::FromPixels(std::make_shared<MemoryFrames>(FrameFormat{ 32, 32 }, count), poses);
+  sweep->EditRecording().storedToImage = Eigen::Translation3d(16, 16, 0);
+  return sweep;
 }
 
 /** A wall of 3 mm radius, and a lumen on its side that loses this share at frame 25. */
@@ -77,6 +79,37 @@ TEST(VesselModel, HasNoNascetWithoutAHealthyDistalPart)
               HasSubstr("parallel walls"));
   EXPECT_THAT(MeasuresOf(BuildVesselModel(*FramesAt(60), NarrowedTube(60, 0.6, Artery::Common))).whyNoNascet,
               HasSubstr("no ICA"));
+}
+
+TEST(VesselModel, TakesAWallOrALumenThatIsTracedInSomeFramesOnly)
+{
+  const auto without = [](Boundary boundary, const std::function<bool(std::size_t)> & inFrame)
+  {
+    auto contours = NarrowedTube(60, 0.6);
+    std::erase_if(contours,
+                  [&](const Contour & contour) { return contour.boundary == boundary && inFrame(contour.frame); });
+    return BuildVesselModel(*FramesAt(60), contours);
+  };
+  const auto alongPlaque = without(Boundary::Wall, [](std::size_t frame) { return frame < 12 || frame > 38; });
+  const auto everyFifth = without(Boundary::Lumen, [](std::size_t frame) { return frame % 5 != 0; });
+  EXPECT_THAT(alongPlaque.warnings, ElementsAre(HasSubstr("no wall contour in frame 0 to 11, 39 to 59")));
+  EXPECT_THAT(everyFifth.warnings, ElementsAre(HasSubstr("It is interpolated")));
+  for (const auto * model : { &alongPlaque, &everyFifth })
+  {
+    EXPECT_NEAR(model->branches[0].sections.back().positionMm, 29.5, 0.6);
+    EXPECT_NEAR(MeasuresOf(*model).nascet.value().value, 60, 1);
+  }
+  EXPECT_FALSE(without(Boundary::Wall, [](std::size_t) { return true; }).hasWall);
+}
+
+TEST(VesselModel, AStenosisThatIsNotSeenWellMayBeAnOcclusion)
+{
+  auto contours = NarrowedTube(60, 0.9);
+  EXPECT_LT(MeasuresOf(BuildVesselModel(*FramesAt(60), contours)).nascet.value().high, 99);
+  std::erase_if(contours, [](const Contour & contour) { return contour.frame > 21 && contour.frame < 29; });
+  const auto model = BuildVesselModel(*FramesAt(60), contours);
+  EXPECT_THAT(model.warnings, Contains(HasSubstr("may be tighter")));
+  EXPECT_EQ(MeasuresOf(model).nascet.value().high, 100);
 }
 
 TEST(VesselModel, PutsASlippedFrameBackAndAllowsForGoingBack)
@@ -176,6 +209,11 @@ TEST(VesselModel, NamesTheFrameOfABadContour)
               AllOf(HasSubstr("Frame 3"), HasSubstr("2 different points")));
   EXPECT_THAT(errorWith([](auto & contours) { contours[0].frame = 20; }),
               AllOf(HasSubstr("Frame 20"), HasSubstr("outside the sweep")));
+  EXPECT_THAT(errorWith(
+                [](auto & contours) {
+                  contours[4].points = CircleAt({ 40, 0 }, 3);
+                }),
+              AllOf(HasSubstr("Frame 2"), HasSubstr("outside the image")));
   EXPECT_THAT(errorWith([](auto & contours) { contours.erase(contours.begin(), contours.end() - 4); }),
               AllOf(HasSubstr("frame 18"), HasSubstr("needs 3")));
 }
