@@ -20,7 +20,8 @@ set(SONOWEAVE_SANITIZE "" CACHE STRING "For -fsanitize; see Utilities/sanitize")
 if(SONOWEAVE_SANITIZE)
   # The instrumented code draws false warnings.
   add_compile_options(-O1 -g1 -w -fsanitize=${SONOWEAVE_SANITIZE} -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
-  add_link_options(-fsanitize=${SONOWEAVE_SANITIZE})
+  # The sanitizers call dlopen themselves, and then only the older kind of run path leads to the plug-ins.
+  add_link_options(-fsanitize=${SONOWEAVE_SANITIZE} LINKER:--disable-new-dtags)
 endif()
 
 find_program(CCACHE ccache)

@@ -63,6 +63,11 @@ if(SONOWEAVE_VIEWER)
   set_tests_properties(Viewer PROPERTIES TIMEOUT 600 PROCESSORS 2)
 endif()
 
+# These have builds of their own, and are named here so that the lint reads them.
+add_library(SonoweaveLinted OBJECT EXCLUDE_FROM_ALL ../Examples/SmoothVolume/SmoothVolume.cxx Fuzz/Driver/sonoFuzzDriver.cxx)
+target_include_directories(SonoweaveLinted PRIVATE Fuzz)
+target_link_libraries(SonoweaveLinted PRIVATE Sonoweave::Compounding Sonoweave::IO)
+
 foreach(script installed cohort)
   add_test(NAME Shipping.${script} COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/Shipping/${script}" "${PROJECT_SOURCE_DIR}" "${PROJECT_BINARY_DIR}")
   set_tests_properties(Shipping.${script} PROPERTIES TIMEOUT 600 LABELS shipping)

@@ -1,5 +1,6 @@
 #include "sonoAcquisition.h"
 
+#include <fmt/format.h>
 #include <mutex>
 
 namespace sono

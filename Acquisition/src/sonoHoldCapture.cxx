@@ -2,6 +2,7 @@
 #include "sonoGatingFilter.h"
 #include "sonoPosingFilter.h"
 #include "sonoSweepMotion.h"
+#include <fmt/format.h>
 
 namespace sono
 {
@@ -113,9 +114,10 @@ std::optional<HoldCapture::Outcome> HoldCapture::Add(const Batch & batch)
 Sweep::Pointer HoldCapture::AsSweep() const
 {
   Batch all;
-  for (std::size_t number = 0; number < m_Captures.size(); ++number)
+  for (const Capture & capture : m_Captures)
   {
-    Batch batch = m_Captures[number].batch;
+    const auto number = &capture - m_Captures.data();
+    Batch batch = capture.batch;
     std::ranges::for_each(batch.frames,
                           [&](ImageEvent & frame) { frame.fields.emplace_back(captureField, fmt::to_string(number)); });
     all.Append(batch);

@@ -109,7 +109,7 @@ FlagGroup GatingFlags(bool withPhases)
 
 std::vector<double> RequireRPeaks(Run & run, const Ecg & ecg, const std::string & name)
 {
-  const auto beatsS = FindRPeaks(ecg);
+  auto beatsS = FindRPeaks(ecg);
   const double durationS = ecg.Empty() ? 0 : ecg.timesS.back() - ecg.timesS.front();
   const double rateHz = BeatsPerMinute(ecg.timesS).value_or(0) / 60;
   if (rateHz < 50)

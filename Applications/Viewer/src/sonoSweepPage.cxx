@@ -246,7 +246,7 @@ void SweepPage::Segment(const std::optional<Vector2> & seed)
   {
     throw Error("The pixel size is not known. Open a calibration, or set it in the File menu.");
   }
-  const auto options = std::make_shared<SegmentationOptions>(*m_Document.pixelMm);
+  const auto options = std::make_shared<SegmentationOptions>(SegmentationOptions{ *m_Document.pixelMm });
   options->single = Chosen().artery;
   options->usualRadiusMm = m_Diameter->value() / 20.0;
   if (seed)

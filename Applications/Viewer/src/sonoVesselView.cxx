@@ -4,6 +4,7 @@
 #include "sonoTable.h"
 
 #include "sonoMeshFile.h"
+#include <Eigen/Eigenvalues>
 #include <nlohmann/json.hpp>
 #include <vtkPointData.h>
 #include <vtkPolyData.h>

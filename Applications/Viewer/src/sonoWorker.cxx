@@ -20,8 +20,10 @@ bool Worker::Awaits(const QObject * owner, const QString & label) const
 void Worker::Start(QObject * owner, const QString & label, Job job)
 {
   Cancel(owner, label);
+  const auto ticket = m_Tickets.emplace_back(std::make_shared<Ticket>());
+  std::tie(ticket->owner, ticket->label, ticket->job) = std::tuple(owner, label, std::move(job));
   const std::scoped_lock lock(m_Mutex);
-  m_Queue.push_back(m_Tickets.emplace_back(std::make_shared<Ticket>(owner, label, std::move(job))));
+  m_Queue.push_back(ticket);
   m_Arrived.notify_one();
 }
 

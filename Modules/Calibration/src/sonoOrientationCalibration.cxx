@@ -4,6 +4,7 @@
 #include "sonoPlaneCalibration.h"
 #include "sonoRandom.h"
 #include "sonoStatistics.h"
+#include <Eigen/Eigenvalues>
 
 namespace sono
 {

@@ -1,6 +1,7 @@
 #include "sonoStylusCalibration.h"
 #include "sonoError.h"
 #include "sonoLeastSquares.h"
+#include <Eigen/Eigenvalues>
 
 namespace sono
 {

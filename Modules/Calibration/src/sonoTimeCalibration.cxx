@@ -3,6 +3,7 @@
 #include "sonoPlaneCalibration.h"
 #include "sonoSignal.h"
 #include "sonoStatistics.h"
+#include <Eigen/Eigenvalues>
 
 namespace sono
 {

@@ -1,4 +1,5 @@
 #include "sonoLeastSquares.h"
+#include <Eigen/Eigenvalues>
 #include <unsupported/Eigen/LevenbergMarquardt>
 
 namespace sono

@@ -1,6 +1,7 @@
 #include "sonoRPeaks.h"
 #include "sonoQrsEvidence.h"
 #include "sonoStatistics.h"
+#include <numeric>
 #include <set>
 
 namespace sono

@@ -2,6 +2,7 @@
 #include "sonoPullbackFilters.h"
 #include "sonoSignal.h"
 #include "sonoTracking.h"
+#include <numeric>
 
 namespace sono
 {

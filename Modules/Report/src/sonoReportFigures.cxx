@@ -1,6 +1,7 @@
 #include "sonoReportFigures.h"
 #include "sonoStatistics.h"
 #include "sonoSweepMotion.h"
+#include <Eigen/Eigenvalues>
 
 namespace sono
 {

@@ -22,11 +22,11 @@ double LatencyErrorMs(Random & random, double spoilMm)
     Pose pose = Rigid({ 0, 0.1 * std::sin(timeS), 0 }, { 0, 0, 35 + 10 * std::sin(5 * timeS + std::sin(timeS)) });
     return pose.rotate(downwards).translate(Vector3(-25.4, 0, 0));
   };
-  std::vector<Pose> poses;
+  std::vector<Pose> poses(150);
   std::vector<double> timesS;
-  for (int frame = 0; frame < 150; ++frame)
+  for (int frame = 0; frame < std::ssize(poses); ++frame)
   {
-    poses.push_back(poseAt(timesS.emplace_back(1 + frame / 15.0) - latencyS));
+    poses[frame] = poseAt(timesS.emplace_back(1 + frame / 15.0) - latencyS);
   }
   const auto video = ScanFloor(poses, random.Bits());
   SetFrameTimes(*video, timesS);

@@ -18,6 +18,7 @@ namespace
 std::vector<double> OffsetsFrom(const std::vector<double> & trueS, const std::vector<double> & foundS)
 {
   std::vector<double> offsetsS;
+  offsetsS.reserve(foundS.size());
   for (const double timeS : foundS)
   {
     offsetsS.push_back(timeS - std::ranges::min(trueS, {}, [&](double beatS) { return std::abs(beatS - timeS); }));

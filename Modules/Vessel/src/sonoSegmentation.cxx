@@ -201,7 +201,7 @@ Sweep::Pointer SliceAcrossArtery(const Volume & volume)
                     merits[i].first += std::max(0.0, DetectArtery(images, image, { usualRadiusMm }).score);
                   }
                 });
-    best = std::ranges::max({ best, std::ranges::max(merits, {}, &Merit::first) }, {}, &Merit::first);
+    best = std::ranges::max(best, *std::ranges::max_element(merits, {}, &Merit::first), {}, &Merit::first);
     if (best.first >= tried * leastArteryScore)
     {
       break;

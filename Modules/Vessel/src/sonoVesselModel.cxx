@@ -6,9 +6,9 @@ namespace sono
 {
 namespace
 {
-double MiddleFrameOf(const std::vector<VesselSlice> & slices)
+std::size_t MiddleFrameOf(const std::vector<VesselSlice> & slices)
 {
-  return static_cast<double>(slices[slices.size() / 2].frame);
+  return slices[slices.size() / 2].frame;
 }
 
 bool HasWall(const VesselSlice & slice)

@@ -81,7 +81,8 @@ Volume::Pointer Sampled(const Grid & grid, const std::function<double(const Vect
 void Describe(VesselSurface & surface, const VesselField & own, const std::function<double(const Vector3 &)> & plaqueAt,
               double stepMm)
 {
-  const auto & [points, triangles] = surface.mesh;
+  const auto & points = surface.mesh.points;
+  const auto & triangles = surface.mesh.triangles;
   surface.plaqueMm.resize(points.size());
   std::vector<int> caps(points.size());
   ParallelForRanges(points.size(), 4096,

@@ -19,11 +19,11 @@ Pose OverTheFloor(double heightMm, const Vector3 & turn = Vector3::Zero(), doubl
 
 TimeCalibration TimeOf(const std::function<double(double)> & heightAt, double latencyS)
 {
-  std::vector<Pose> poses;
+  std::vector<Pose> poses(60);
   std::vector<double> timesS;
-  for (int frame = 0; frame < 60; ++frame)
+  for (int frame = 0; frame < std::ssize(poses); ++frame)
   {
-    poses.push_back(OverTheFloor(heightAt(timesS.emplace_back(1 + frame / 10.0) - latencyS)));
+    poses[frame] = OverTheFloor(heightAt(timesS.emplace_back(1 + frame / 10.0) - latencyS));
   }
   const auto video = ScanFloor(poses, 1);
   SetFrameTimes(*video, timesS);

@@ -2,6 +2,7 @@
 
 #include "sonoMemory.h"
 
+#include <algorithm>
 #include <numeric>
 
 namespace sono

@@ -223,9 +223,9 @@ Ecg ReadStudyEcg(hid_t group)
     ReadList<std::array<char, studyNameBytes>>(group, "ecg_leads", Hdf5TextType(studyNameBytes), limits::ecgLeads);
   for (std::size_t lead = 0, leads = array->Shape()[1]; lead < leads; ++lead)
   {
-    auto & read = ecg.leads.emplace_back(
-      lead < names.size() ? std::string(names[lead].data(), strnlen(names[lead].data(), studyNameBytes))
-                          : fmt::format("lead_{}", lead + 1));
+    auto & read = ecg.leads.emplace_back();
+    read.name = lead < names.size() ? std::string(names[lead].data(), strnlen(names[lead].data(), studyNameBytes))
+                                    : fmt::format("lead_{}", lead + 1);
     for (std::size_t sample = 0; sample < ecg.timesS.size(); ++sample)
     {
       read.values.push_back(values[sample * leads + lead]);
