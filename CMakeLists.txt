@@ -4,6 +4,7 @@ project(Sonoweave VERSION 0.1.0 LANGUAGES C CXX)
 option(SONOWEAVE_VIEWER "Build sonoweave-view, which needs Qt" ON)
 option(BUILD_TESTING "Build the tests and the benchmarks" ON)
 
+set(CMAKE_INSTALL_DOCDIR share/doc/sonoweave CACHE PATH "The manual")
 include(GNUInstallDirs)
 include(CMake/Compiler.cmake)
 include(CMake/Dependencies.cmake)

@@ -13,7 +13,7 @@ install(TARGETS sonoweave ${plugins} RUNTIME COMPONENT program LIBRARY DESTINATI
 install(FILES "${generated}/sonoweave.1" DESTINATION "${CMAKE_INSTALL_MANDIR}/man1" COMPONENT program)
 install(FILES "${generated}/sonoweave" DESTINATION "${CMAKE_INSTALL_DATADIR}/bash-completion/completions" COMPONENT program)
 install(FILES README.md LICENSE TYPE DOC COMPONENT program)
-install(DIRECTORY Documentation TYPE DOC COMPONENT program)
+install(DIRECTORY Documentation Examples TYPE DOC USE_SOURCE_PERMISSIONS COMPONENT program)
 
 if(SONOWEAVE_VIEWER)
   install(TARGETS sonoweave-view RUNTIME COMPONENT view)

@@ -20,7 +20,6 @@ public:
 
   /** Adds the posed frames. Throws if the volume would not fit in memory. */
   void Add(const Sweep & piece);
-  std::size_t FramesUsed() const { return m_Frames; }
 
   /** Null while no voxel has a value. */
   Volume::Pointer Snapshot() const;
@@ -35,6 +34,5 @@ private:
   Grid m_Lattice;
   std::map<std::array<int, 3>, std::vector<Eigen::Vector2d>> m_Blocks; // sums and weights
   VoxelBox m_Filled;
-  std::size_t m_Frames = 0;
 };
 } // namespace sono

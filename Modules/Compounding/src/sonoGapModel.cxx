@@ -26,7 +26,8 @@ void VisitMatches(const WorkingFrame & first, const WorkingFrame & second, const
     {
       // Reading between pixels smooths. Scattering the places keeps that from favouring any one shift.
       const double scatter = row * plane.columns + column;
-      const Vector3 place(column + std::fmod(0.7548777 * scatter, 1.0), row + std::fmod(0.5698403 * scatter, 1.0), 0);
+      const auto fractionOf = [](double value) { return value - static_cast<double>(static_cast<int>(value)); };
+      const Vector3 place(column + fractionOf(0.7548777 * scatter), row + fractionOf(0.5698403 * scatter), 0);
       const Vector2 flow =
         model.flow[0].Empty() ? Vector2::Zero() : Vector2(model.flow[0](column, row), model.flow[1](column, row));
       const Vector2 shift = ((1 - model.follow) * (firstToSecond * place - place).head<2>() + flow) / 2;

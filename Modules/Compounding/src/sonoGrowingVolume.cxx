@@ -46,7 +46,6 @@ void GrowingVolume::Add(const Sweep & piece)
   {
     Add(piece, frames);
   }
-  m_Frames += frames.size();
 }
 
 void GrowingVolume::Add(const Sweep & piece, std::span<const std::size_t> frames)

@@ -9,13 +9,13 @@ namespace
 {
 constexpr std::array axisNames{ "x", "y", "z" };
 
-/** The largest value over a range of slices. */
+/** The mean over a range of slices. Their maximum would show only the bright layer under the skin. */
 ReportPicture SlicePicture(const Volume & volume, int axis, int first, int end,
                            const std::function<Raster<Rgb>(const Plane &)> & colour)
 {
   const Grid grid = Grid::Of(volume);
   const auto [across, down] = SliceAxesOf(axis);
-  Plane plane(grid.size[across], grid.size[down], -INFINITY);
+  Plane plane(grid.size[across], grid.size[down], 0);
   Index3 index;
   for (index[down] = 0; index[down] < plane.rows; ++index[down])
   {
@@ -23,13 +23,13 @@ ReportPicture SlicePicture(const Volume & volume, int axis, int first, int end,
     {
       for (index[across] = 0; index[across] < plane.columns; ++index[across])
       {
-        float & most = plane(index[across], index[down]);
-        most = std::max(most, volume.GetBufferPointer()[grid.Offset(index)]);
+        const float value = volume.GetBufferPointer()[grid.Offset(index)];
+        plane(index[across], index[down]) += std::isnan(value) ? 0 : value / static_cast<float>(end - first);
       }
     }
   }
   return { fmt::format("{} of {}; {} runs to the right, and {} down.",
-                       end - first > 1 ? "The maximum along all" : "The middle", axisNames[axis], axisNames[across],
+                       end - first > 1 ? "The mean along all" : "The middle", axisNames[axis], axisNames[across],
                        axisNames[down]),
            colour(plane),
            { grid.spacingMm[across], grid.spacingMm[down] } };
@@ -92,7 +92,8 @@ void AddVolumePictures(HtmlReport & report, const Volume & volume)
   AddMiddleSlices(report, volume, grey);
   int shortest = 0;
   const int slices = Grid::Of(volume).size.minCoeff(&shortest);
-  report.Add(SlicePicture(volume, shortest, 0, slices, grey));
+  report.Add(SlicePicture(volume, shortest, 0, slices,
+                          [](const Plane & plane) { return InGrey(plane, DisplayRangeOf(plane.values)); }));
 }
 
 void AddCoveragePictures(HtmlReport & report, const Volume & coverage)

@@ -143,6 +143,7 @@ void MeasurePlaque(const VesselSurfaces & surfaces, double errorMm, VesselMeasur
   }
   measures.plaqueLengthMm =
     lengthsMm[Artery::Common] + std::max(lengthsMm[Artery::Internal], lengthsMm[Artery::External]);
+  measures.volumetricStenosis.high = measures.areaStenosis.high;
   if (diseasedMm3 > 0)
   {
     measures.volumetricStenosis = WithSpread(100 * narrowedMm3 / diseasedMm3,
