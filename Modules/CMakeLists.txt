@@ -1,5 +1,10 @@
 # These links are the record of which module may use which.
 sono_add_module(Core)
+if(SONOWEAVE_SANITIZE)
+  # ITK's neighbourhood iterator adds to null pointers that it never follows.
+  set_source_files_properties(Core/src/sonoVolumeTools.cxx PROPERTIES COMPILE_OPTIONS -fno-sanitize=pointer-overflow)
+endif()
+
 sono_add_module(IO
   PUBLIC Sonoweave::Core
   PRIVATE ITKIOMeta ITKIONIFTI ITKIONRRD ITKIOPNG ITKIOJPEG ITKIOBMP ITKIOTIFF ITKTransform PkgConfig::Isal

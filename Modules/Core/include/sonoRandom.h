@@ -16,7 +16,7 @@ constexpr std::uint64_t Hash(std::uint64_t bits)
 
 constexpr std::uint64_t Hash(std::uint64_t seed, std::int64_t x, std::int64_t y, std::int64_t z)
 {
-  return Hash(seed + x * 0x9E3779B97F4A7C15 + y * 0xC2B2AE3D27D4EB4F + z * 0x165667B19E3779F9);
+  return Hash(seed + x * 0x9E3779B97F4A7C15 + y * 0xC2B2AE3D27D4EB4F + z * 0x165667B19E3779F9U);
 }
 
 /** Random numbers that are the same with every standard library, whose distributions are not. */

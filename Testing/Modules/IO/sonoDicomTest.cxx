@@ -68,6 +68,9 @@ protected:
     DJLSEncoderRegistration::registerCodecs();
     EXPECT_TRUE(data.chooseRepresentation(syntax, nullptr).good());
     EXPECT_TRUE(file.saveFile((folder / name).c_str(), syntax).good());
+    DcmRLEEncoderRegistration::cleanup();
+    DJEncoderRegistration::cleanup();
+    DJLSEncoderRegistration::cleanup();
     return folder / name;
   }
 

@@ -10,7 +10,6 @@
 #include <dcmtk/oflog/oflog.h>
 
 #include <chrono>
-#include <mutex>
 #include <numeric>
 
 namespace sono
@@ -146,17 +145,26 @@ Fields FieldsOf(DcmItem & data, std::initializer_list<DcmTagKey> tags)
   return fields;
 }
 
+struct Decoders
+{
+  Decoders()
+  {
+    OFLog::configure(OFLogger::OFF_LOG_LEVEL);
+    DJDecoderRegistration::registerCodecs();
+    DJLSDecoderRegistration::registerCodecs();
+    DcmRLEDecoderRegistration::registerCodecs();
+  }
+  ~Decoders()
+  {
+    DJDecoderRegistration::cleanup();
+    DJLSDecoderRegistration::cleanup();
+    DcmRLEDecoderRegistration::cleanup();
+  }
+};
+
 FrameFile ReadDicom(const Path & path)
 {
-  static std::once_flag once;
-  std::call_once(once,
-                 []
-                 {
-                   OFLog::configure(OFLogger::OFF_LOG_LEVEL);
-                   DJDecoderRegistration::registerCodecs();
-                   DJLSDecoderRegistration::registerCodecs();
-                   DcmRLEDecoderRegistration::registerCodecs();
-                 });
+  static const Decoders decoders;
   if (std::filesystem::file_size(path) > limits::dicomFileBytes)
   {
     throw Error("{} is too large for a DICOM file: the limit is {} GiB.", path.string(), limits::dicomFileBytes >> 30);
