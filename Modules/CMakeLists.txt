@@ -19,7 +19,7 @@ sono_add_module(Calibration PUBLIC Sonoweave::Core)
 sono_add_module(Vessel PUBLIC Sonoweave::Core)
 sono_add_module(Sensorless PUBLIC Sonoweave::Core)
 sono_add_module(Pullback PUBLIC Sonoweave::Core)
-sono_add_module(Report PUBLIC Sonoweave::Core PRIVATE Boost::headers PNG::PNG)
+sono_add_module(Report PUBLIC Sonoweave::Vessel PRIVATE Boost::headers PNG::PNG)
 sono_add_module(Phantom PUBLIC Sonoweave::Core)
 sono_add_module(Validation PUBLIC Sonoweave::Compounding Sonoweave::Phantom
   PRIVATE Sonoweave::Fusion Sonoweave::Preprocessing Sonoweave::SliceAlignment Sonoweave::VolumeRegistration

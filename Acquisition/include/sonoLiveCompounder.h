@@ -3,6 +3,7 @@
 #include "sonoGrowingVolume.h"
 #include "sonoIgtlServer.h"
 
+#include "sonoClippingFilter.h"
 #include <condition_variable>
 #include <deque>
 #include <thread>
@@ -14,7 +15,8 @@ class LiveCompounder
 {
 public:
   /** With a server, its clients get the volume as the IMAGE "Volume" once a second. */
-  explicit LiveCompounder(const GrowingOptions & options, std::unique_ptr<IgtlServer> server = nullptr);
+  explicit LiveCompounder(const GrowingOptions & options, std::unique_ptr<IgtlServer> server = nullptr,
+                          ClippingOptions clipping = {});
 
   /** Posed frames. They are passed over if the volume has fallen far behind. */
   void Add(Sweep::Pointer piece);
@@ -34,6 +36,7 @@ private:
   mutable std::mutex m_VolumeMutex;
   GrowingVolume m_Volume;
   std::unique_ptr<IgtlServer> m_Server;
+  ClippingOptions m_Clipping;
   PixelType m_Type = PixelType::Float;
   mutable std::mutex m_Mutex;
   std::condition_variable_any m_Arrived;

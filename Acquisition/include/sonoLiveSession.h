@@ -23,10 +23,11 @@ public:
     std::optional<double> movedMm = std::nullopt;
     std::size_t captures = 0;
     std::size_t captureChanges = 0;
-    std::vector<NoticeEvent> notices = {}; // the last few
+    std::vector<NoticeEvent> notices = {}; // the last few, and what keeps the volume from growing
   };
 
-  LiveSession(std::vector<AcquiredSource> sources, const SynchronisingOptions & synchronising, PosingOptions posing);
+  LiveSession(std::vector<AcquiredSource> sources, const SynchronisingOptions & synchronising, PosingOptions posing,
+              ClippingOptions clipping);
 
   View Look() const;
   /** Of what has been recorded or captured; null while that is nothing. */
@@ -43,12 +44,15 @@ private:
   void Order(std::function<void()> order);
   void Run(const std::stop_token & stop);
   void Take(const Batch & batch);
-  Sweep::Pointer Posed(Sweep::Pointer sweep) const;
+  /** Unposed if that fails, since a wrong calibration must not end the recording. */
+  Sweep::Pointer Posed(Sweep::Pointer sweep);
   void RegrowFromCaptures();
   void Publish(const Batch & batch);
 
   Acquisition m_Acquisition;
   PosingOptions m_Posing;
+  ClippingOptions m_Clipping;
+  std::string m_PosingFault;
   HoldCapture m_Hold;
   std::optional<StudyRecorder> m_Recorder;
   std::vector<NoticeEvent> m_Notices;

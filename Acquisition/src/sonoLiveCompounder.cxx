@@ -3,9 +3,11 @@
 
 namespace sono
 {
-LiveCompounder::LiveCompounder(const GrowingOptions & options, std::unique_ptr<IgtlServer> server)
+LiveCompounder::LiveCompounder(const GrowingOptions & options, std::unique_ptr<IgtlServer> server,
+                               ClippingOptions clipping)
   : m_Volume(options)
   , m_Server(std::move(server))
+  , m_Clipping(std::move(clipping))
   , m_Thread([this](const std::stop_token & stop) { Run(stop); })
 {
 }
@@ -54,8 +56,9 @@ void LiveCompounder::Run(const std::stop_token & stop)
         m_Bytes -= piece->frames.size() * piece->Format().Bytes();
         lock.unlock();
         m_Type = piece->Format().type;
+        const auto clipped = piece->PosedFrames().empty() ? piece : Apply<ClippingFilter>(piece, m_Clipping);
         const std::scoped_lock changing(m_VolumeMutex);
-        m_Volume.Add(*piece);
+        m_Volume.Add(*clipped);
       }
       else if (lock.unlock(); stop.stop_requested())
       {

@@ -1,14 +1,16 @@
 #include "sonoLiveSession.h"
+#include "sonoError.h"
 #include "sonoPosingFilter.h"
 
 namespace sono
 {
 LiveSession::LiveSession(std::vector<AcquiredSource> sources, const SynchronisingOptions & synchronising,
-                         PosingOptions posing)
+                         PosingOptions posing, ClippingOptions clipping)
   : m_Acquisition(std::move(sources), synchronising)
   , m_Posing(std::move(posing))
+  , m_Clipping(std::move(clipping))
   , m_Hold(m_Posing)
-  , m_Volume(std::make_shared<LiveCompounder>(GrowingOptions{}))
+  , m_Volume(std::make_shared<LiveCompounder>(GrowingOptions{}, nullptr, m_Clipping))
   , m_Thread([this](const std::stop_token & stop) { Run(stop); })
 {
 }
@@ -73,15 +75,26 @@ void LiveSession::DeleteCaptures(bool all)
     });
 }
 
-Sweep::Pointer LiveSession::Posed(Sweep::Pointer sweep) const
+Sweep::Pointer LiveSession::Posed(Sweep::Pointer sweep)
 {
-  return !sweep->frames.empty() && PosingFilter::CanPose(*sweep, m_Posing) ? Apply<PosingFilter>(sweep, m_Posing)
-                                                                           : std::move(sweep);
+  try
+  {
+    if (!sweep->frames.empty() && PosingFilter::CanPose(*sweep, m_Posing))
+    {
+      sweep = Apply<PosingFilter>(sweep, m_Posing);
+      m_PosingFault.clear();
+    }
+  }
+  catch (const Error & error)
+  {
+    m_PosingFault = error.what();
+  }
+  return sweep;
 }
 
 void LiveSession::RegrowFromCaptures()
 {
-  auto volume = std::make_shared<LiveCompounder>(GrowingOptions{});
+  auto volume = std::make_shared<LiveCompounder>(GrowingOptions{}, nullptr, m_Clipping);
   volume->Add(Posed(m_Hold.AsSweep()));
   const std::scoped_lock lock(m_Mutex);
   m_Volume.swap(volume);
@@ -131,6 +144,11 @@ void LiveSession::Publish(const Batch & batch)
   m_Notices.erase(m_Notices.begin(), m_Notices.end() - std::min(mostNotices, std::ssize(m_Notices)));
   const auto frame = batch.frames.empty() ? nullptr : Posed(Batch{ { batch.frames.back() } }.AsSweep());
   const Ecg & ecg = m_Hold.Heart().Recent();
+  auto notices = m_Notices;
+  if (const auto fault = m_PosingFault.empty() ? m_Volume->Fault() : m_PosingFault; !fault.empty())
+  {
+    notices.push_back({ fmt::format("The volume does not grow. {}", fault), true });
+  }
   const std::scoped_lock lock(m_Mutex);
   m_View = { frame ? frame : m_View.frame,
              ecg.Empty() ? ecg : ecg.Between(ecg.timesS.back() - 3, ecg.timesS.back()),
@@ -142,7 +160,7 @@ void LiveSession::Publish(const Batch & batch)
              m_Hold.MovedMm(),
              m_Hold.Captures().size(),
              m_View.captureChanges,
-             m_Notices };
+             std::move(notices) };
 }
 
 void LiveSession::Run(const std::stop_token & stop)

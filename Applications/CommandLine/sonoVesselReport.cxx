@@ -1,4 +1,5 @@
 #include "sonoVesselReport.h"
+#include "sonoProfilePlot.h"
 #include "sonoReportFigures.h"
 #include "sonoStatistics.h"
 
@@ -6,26 +7,6 @@ namespace sono
 {
 namespace
 {
-Plot ProfilePlot(Plot plot, const VesselModel & model, const VesselMeasures & measures, double SectionMeasures::*value)
-{
-  for (const auto & branch : model.branches)
-  {
-    auto & points = plot.series.emplace_back(PlotSeries{ ArteryNames().WordFor(branch.artery) }).points;
-    const double startMm =
-      branch.artery == Artery::Common && model.branches.size() > 1 ? -branch.sections.back().positionMm : 0;
-    for (const auto & section : measures.profile)
-    {
-      if (section.artery == branch.artery)
-      {
-        points.emplace_back(startMm + section.positionMm, section.*value);
-      }
-    }
-  }
-  plot.xLabel = model.branches.size() > 1 ? "mm from the fork" : "mm along the vessel";
-  plot.fromZero = true;
-  return plot;
-}
-
 ReportPicture FrameWithContours(const Sweep & sweep, std::span<const Contour> contours, std::size_t frame)
 {
   const Plane grey = sweep.pixels->ReadGrey(frame);
@@ -66,8 +47,8 @@ void AddVesselToReport(HtmlReport & report, const Sweep & sweep, std::span<const
   const double thickestMm = std::max(1.0F, std::ranges::max(surfaces.lumen.plaqueMm));
   report.Add(PictureOfSurface(fmt::format("The lumen. Red lies {:.1f} mm from the wall.", thickestMm),
                               surfaces.lumen.mesh, surfaces.lumen.plaqueMm, thickestMm));
-  report.Add(ProfilePlot({ "The local stenosis by area.", "", "%" }, model, measures, &SectionMeasures::areaStenosis));
-  report.Add(ProfilePlot({ "The lumen's diameter.", "", "mm" }, model, measures, &SectionMeasures::lumenDiameterMm));
+  report.Add(ProfilePlot("The local stenosis by area.", "%", measures.profile, &SectionMeasures::areaStenosis));
+  report.Add(ProfilePlot("The lumen's diameter.", "mm", measures.profile, &SectionMeasures::lumenDiameterMm));
 
   report.Section("Contours");
   const Vector3 worst = measures.profile[measures.worstSection].wallCentre;

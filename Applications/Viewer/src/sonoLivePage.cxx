@@ -2,9 +2,9 @@
 #include "sonoCyclesPage.h"
 #include "sonoPlusConfiguration.h"
 #include "sonoReportFigures.h"
+#include "sonoStagedOutputs.h"
 #include "sonoVersion.h"
 
-#include "sonoStagedOutputs.h"
 #include <QMessageBox>
 #include <QTimer>
 
@@ -50,7 +50,8 @@ LivePage::LivePage(Worker & background, const QString & sources, const Companion
               }),
     AddButton("Compare cycles",
               [this] {
-                openPage(new CyclesPage(worker, SweepDocument{ m_Session->Captures(), m_Posing }.With({})), "Cycles");
+                openPage(new CyclesPage(worker, SweepDocument{ m_Session->Captures(), m_Posing, m_Clipping }.With({})),
+                         "Cycles");
               }),
     AddButton("Save captures...", [this] { Save(); })
   };
@@ -76,7 +77,9 @@ bool LivePage::Adopt(const Companions & companions)
   {
     const auto configuration = ReadPlusConfiguration(path);
     m_Posing.calibration = configuration.transforms;
-    m_Posing.transform = configuration.reconstruction.value_or(PlusReconstruction{}).Transform();
+    const auto settings = configuration.reconstruction.value_or(PlusReconstruction{});
+    m_Posing.transform = settings.Transform();
+    m_Clipping = { .rectangle = settings.clip, .fan = settings.fan };
   }
   if (companions.pixelMm)
   {
@@ -108,8 +111,8 @@ void LivePage::Connect()
     }
     sources.push_back({ ConnectToIgtl(*Endpoint::Parse(word), true) });
   }
-  m_Session =
-    std::make_shared<LiveSession>(std::move(sources), SynchronisingOptions{ m_Latency->value() / 1000 }, m_Posing);
+  m_Session = std::make_shared<LiveSession>(std::move(sources), SynchronisingOptions{ m_Latency->value() / 1000 },
+                                            m_Posing, m_Clipping);
 }
 
 void LivePage::Record()

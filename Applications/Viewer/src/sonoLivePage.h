@@ -30,6 +30,7 @@ private:
   void ShowInSpace(const Sweep & frame);
 
   PosingOptions m_Posing;
+  ClippingOptions m_Clipping;
   std::shared_ptr<LiveSession> m_Session;
   std::size_t m_SavedChanges = 0;
   Sweep::Pointer m_ShownFrame;

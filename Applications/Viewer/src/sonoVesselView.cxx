@@ -1,9 +1,10 @@
 #include "sonoVesselView.h"
 #include "sonoError.h"
+#include "sonoMeshFile.h"
 #include "sonoPage.h"
+#include "sonoProfilePlot.h"
 #include "sonoTable.h"
 
-#include "sonoMeshFile.h"
 #include <Eigen/Eigenvalues>
 #include <nlohmann/json.hpp>
 #include <vtkPointData.h>
@@ -158,19 +159,13 @@ VesselView::VesselView(ScenePane & scene)
 
 Vector2 VesselView::PlaceOf(const SectionMeasures & measures) const
 {
-  return { measures.positionMm - (measures.artery == Artery::Common ? m_ForkMm : 0), measures.areaStenosis };
+  return { PlaceAlongMm(m_Vessel->profile, measures), measures.areaStenosis };
 }
 
 void VesselView::Show(std::shared_ptr<const VesselDisplay> vessel)
 {
   m_Vessel = std::move(vessel);
   const auto & sections = m_Vessel->profile;
-  m_ForkMm = 0;
-  for (const auto & measures : sections)
-  {
-    m_ForkMm =
-      measures.artery == Artery::Common && sections.back().artery != Artery::Common ? measures.positionMm : m_ForkMm;
-  }
   m_Scene.SetSurface("lumen", m_Vessel->lumen, Qt::white, m_Vessel->plaqueMm,
                      std::max(1.0F, std::ranges::max(m_Vessel->plaqueMm)));
   m_Scene.SetSurface("wall", m_Vessel->wall, QColor(170, 205, 245, 60));
@@ -202,19 +197,7 @@ void VesselView::Pick(std::size_t index)
   constexpr int side = 480;
   const auto & sections = m_Vessel->profile;
   const SectionMeasures & picked = sections[index];
-  Plot plot{ .title = "Stenosis by area, %",
-             .xLabel = m_ForkMm > 0 ? "mm from the fork" : "mm along the vessel",
-             .yLabel = "",
-             .fromZero = true };
-  for (const auto & measures : sections)
-  {
-    if (plot.series.empty() || plot.series.back().name != ArteryNames().WordFor(measures.artery))
-    {
-      plot.series.push_back({ ArteryNames().WordFor(measures.artery) });
-    }
-    plot.series.back().points.push_back(PlaceOf(measures));
-  }
-  profile->SetPlot(plot, PlaceOf(picked));
+  profile->SetPlot(ProfilePlot("Stenosis by area, %", "", sections, &SectionMeasures::areaStenosis), PlaceOf(picked));
 
   const auto beside = [&](std::size_t other)
   {

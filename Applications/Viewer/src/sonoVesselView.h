@@ -40,6 +40,5 @@ private:
 
   ScenePane & m_Scene;
   std::shared_ptr<const VesselDisplay> m_Vessel;
-  double m_ForkMm = 0;
 };
 } // namespace sono

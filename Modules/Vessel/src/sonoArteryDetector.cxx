@@ -44,6 +44,16 @@ private:
   const Plane & m_Plane;
   std::array<Eigen::Array2i, 3 * detectorRays> m_Offsets;
 };
+
+bool Admits(const ArterySearch & search, const Vector2 & centreMm, double radiusMm)
+{
+  if (search.beside)
+  {
+    const double gapMm = (centreMm - search.beside->centreMm).norm() - search.beside->radiusMm - radiusMm;
+    return gapMm > -0.25 * radiusMm && gapMm < 1.5 * search.usualRadiusMm;
+  }
+  return !search.nearMm || (centreMm - *search.nearMm).norm() <= search.reachMm.value_or(0.8 * radiusMm);
+}
 } // namespace
 
 ArteryCircle DetectArtery(const ArteryImages & images, std::size_t image, const ArterySearch & search)
@@ -65,7 +75,7 @@ ArteryCircle DetectArtery(const ArteryImages & images, std::size_t image, const 
       for (int column = margin; column < plane.columns - margin; column += stride)
       {
         const Vector2 centreMm = images.Extent().min() + detectorStepMm * Vector2(column, row);
-        if (search.nearMm && (centreMm - *search.nearMm).norm() > search.reachMm.value_or(0.8 * radiusMm))
+        if (!Admits(search, centreMm, radiusMm))
         {
           continue;
         }

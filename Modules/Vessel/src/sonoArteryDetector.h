@@ -18,6 +18,8 @@ struct ArterySearch
   /** The centre must lie near this place: within `reachMm`, or else so that the circle holds the place. */
   std::optional<Vector2> nearMm = std::nullopt;
   std::optional<double> reachMm = std::nullopt;
+  /** The circle must be a neighbour of this one. */
+  std::optional<ArteryCircle> beside = std::nullopt;
 };
 
 /** The circle that is most like an artery: dark and even within, with bright walls above and below. */

@@ -1,4 +1,5 @@
 #include "sonoSegmentation.h"
+#include "sonoArteryChoice.h"
 #include "sonoArteryDetector.h"
 #include "sonoError.h"
 #include "sonoLumenTracker.h"
@@ -11,24 +12,7 @@ namespace sono
 {
 namespace
 {
-constexpr double leastArteryScore = 0.45;
-
-std::pair<std::size_t, ArteryCircle> BestCircle(const ArteryImages & images, double usualRadiusMm)
-{
-  constexpr std::size_t tried = 12;
-  const std::size_t count = std::min(tried, images.Count());
-  std::vector<std::pair<std::size_t, ArteryCircle>> circles(count);
-  ParallelFor(count,
-              [&](std::size_t i)
-              {
-                const std::size_t image = (2 * i + 1) * images.Count() / (2 * count);
-                circles[i] = { image, DetectArtery(images, image, { usualRadiusMm }) };
-              });
-  return std::ranges::max(circles, {}, [](const auto & found) { return found.second.score; });
-}
-
-std::pair<std::size_t, ArteryCircle> SeededCircle(const Sweep & sweep, const ArteryImages & images,
-                                                  const SegmentationOptions & options)
+ArteryChoice SeededArtery(const Sweep & sweep, const ArteryImages & images, const SegmentationOptions & options)
 {
   const auto & [frame, pixel] = *options.seed;
   const auto usable = sweep.UsableFrames();
@@ -42,7 +26,21 @@ std::pair<std::size_t, ArteryCircle> SeededCircle(const Sweep & sweep, const Art
   {
     throw Error("The seed in frame {} lies outside the image of {}.", frame, sweep.name);
   }
-  return { image, DetectArtery(images, image, { options.usualRadiusMm, 3.2, images.FromStored(pixel) }) };
+  const auto circle = DetectArtery(images, image, { options.usualRadiusMm, 3.2, images.FromStored(pixel) });
+  const auto guess = RadialContour::Circle(circle.centreMm, circle.radiusMm);
+  const auto lumen = circle.radiusMm > 0 ? FitLumen(images, image, guess) : guess;
+  if (lumen.confidence < leastLumenConfidence / 2)
+  {
+    throw Error("{}: there is no dark lumen with a wall around the seed in frame {}.", sweep.name, frame);
+  }
+  return { { image, lumen, 1 } };
+}
+
+/** The other branch of a fork is no rival. */
+bool IsTracked(const ArteryCandidate & candidate, const std::vector<ImageLumens> & track)
+{
+  return std::ranges::any_of(track[candidate.image].lumens,
+                             [&](const auto & lumen) { return lumen && lumen->Beyond(candidate.lumen.centreMm) < 0; });
 }
 
 /** The trunk, and the two branches. */
@@ -92,20 +90,15 @@ Segmentation SegmentArtery(const Sweep & sweep, const SegmentationOptions & opti
   sweep.RequirePictures();
   const ArteryImages images(sweep, options.pixelSizeMm);
   progress(0.2);
-  const auto [start, circle] =
-    options.seed ? SeededCircle(sweep, images, options) : BestCircle(images, options.usualRadiusMm);
-  const bool found = options.seed ? circle.radiusMm > 0 : circle.score >= leastArteryScore;
-  const auto lumen = found ? FitLumen(images, start, RadialContour::Circle(circle.centreMm, circle.radiusMm))
-                           : RadialContour::Circle(circle.centreMm, 0);
-  if (lumen.confidence < (options.seed ? 0.5 : 1) * leastLumenConfidence)
+  const auto choice = options.seed ? SeededArtery(sweep, images, options) : ChooseArtery(images, options.usualRadiusMm);
+  if (!choice)
   {
-    throw options.seed
-      ? Error("{}: there is no dark lumen with a wall around the seed in frame {}.", sweep.name, options.seed->frame)
-      : Error(
-          "{}: no artery was found. The frames must cut across it. Check the pixel size, or point at it with --seed.",
-          sweep.name);
+    throw Error(
+      "{}: no artery was found. The frames must cut across it. Check the pixel size, or point at it with --seed.",
+      sweep.name);
   }
-  auto branches = BranchesOf(TrackLumens(images, start, lumen, PartOf(progress, 0.3, 0.6)));
+  const auto track = TrackLumens(images, choice->best.image, choice->best.lumen, PartOf(progress, 0.3, 0.6));
+  auto branches = BranchesOf(track);
   const bool hadStubs = DropStubs(branches, images);
   std::array<std::vector<RadialContour>, 3> walls;
   for (int branch = 0; branch < 3; ++branch)
@@ -120,8 +113,15 @@ Segmentation SegmentArtery(const Sweep & sweep, const SegmentationOptions & opti
                              firstIsInternal ? Artery::Internal : Artery::External,
                              firstIsInternal ? Artery::External : Artery::Internal };
   // Clear edges mean little if it may be no artery at all.
-  const double likeness = options.seed ? 1 : std::min(1.0, (circle.score - 0.35) / 0.35);
+  const double likeness = std::min(1.0, (choice->best.merit - 0.3) / 0.4);
   Segmentation result{ {}, sweep.Copy() };
+  if (const auto & rival = choice->rival; rival && !IsTracked(*rival, track))
+  {
+    const Vector2 pixel = images.ToStored(rival->lumen.centreMm);
+    result.sweep->warnings.push_back(fmt::format("{}: a second lumen is nearly as like an artery. Look at the "
+                                                 "contours, and if it is the one, give --seed {},{:.0f},{:.0f}.",
+                                                 sweep.name, images.FrameOf(rival->image), pixel.x(), pixel.y()));
+  }
   if (hadStubs)
   {
     result.sweep->warnings.push_back(
@@ -185,6 +185,7 @@ Sweep::Pointer SliceAcrossArtery(const Volume & volume)
   Merit best(-1, Vector3::UnitZ());
   std::array<Merit, 13> merits;
   constexpr int tried = 4;
+  constexpr double leastArteryScore = 0.45;
   for (const double usualRadiusMm : { 3.3, 1.5, 7.5 })
   {
     ParallelFor(merits.size(),

@@ -34,6 +34,30 @@ double ContourErrorMm(const Scene & scene, const Sweep & sweep, const std::vecto
   }
   return sums.hnormalized()[0];
 }
+
+struct DrawnLumen
+{
+  Vector2 centre;
+  Vector2 halfAxes;
+  double wallGrey;
+};
+
+/** Black ellipses with bright walls, in grey tissue. Lengths are pixels. */
+Sweep::Pointer FrameWith(const std::vector<DrawnLumen> & lumens)
+{
+  const auto greyAt = [=](const Vector3 & point)
+  {
+    for (const auto & [centre, halfAxes, wallGrey] : lumens)
+    {
+      if (const double radius = (point.head<2>() - centre).cwiseQuotient(halfAxes).norm(); radius < 1.25)
+      {
+        return radius < 1 ? 0 : wallGrey;
+      }
+    }
+    return 70.0;
+  };
+  return SweepOf(greyAt, { Pose::Identity() }, 220, 200);
+}
 } // namespace
 
 TEST(Segmentation, FollowsTheForkFromEitherEndAndFromABranch)
@@ -76,6 +100,22 @@ TEST(Segmentation, FindsNothingInSpeckle)
                 }),
               HasSubstr("no dark lumen"));
   EXPECT_THAT(ErrorOf([&] { SegmentArtery(*sweep, { { 0.15, 0.15 }, { { 3, { 70, 70 } } } }); }), HasSubstr("frame 3"));
+}
+
+TEST(Segmentation, TakesTheRoundLumenAndNotTheFlatOneWithClearerWalls)
+{
+  const DrawnLumen artery{ { 80, 130 }, { 22, 22 }, 100 }, vein{ { 130, 104 }, { 28, 17 }, 255 };
+  const auto found = SegmentArtery(*FrameWith({ artery, vein }), { { 0.15, 0.15 } });
+  EXPECT_LT((CentroidOf(found.contours[0].points) - artery.centre).norm(), 2);
+  EXPECT_THAT(found.sweep->warnings, IsEmpty());
+}
+
+TEST(Segmentation, NamesTheSeedOfASecondRoundLumen)
+{
+  const auto found = SegmentArtery(*FrameWith({ { { 80, 120 }, { 22, 22 }, 160 }, { { 140, 120 }, { 22, 22 }, 150 } }),
+                                   { { 0.15, 0.15 } });
+  EXPECT_LT((CentroidOf(found.contours[0].points) - Vector2(80, 120)).norm(), 2);
+  EXPECT_THAT(found.sweep->warnings, ElementsAre(HasSubstr("--seed 0,140,120")));
 }
 
 TEST(Segmentation, SlicesAVolumeAcrossItsArtery)
