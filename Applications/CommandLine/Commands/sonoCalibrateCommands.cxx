@@ -1,4 +1,5 @@
 #include "sonoCommand.h"
+#include "sonoLandmarkRegistration.h"
 #include "sonoPlaneCalibration.h"
 #include "sonoPoseTableFile.h"
 #include "sonoProbeCalibration.h"
@@ -144,6 +145,12 @@ void RunCalibrateProbe(Run & run)
     ReportWires(run, "validation", *found.validation);
   }
   run.Report("uncertainty_mm", "uncertainty at a corner, mm", found.uncertaintyMm);
+  if (found.uncertaintyMm > 1)
+  {
+    run.Warn(fmt::format("Far from the wires, the calibration is uncertain by {:.1f} mm. For a better one, bring the "
+                         "slanted wires to more of the image.",
+                         found.uncertaintyMm));
+  }
   run.result["pixel_size_mm"] = ListOf(PixelSizeMm(found.imageToProbe));
   const auto & tracks = calibration.sweep->recording->tracks;
   const auto cut = tracks.find({ "Image", "CroppedImage" });
@@ -188,6 +195,12 @@ void RunCalibrateLandmarks(Run & run)
   const auto found = RegisterLandmarks(configuration.landmarks, touched);
   run.ReportErrors("residual_mm", "residual, mm", Summarise(found.residualsMm));
   run.result["residuals_mm"] = found.residualsMm;
+  run.result["points_left_out"] = found.leftOut;
+  if (!found.leftOut.empty())
+  {
+    run.Warn(fmt::format("{} of {} touched points left out ({}, counted from 0): the others fit the landmarks better.",
+                         found.leftOut.size(), touched.size(), fmt::join(found.leftOut, ", ")));
+  }
   output.Write({ "Phantom", IsTable(path) && !run.arguments.Has("transform")
                               ? "Reference"
                               : ToolTransform(run, IsTable(path) ? Recording() : *ReadSweep(path)->recording, "").to },

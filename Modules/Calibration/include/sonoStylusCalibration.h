@@ -5,7 +5,6 @@
 
 namespace sono
 {
-/** Each of these throws if its input cannot determine the answer. */
 
 struct PivotCalibration
 {
@@ -16,17 +15,7 @@ struct PivotCalibration
   std::size_t outliers = 0;
 };
 
-/** The stylus swivels about its tip. */
+/** The stylus swivels about its tip. Throws if that motion cannot determine the answer. */
 PivotCalibration CalibratePivot(const PoseTrack & stylus);
 
-/** The places at which a tip rests for a second or more, in their order. */
-std::vector<Vector3> FindTouches(const PoseTrack & tip);
-
-struct LandmarkRegistration
-{
-  Pose phantomToReference;
-  std::vector<double> residualsMm = {};
-};
-
-LandmarkRegistration RegisterLandmarks(std::span<const Vector3> inPhantom, std::span<const Vector3> touched);
 } // namespace sono

@@ -205,7 +205,7 @@ ProbeCalibration CalibrateProbe(std::vector<NWire> wires, const WireSweep & cali
   const Vector2 sizeMm = PixelSizeMm(found.imageToProbe);
   const std::size_t places = PlacesIn(ways[way], wires.size());
   found.uncertaintyMm *= std::sqrt(static_cast<double>(found.residual.frames.size()) / static_cast<double>(places));
-  if (!(places >= leastWireFrames && found.uncertaintyMm < 1 && sizeMm.maxCoeff() < 2 * sizeMm.minCoeff()))
+  if (!(places >= leastWireFrames && found.uncertaintyMm < 3 && sizeMm.maxCoeff() < 2 * sizeMm.minCoeff()))
   {
     throw Error("{}: this motion does not determine the calibration. Move along the wires, sideways and in depth, so "
                 "that the slanted ones cover much of the image.",

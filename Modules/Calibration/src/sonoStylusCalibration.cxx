@@ -1,24 +1,9 @@
 #include "sonoStylusCalibration.h"
 #include "sonoError.h"
 #include "sonoLeastSquares.h"
-#include <Eigen/Eigenvalues>
 
 namespace sono
 {
-namespace
-{
-/** Along the principal axes, the least first. */
-Vector3 SpreadsOf(std::span<const Vector3> points)
-{
-  const Eigen::Map<const Eigen::Matrix3Xd> matrix(points[0].data(), 3, std::ssize(points));
-  const Eigen::Matrix3Xd centred = matrix.colwise() - matrix.rowwise().mean();
-  return Eigen::SelfAdjointEigenSolver<Matrix3>(centred * centred.transpose() / static_cast<double>(points.size()))
-    .eigenvalues()
-    .cwiseMax(0)
-    .cwiseSqrt();
-}
-} // namespace
-
 PivotCalibration CalibratePivot(const PoseTrack & stylus)
 {
   std::vector<Pose> poses;
@@ -74,64 +59,4 @@ PivotCalibration CalibratePivot(const PoseTrack & stylus)
   return found;
 }
 
-std::vector<Vector3> FindTouches(const PoseTrack & tip)
-{
-  constexpr double stillMm = 1.5, leastS = 1, samePlaceMm = 4;
-  std::vector<Vector3> touches;
-  Vector3 sum = Vector3::Zero();
-  double count = 0, startS = 0, endS = 0;
-  const auto finish = [&]
-  {
-    if (endS - startS >= leastS && (touches.empty() || (touches.back() - sum / count).norm() > samePlaceMm))
-    {
-      touches.emplace_back(sum / count);
-    }
-  };
-  for (std::size_t i = 0; i < tip.samples.size(); ++i)
-  {
-    if (tip.samples[i].status != ToolStatus::Ok || std::isnan(tip.timesS[i]))
-    {
-      continue;
-    }
-    const Vector3 point = tip.samples[i].pose.translation();
-    if (count == 0 || (point - sum / count).norm() > stillMm)
-    {
-      finish();
-      sum.setZero();
-      count = 0;
-      startS = tip.timesS[i];
-    }
-    sum += point;
-    ++count;
-    endS = tip.timesS[i];
-  }
-  finish();
-  return touches;
-}
-
-LandmarkRegistration RegisterLandmarks(std::span<const Vector3> inPhantom, std::span<const Vector3> touched)
-{
-  if (inPhantom.size() != touched.size() || touched.size() < 3)
-  {
-    throw Error("There are {} touched points for {} landmarks. Touch each of 3 or more once, in their order, and rest "
-                "on it for 2 s.",
-                touched.size(), inPhantom.size());
-  }
-  if (const Vector3 spreadsMm = SpreadsOf(inPhantom); spreadsMm[1] <= 0.03 * spreadsMm[2])
-  {
-    throw Error("The landmarks lie on a line, which does not determine the turn about it.");
-  }
-  LandmarkRegistration found{ BestRigid(inPhantom, touched) };
-  for (std::size_t i = 0; i < touched.size(); ++i)
-  {
-    found.residualsMm.push_back((found.phantomToReference * inPhantom[i] - touched[i]).norm());
-  }
-  if (const auto worst = std::ranges::max_element(found.residualsMm); *worst > 5)
-  {
-    throw Error("The points do not fit the landmarks: number {} is {:.1f} mm off. Check their order, and the stylus's "
-                "calibration.",
-                worst - found.residualsMm.begin() + 1, *worst);
-  }
-  return found;
-}
 } // namespace sono

@@ -1,4 +1,5 @@
 #include "sonoCalibrationScans.h"
+#include "sonoLandmarkRegistration.h"
 #include "sonoPlaneCalibration.h"
 #include "sonoProbeCalibration.h"
 #include "sonoScenes.h"

@@ -1,4 +1,5 @@
 #include "sonoCalibrationScans.h"
+#include "sonoLandmarkRegistration.h"
 #include "sonoPlaneCalibration.h"
 #include "sonoProbeCalibration.h"
 #include "sonoScenes.h"
@@ -145,6 +146,32 @@ TEST(Landmarks, AreTakenWhereTheTipRests)
   EXPECT_THAT(ErrorOf([&] { RegisterLandmarks(landmarks, touches); }), HasSubstr("their order"));
   const std::vector<Vector3> line{ { 0, 0, 0 }, { 10, 0, 0 }, { 30, 0, 0 } };
   EXPECT_THAT(ErrorOf([&] { RegisterLandmarks(line, line); }), HasSubstr("on a line"));
+}
+
+TEST(Landmarks, AreFoundAmongOtherRests)
+{
+  ForSeeds(20,
+           [](std::mt19937 & seeds)
+           {
+             Random random(seeds());
+             const Pose placed = RandomPlacement(seeds);
+             std::vector<Vector3> landmarks, rests;
+             std::vector<std::size_t> others;
+             for (int landmark = 0; landmark < 6; ++landmark)
+             {
+               if (landmark == 0 || seeds() % 2 == 0)
+               {
+                 others.push_back(rests.size());
+                 rests.push_back(random.UniformVector(-100, 100));
+               }
+               rests.emplace_back(placed * landmarks.emplace_back(random.UniformVector(-60, 60)));
+             }
+             const auto found = RegisterLandmarks(landmarks, rests);
+             EXPECT_THAT(found.phantomToReference, IsCloseTo(placed, 1e-9));
+             EXPECT_EQ(found.leftOut, others);
+             rests.back().x() += 150;
+             EXPECT_THAT(ErrorOf([&] { RegisterLandmarks(landmarks, rests); }), HasSubstr("No 6 of"));
+           });
 }
 
 TEST(ProbeCalibration, FindsTheWiresWhicheverWayTheProbeIsHeld)
