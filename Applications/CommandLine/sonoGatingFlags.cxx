@@ -78,9 +78,9 @@ Ecg ChosenLeads(Run & run, Ecg ecg, const std::string & name)
       throw Error("{} has no lead named {}. It has {}.", name, *wanted, all);
     }
   }
-  else if (ecg = WithoutCounters(std::move(ecg)); namesOf(ecg) != all)
+  else if (ecg = WithHeartLeadsOnly(std::move(ecg)); namesOf(ecg) != all)
   {
-    run.Warn(fmt::format("{}: of {}, only {} looks like an ECG, and is used.", name, all, namesOf(ecg)));
+    run.Warn(fmt::format("{}: of the channels {}, the ECG is taken from {} alone.", name, all, namesOf(ecg)));
   }
   return ecg;
 }

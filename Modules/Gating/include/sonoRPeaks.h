@@ -10,9 +10,9 @@ namespace sono
  * the time. There are none across gaps, nor where nothing stands out of the noise. */
 std::vector<double> FindRPeaks(const Ecg & ecg);
 
-/** Without the leads that are counters, markers or other steps, as a table's further columns often are. If all are
- *  such, they stay. FindRPeaks() does this by itself. */
-Ecg WithoutCounters(Ecg ecg);
+/** Without the leads that are counters or markers, as a table's further columns often are, or that are named as a
+ *  monitor's other signals. If all are such, they stay. FindRPeaks() does this by itself. */
+Ecg WithHeartLeadsOnly(Ecg ecg);
 
 /** From the median interval; nothing for fewer than two beats. */
 std::optional<double> BeatsPerMinute(const std::vector<double> & beatsS);

@@ -1,6 +1,7 @@
 #include "sonoRPeaks.h"
 #include "sonoQrsEvidence.h"
 #include "sonoStatistics.h"
+#include "sonoText.h"
 #include <numeric>
 #include <set>
 
@@ -111,6 +112,39 @@ void MoveToExtremes(const Signal & lead, std::vector<double> & beatsS)
   }
 }
 
+/** A signal has many levels, and goes both up and down all the time. */
+bool IsCounter(const Ecg::Lead & lead)
+{
+  constexpr std::size_t fewLevels = 4;
+  std::size_t ups = 0, downs = 0, known = 0;
+  std::set<float> levels;
+  for (std::size_t i = 1; i < lead.values.size(); ++i)
+  {
+    if (const float step = lead.values[i] - lead.values[i - 1]; !std::isnan(step))
+    {
+      ++known;
+      ups += step > 0 ? 1 : 0;
+      downs += step < 0 ? 1 : 0;
+      if (levels.size() <= fewLevels)
+      {
+        levels.insert(lead.values[i]);
+      }
+    }
+  }
+  return levels.size() <= fewLevels || 40 * std::min(ups, downs) < known;
+}
+
+/** Breathing is smooth, so each glitch in it would stand out as a very clear beat. */
+bool IsNamedAsAnotherSignal(const Ecg::Lead & lead)
+{
+  static const std::set<std::string_view> others{
+    "abp", "art", "bp",  "breathing", "co2", "cvp",      "eda",  "eeg",         "emg",  "eog", "gsr",
+    "ibp", "icp", "pap", "pleth",     "ppg", "pressure", "resp", "respiration", "spo2", "temp"
+  };
+  const auto name = ToLower(lead.name);
+  return std::ranges::any_of(SplitWords(name, " _-()[]/"), [](std::string_view word) { return others.contains(word); });
+}
+
 std::vector<double> PeaksOfUnbroken(const Ecg & ecg)
 {
   const QrsEvidence evidence(ecg);
@@ -127,32 +161,12 @@ std::vector<double> PeaksOfUnbroken(const Ecg & ecg)
 }
 } // namespace
 
-Ecg WithoutCounters(Ecg ecg)
+Ecg WithHeartLeadsOnly(Ecg ecg)
 {
-  // A signal has many levels, and goes both up and down all the time.
-  const auto isCounter = [](const Ecg::Lead & lead)
+  const auto isOther = [](const Ecg::Lead & lead) { return IsCounter(lead) || IsNamedAsAnotherSignal(lead); };
+  if (!std::ranges::all_of(ecg.leads, isOther))
   {
-    constexpr std::size_t fewLevels = 4;
-    std::size_t ups = 0, downs = 0, known = 0;
-    std::set<float> levels;
-    for (std::size_t i = 1; i < lead.values.size(); ++i)
-    {
-      if (const float step = lead.values[i] - lead.values[i - 1]; !std::isnan(step))
-      {
-        ++known;
-        ups += step > 0 ? 1 : 0;
-        downs += step < 0 ? 1 : 0;
-        if (levels.size() <= fewLevels)
-        {
-          levels.insert(lead.values[i]);
-        }
-      }
-    }
-    return levels.size() <= fewLevels || 40 * std::min(ups, downs) < known;
-  };
-  if (!std::ranges::all_of(ecg.leads, isCounter))
-  {
-    std::erase_if(ecg.leads, isCounter);
+    std::erase_if(ecg.leads, isOther);
   }
   return ecg;
 }
@@ -168,7 +182,7 @@ std::vector<double> FindRPeaks(const Ecg & ecg)
     {
       if (timesS[end - 1] - timesS[first] >= 1)
       {
-        std::ranges::copy(PeaksOfUnbroken(WithoutCounters(ecg.Between(timesS[first], timesS[end - 1]))),
+        std::ranges::copy(PeaksOfUnbroken(WithHeartLeadsOnly(ecg.Between(timesS[first], timesS[end - 1]))),
                           std::back_inserter(beatsS));
       }
       first = end;

@@ -90,8 +90,21 @@ TEST(RPeaks, CountersAndMarkersAreNoLeads)
   {
     std::ranges::transform(ecg.timesS, std::back_inserter(ecg.leads.emplace_back().values), column);
   }
-  EXPECT_EQ(WithoutCounters(ecg).leads.size(), 1U);
+  EXPECT_EQ(WithHeartLeadsOnly(ecg).leads.size(), 1U);
   EXPECT_THAT(Within(FindRPeaks(ecg), 1, 11), Pointwise(DoubleNear(0.008), Within(heart.BeatsS(), 1, 11)));
+}
+
+TEST(RPeaks, IgnoresTheGlitchesOfAMonitorsBreathingChannel)
+{
+  const Heartbeat heart(70, 20, 2);
+  Ecg ecg = SampleEcg(heart, 20, 250, {});
+  auto & breathing = ecg.leads.emplace_back(Ecg::Lead{ "RESP (Ohm)", {} });
+  for (const double timeS : ecg.timesS)
+  {
+    breathing.values.push_back(static_cast<float>(std::sin(1.5 * timeS) + (std::fmod(timeS, 2.3) < 0.03 ? 1 : 0)));
+  }
+  EXPECT_EQ(WithHeartLeadsOnly(ecg).leads.size(), 1U);
+  EXPECT_THAT(Within(FindRPeaks(ecg), 1, 19), Pointwise(DoubleNear(0.008), Within(heart.BeatsS(), 1, 19)));
 }
 
 TEST(RPeaks, TheStreamFindsEachBeatOnceAndSoon)
