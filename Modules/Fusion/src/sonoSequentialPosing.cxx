@@ -46,33 +46,36 @@ public:
     const Vector3 way =
       (layout[frames.back()].face - layout[frames.front()].face) / static_cast<double>(frames.size() - 1);
     const Vector2 sizeMm = m_Stacks.frames[sweep].sizeMm;
-    ParallelFor(frames.size(),
-                [&](std::size_t i)
-                {
-                  Placement & frame = layout[frames[i]];
-                  const Pose toWorld = frame.LocalToWorld();
-                  const double stepMm = std::abs(way.dot(toWorld.linear().col(2)));
-                  Grid grid = Grid::Over(
-                    { Vector3(-sizeMm.x() / 2, 0, -stepMm / 4), Vector3(sizeMm.x() / 2, sizeMm.y(), stepMm / 4) },
-                    m_SpacingMm);
-                  grid.originMm = toWorld * grid.originMm;
-                  grid.axes = toWorld.linear();
-                  try
-                  {
-                    const auto slab = VolumeOfStills(posed, CompoundingMethod::VoxelLinear, { .exactly = grid });
-                    const RegistrationOptions options{ .initial = Pose::Identity(),
-                                                       .freedom = { { false, false, false }, { false, false, true } },
-                                                       .samples = 20'000,
-                                                       .coarsestMm = 2 * m_SpacingMm };
-                    const Vector3 shift = Register(slab, other, options).fixedToMoving.translation();
-                    frame.face += shift * std::min(1.0, stepMm / 2 / (shift.norm() + 1e-12)); // frames keep their order
-                  }
-                  catch (const Error &)
-                  {
-                    // A frame that is blank or lies outside the other volume keeps its place; its residual tells of
-                    // that.
-                  }
-                });
+    ParallelFor(
+      frames.size(),
+      [&](std::size_t i)
+      {
+        Placement & frame = layout[frames[i]];
+        const Pose toWorld = frame.LocalToWorld();
+        const double stepMm = std::abs(way.dot(toWorld.linear().col(2)));
+        Grid grid = Grid::Over(
+          { Vector3(-sizeMm.x() / 2, 0, -stepMm / 4), Vector3(sizeMm.x() / 2, sizeMm.y(), stepMm / 4) }, m_SpacingMm);
+        grid.originMm = toWorld * grid.originMm;
+        grid.axes = toWorld.linear();
+        // A pipeline writes to its inputs, so each thread has its own, which share the pixels.
+        const auto ownOther = Volume::New();
+        ownOther->Graft(other);
+        try
+        {
+          const auto slab = VolumeOfStills(posed->Copy(), CompoundingMethod::VoxelLinear, { .exactly = grid });
+          const RegistrationOptions options{ .initial = Pose::Identity(),
+                                             .freedom = { { false, false, false }, { false, false, true } },
+                                             .samples = 20'000,
+                                             .coarsestMm = 2 * m_SpacingMm };
+          const Vector3 shift = Register(slab, ownOther, options).fixedToMoving.translation();
+          frame.face += shift * std::min(1.0, stepMm / 2 / (shift.norm() + 1e-12)); // frames keep their order
+        }
+        catch (const Error &)
+        {
+          // A frame that is blank or lies outside the other volume keeps its place; its residual tells of
+          // that.
+        }
+      });
   }
 
 private:
