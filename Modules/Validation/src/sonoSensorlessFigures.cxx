@@ -63,7 +63,9 @@ void ValidatePullback(const Trial & trial)
   {
     const Pose & pose = *posed->frames[frame].imageToWorld;
     errorsMm.push_back((pose.translation() - helixAt(frame)).norm());
-    twist += posed->frames[frame - 1].imageToWorld->linear().col(0).cross(pose.linear().col(0)).dot(NormalOf(pose));
+    // About the mean of the two normals: about either one, the bend itself would add up to tenths of a degree.
+    const Pose & before = *posed->frames[frame - 1].imageToWorld;
+    twist += before.linear().col(0).cross(pose.linear().col(0)).dot((NormalOf(before) + NormalOf(pose)).normalized());
   }
   trial.AtMost(0.06, "helix from 7 points, catheter's place, mm RMS", Summarise(errorsMm).rms);
   trial.AtMost(0.1, "twist about the path, degrees", std::abs(Degrees(twist)));
