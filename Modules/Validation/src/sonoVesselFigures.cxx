@@ -103,6 +103,11 @@ void ReportTables(const Trial & trial, const std::string & name, const Scene & s
                std::abs(measures.diameterStenosis.value - TruthOf(scene, "local_diameter_stenosis_percent")));
   trial.AtMost(3 * leeway, name + ", local area error, points",
                std::abs(measures.areaStenosis.value - TruthOf(scene, "local_area_stenosis_percent")));
+  if (const double plaqueMm3 = TruthOf(scene, "plaque_volume_mm3"); plaqueMm3 > 0)
+  {
+    trial.AtMost(6 * leeway, name + ", plaque volume error, %",
+                 100 * std::abs(measures.plaqueVolumeMm3.value / plaqueMm3 - 1));
+  }
   trial.AtMost(2 * leeway, name + ", bifurcation angle error, degrees",
                std::abs(measures.bifurcationAngleDeg.value_or(NAN) -
                         Degrees(std::acos(TrueCourse(scene, found.model, Artery::Internal)
