@@ -27,8 +27,12 @@ public:
     {
       layout[index].face += even[index].face;
     }
-    const auto found = Register(VolumeOf(layout, transversal), VolumeOf(layout, longitudinal),
-                                { .searchTurns = false, .samples = 60'000 });
+    // The sweeps start out nearly perpendicular. Far from their place, a free turn would leave that for any likeness.
+    const std::array volumes{ VolumeOf(layout, transversal), VolumeOf(layout, longitudinal) };
+    const auto shifted = Register(volumes[0], volumes[1],
+                                  { .searchTurns = false, .freedom = { { false, false, false } }, .samples = 60'000 });
+    const auto found = Register(volumes[0], volumes[1],
+                                { .initial = shifted.fixedToMoving, .samples = 60'000, .coarsestMm = 4 * m_SpacingMm });
     for (const std::size_t index : UsedFrames(layout, longitudinal))
     {
       layout[index].Move(found.fixedToMoving.inverse());
