@@ -4,7 +4,7 @@
 namespace sono
 {
 LiveCompounder::LiveCompounder(const GrowingOptions & options, std::unique_ptr<IgtlServer> server,
-                               ClippingOptions clipping)
+                               std::optional<ClippingOptions> clipping)
   : m_Volume(options)
   , m_Server(std::move(server))
   , m_Clipping(std::move(clipping))
@@ -56,7 +56,8 @@ void LiveCompounder::Run(const std::stop_token & stop)
         m_Bytes -= piece->frames.size() * piece->Format().Bytes();
         lock.unlock();
         m_Type = piece->Format().type;
-        const auto clipped = piece->PosedFrames().empty() ? piece : Apply<ClippingFilter>(piece, m_Clipping);
+        const auto clipped =
+          m_Clipping && !piece->PosedFrames().empty() ? Apply<ClippingFilter>(piece, *m_Clipping) : piece;
         const std::scoped_lock changing(m_VolumeMutex);
         m_Volume.Add(*clipped);
       }

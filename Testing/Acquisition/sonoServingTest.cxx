@@ -93,12 +93,12 @@ TEST(LiveCompounder, ServesTheVolumeByItsCentre)
 TEST(LiveCompounder, ClipsTheFramesOrSaysWhyItCannot)
 {
   const GrowingOptions options{ .exactly = Grid{ { 5, 3, 2 }, Vector3::Ones(), { 10, 20, 30 } } };
-  LiveCompounder live(options, nullptr, { .rectangle = Rectangle{ 1, 0, 2, 3 } });
+  LiveCompounder live(options, nullptr, ClippingOptions{ .rectangle = Rectangle{ 1, 0, 2, 3 } });
   live.Add(TwoFrames());
   EXPECT_TRUE(live.Finish());
   EXPECT_EQ(std::ranges::count(ValuesOf(*live.Snapshot()), 90), 2 * 3);
 
-  LiveCompounder beside(options, nullptr, { .rectangle = Rectangle{ 50, 0, 2, 3 } });
+  LiveCompounder beside(options, nullptr, ClippingOptions{ .rectangle = Rectangle{ 50, 0, 2, 3 } });
   beside.Add(TwoFrames());
   EXPECT_FALSE(beside.Finish());
   EXPECT_THAT(beside.Fault(), HasSubstr("leave none"));

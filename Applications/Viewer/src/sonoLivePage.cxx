@@ -1,6 +1,6 @@
 #include "sonoLivePage.h"
 #include "sonoCyclesPage.h"
-#include "sonoPlusConfiguration.h"
+#include "sonoError.h"
 #include "sonoReportFigures.h"
 #include "sonoStagedOutputs.h"
 #include "sonoVersion.h"
@@ -75,11 +75,7 @@ bool LivePage::Adopt(const Companions & companions)
   }
   for (const Path & path : companions.files)
   {
-    const auto configuration = ReadPlusConfiguration(path);
-    m_Posing.calibration = configuration.transforms;
-    const auto settings = configuration.reconstruction.value_or(PlusReconstruction{});
-    m_Posing.transform = settings.Transform();
-    m_Clipping = { .rectangle = settings.clip, .fan = settings.fan };
+    ReadConfigurationInto(path, m_Posing, m_Clipping);
   }
   if (companions.pixelMm)
   {

@@ -45,11 +45,7 @@ void ReadCompanion(const Path & path, SweepDocument & document)
 {
   if (ExtensionOf(path) == ".xml")
   {
-    const auto configuration = ReadPlusConfiguration(path);
-    const auto settings = configuration.reconstruction.value_or(PlusReconstruction{});
-    document.posing.calibration = configuration.transforms;
-    document.posing.transform = settings.Transform();
-    document.clipping = { .rectangle = settings.clip, .fan = settings.fan };
+    ReadConfigurationInto(path, document.posing, document.clipping);
     return;
   }
   const auto text = ReadText(path);
@@ -73,6 +69,15 @@ void ReadCompanion(const Path & path, SweepDocument & document)
   }
 }
 } // namespace
+
+void ReadConfigurationInto(const Path & path, PosingOptions & posing, ClippingOptions & clipping)
+{
+  const auto configuration = ReadPlusConfiguration(path);
+  const auto settings = configuration.reconstruction.value_or(PlusReconstruction{});
+  posing.calibration = configuration.transforms;
+  posing.transform = settings.Transform();
+  clipping = { .rectangle = settings.clip, .fan = settings.fan };
+}
 
 bool IsCompanion(const Path & path)
 {

@@ -26,4 +26,7 @@ struct SweepDocument
 };
 
 bool IsCompanion(const Path & path);
+
+/** Takes a PLUS configuration's transforms and clipping. */
+void ReadConfigurationInto(const Path & path, PosingOptions & posing, ClippingOptions & clipping);
 } // namespace sono

@@ -27,9 +27,10 @@ std::optional<ArteryChoice> ChoiceIn(const ArteryImages & images, std::size_t im
       break;
     }
     const auto lumen = FitLumen(images, image, RadialContour::Circle(circle.centreMm, circle.radiusMm));
-    if (lumen.confidence >= leastLumenConfidence && MeritOf(circle, lumen) >= leastArteryMerit)
+    if (const double merit = MeritOf(circle, lumen);
+        lumen.confidence >= leastLumenConfidence && merit >= leastArteryMerit)
     {
-      candidates.push_back({ image, lumen, MeritOf(circle, lumen) });
+      candidates.push_back({ image, lumen, merit });
     }
     search.beside = { lumen.centreMm, lumen.RadiusMm() };
   }

@@ -106,17 +106,20 @@ public:
                 });
     std::ranges::for_each(rings, [&](auto & part) { part = Running(part, 0.7, 0.5); });
 
-    const auto hasPlaque = [&](std::size_t i)
-    { return rings[2][i] + std::hypot(rings[0][i], rings[1][i]) >= thinnestPlaqueMm; };
+    std::vector<bool> hasPlaque(m_Branch.size());
+    for (std::size_t i = 0; i < m_Branch.size(); ++i)
+    {
+      hasPlaque[i] = rings[2][i] + std::hypot(rings[0][i], rings[1][i]) >= thinnestPlaqueMm;
+    }
     // The beam moves a lumen's edge inwards, and unless the wall moves with it that layer counts as plaque. On
     // simulated scans the right share of the gap is from none to a half, by the beam and the walls' echo.
-    const double biasMm = HealthyGapMm(hasPlaque) / 3;
+    const double biasMm = std::ranges::count(hasPlaque, true) > 0 ? HealthyGapMm(hasPlaque) / 3 : 0;
     std::vector<RadialContour> walls;
     for (std::size_t i = 0; i < m_Branch.size(); ++i)
     {
       const RadialContour & lumen = m_Branch[i].lumen;
       const Vector3 ring(rings[0][i], rings[1][i], m_LumensMm[i] + std::max(0.0, rings[2][i] - biasMm));
-      RadialContour & wall = walls.emplace_back(hasPlaque(i) ? RingAt(i, ring) : lumen);
+      RadialContour & wall = walls.emplace_back(hasPlaque[i] ? RingAt(i, ring) : lumen);
       if (wall.confidence == 0)
       {
         const auto corners = lumen.Corners();
@@ -224,7 +227,7 @@ private:
   }
 
   /** From the lumen's edge to the best ring, in the images without plaque. */
-  double HealthyGapMm(const std::function<bool(std::size_t)> & hasPlaque) const
+  double HealthyGapMm(const std::vector<bool> & hasPlaque) const
   {
     using Gaps = Eigen::Array<double, 16, 1>;
     const Gaps gapsMm = Gaps::LinSpaced(0, 0.45);
@@ -233,7 +236,7 @@ private:
     {
       const RingEvidence evidence(m_Images, m_Branch[i]);
       const RadialContour & lumen = m_Branch[i].lumen;
-      for (Eigen::Index gap = 0; gap < gapsMm.size() && !hasPlaque(i); ++gap)
+      for (Eigen::Index gap = 0; gap < gapsMm.size() && !hasPlaque[i]; ++gap)
       {
         sums[gap] += evidence.Of({ lumen.centreMm, lumen.radiiMm + gapsMm[gap] }, 2);
       }
