@@ -17,7 +17,11 @@ namespace
 class LibraryClient
 {
 public:
-  explicit LibraryClient(int port) { EXPECT_EQ(m_Socket->ConnectToServer("127.0.0.1", port), 0); }
+  explicit LibraryClient(int port)
+  {
+    EXPECT_EQ(m_Socket->ConnectToServer("127.0.0.1", port), 0);
+    m_Socket->SetReceiveTimeout(60'000);
+  }
   ~LibraryClient() { m_Socket->CloseSocket(); }
 
   template <typename Message>

@@ -18,10 +18,10 @@ protected:
   /** Shell text that starts a replay on a free port, and puts its address in $source. */
   static std::string Replaying(const std::string & flags)
   {
-    return fmt::format(
-      "{{ timeout 60 '{}' replay --port 0 {} 2>replay.log & }} && "
-      "until grep -qs . replay.log; do sleep 0.05; done && source=$(grep -o '127[0-9.:]*' replay.log) && ",
-      SONOWEAVE_PROGRAM, flags);
+    return fmt::format("{{ timeout 60 '{}' replay --port 0 {} 2>replay.log & }} && "
+                       "timeout 60 sh -c 'until grep -qs . replay.log; do sleep 0.05; done' && source=$(grep -o "
+                       "'127[0-9.:]*' replay.log) && ",
+                       SONOWEAVE_PROGRAM, flags);
   }
 
   void SimulatePulsing() const

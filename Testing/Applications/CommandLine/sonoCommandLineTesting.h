@@ -20,13 +20,14 @@ protected:
     std::string messages;
   };
 
-  /** `before` is shell text that goes in front of the program. */
+  /** `before` is shell text that goes in front of the program. A run that hangs is stopped. */
   Outcome Run(const std::string & arguments, const std::string & before = "") const
   {
     const TemporaryFolder streams;
     const auto line = fmt::format("cd '{}' && {} '{}' {} >'{}' 2>'{}'", (folder / "").string(), before,
                                   SONOWEAVE_PROGRAM, arguments, (streams / "out").string(), (streams / "err").string());
-    const int status = std::system(line.c_str());
+    const int status =
+      std::system(fmt::format("timeout -k 5 500 sh '{}'", streams.Write("line", line).string()).c_str());
     return { WEXITSTATUS(status), streams.Read("out"), streams.Read("err") };
   }
 

@@ -16,13 +16,18 @@
 
 #include <QAbstractButton>
 #include <QApplication>
+#include <QDialogButtonBox>
+#include <QElapsedTimer>
 #include <QFileDialog>
+#include <QLineEdit>
 #include <QMessageBox>
 #include <QMimeData>
 #include <QProgressBar>
 #include <QSurfaceFormat>
 #include <QTest>
 #include <QTimer>
+
+#include <gtest/gtest-spi.h>
 
 #include <thread>
 
@@ -49,6 +54,9 @@ protected:
     window.resize(1100, 800);
     window.show();
     EXPECT_TRUE(QTest::qWaitForWindowExposed(&window));
+    QObject::connect(&m_Watch, &QTimer::timeout, [this] { DismissStuckDialog(); });
+    m_Watch.start(100);
+    m_SinceNoDialog.start();
   }
 
   static bool Eventually(const std::function<bool()> & holds) { return QTest::qWaitFor(holds, 60'000); }
@@ -99,8 +107,11 @@ protected:
                          }
                          else if (auto * dialog = dynamic_cast<QFileDialog *>(QApplication::activeModalWidget()))
                          {
-                           QTest::keyClicks(dialog->focusWidget(), file.c_str());
-                           QTest::keyClick(dialog->focusWidget(), Qt::Key_Return);
+                           // Typing would open the list of completions whenever the dialog's thread has read a
+                           // folder, and an open list takes the Return key for itself.
+                           dialog->findChild<QLineEdit *>("fileNameEdit")->setText(file.c_str());
+                           QTest::mouseClick(dialog->findChild<QDialogButtonBox *>()->button(QDialogButtonBox::Save),
+                                             Qt::LeftButton);
                          }
                          else
                          {
@@ -141,6 +152,27 @@ protected:
   static inline std::unique_ptr<QApplication> s_Application;
   TemporaryFolder folder;
   MainWindow window;
+  int dialogLimitMs = 30'000;
+
+private:
+  /** A dialog runs an event loop of its own, in which a test would wait for ever. */
+  void DismissStuckDialog()
+  {
+    auto * dialog = dynamic_cast<QDialog *>(QApplication::activeModalWidget());
+    if (dialog && !m_SinceNoDialog.hasExpired(dialogLimitMs))
+    {
+      return;
+    }
+    m_SinceNoDialog.start();
+    if (dialog)
+    {
+      ADD_FAILURE() << "Nothing answered the dialog: " << dialog->windowTitle().toStdString();
+      dialog->reject();
+    }
+  }
+
+  QTimer m_Watch;
+  QElapsedTimer m_SinceNoDialog;
 };
 } // namespace
 
@@ -169,6 +201,15 @@ TEST_F(Viewer, TheSurfaceIsDrawnAndExported)
   Answer(QMessageBox::Save, folder / "ball.stl");
   Click("Export the surface...");
   EXPECT_NEAR(ReadMesh(folder / "ball.stl").VolumeMm3(), 4 * std::numbers::pi / 3 * 512, 100);
+}
+
+TEST_F(Viewer, ADialogThatNothingAnswersFailsItsTestInsteadOfHanging)
+{
+  Open({ WriteBalls() });
+  Click("Isosurface");
+  Settle();
+  dialogLimitMs = 200;
+  EXPECT_NONFATAL_FAILURE(Click("Export the surface..."), "Export the surface");
 }
 
 TEST_F(Viewer, ABadFileThatIsDroppedGivesAMessage)
