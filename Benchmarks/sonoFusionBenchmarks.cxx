@@ -1,36 +1,48 @@
 #include "sonoBenchmarking.h"
+#include "sonoDiastoleFilter.h"
 #include "sonoFusionFilter.h"
+#include "sonoMarkRemovalFilter.h"
 #include "sonoOrthogonalPosingFilter.h"
 #include "sonoReconstruction.h"
 #include "sonoScenes.h"
+#include "sonoStoredVolumeFile.h"
 #include "sonoSweepSimulator.h"
 #include "sonoTemporaryFolder.h"
-#include "sonoVolumeFile.h"
 
 namespace sono
 {
 namespace
 {
-/** 16 + 11 frames of 580 x 446 pixels, to a volume of the pixel size in a file. */
-void AddFusion(const std::string & name, FusionMethod method, Blend blend)
+/** Frames of 580 x 446 pixels, to a volume of the pixel size in a file, as the command makes it. */
+void AddFusion(const std::string & name, FusionMethod method, const std::array<int, 2> & frames)
 {
+  const bool clips = frames[0] > 48;
   AddBenchmark("fusion", name, 0,
                [=]
                {
                  Scene scene = CarotidScene({ .stenosisPercent = 60 });
                  scene.bounds = { Vector3(-43.5, 0, -18.5), Vector3(43.5, 66.9, 68.5) };
-                 return [=, stills = SimulateStills(scene, { .pixelMm = 0.15 }, { 16, 11 }, {}, 1)]
+                 const auto scans = CrossingSweeps({ .scene = scene,
+                                                     .probe = { .pixelMm = 0.15 },
+                                                     .motion = { .motion = clips ? Motion::Freehand : Motion::Stills },
+                                                     .rateHz = 25,
+                                                     .beatsPerMinute = clips ? std::optional(70.0) : std::nullopt },
+                                                   frames);
+                 return [=, sweeps = std::array{ Simulate(scans[0]), Simulate(scans[1]) }]
                  {
                    const auto posing = OrthogonalPosingFilter::New();
-                   posing->SetTransversal(stills[0]);
-                   posing->SetLongitudinal(stills[1]);
+                   posing->SetTransversal(Apply<MarkRemovalFilter>(sweeps[0], {}));
+                   posing->SetLongitudinal(Apply<MarkRemovalFilter>(sweeps[1], {}));
                    posing->SetOptions({ { Vector2::Constant(0.15), Vector2::Constant(0.15) }, method });
+                   posing->Update();
+                   const auto atRest = [&](Sweep * posed)
+                   { return clips ? Apply<DiastoleFilter>(posed, {}) : Sweep::Pointer(posed); };
                    const auto fusion = FusionFilter::New();
-                   fusion->SetTransversal(posing->GetTransversalOutput());
-                   fusion->SetLongitudinal(posing->GetLongitudinalOutput());
-                   fusion->SetOptions({ blend });
-                   fusion->Update();
-                   WriteVolume(*fusion->GetOutput(), TemporaryFolder() / "volume.mha", { .type = PixelType::UInt8 });
+                   fusion->SetTransversal(atRest(posing->GetTransversalOutput()));
+                   fusion->SetLongitudinal(atRest(posing->GetLongitudinalOutput()));
+                   fusion->SetOptions({ method == FusionMethod::Joint ? Blend::ByError : Blend::ByDistance });
+                   WriteStoredVolume(fusion->FuseStored(PixelType::UInt8, [](double) {}),
+                                     TemporaryFolder() / "volume.mha");
                  };
                });
 }
@@ -78,8 +90,10 @@ void AddRegistration(const std::string & name, const std::string & command)
 
 void AddFusionBenchmarks()
 {
-  AddFusion("joint", FusionMethod::Joint, Blend::ByError);
-  AddFusion("sequential", FusionMethod::Sequential, Blend::ByDistance);
+  AddFusion("joint", FusionMethod::Joint, { 16, 11 });
+  AddFusion("sequential", FusionMethod::Sequential, { 16, 11 });
+  AddFusion("clips", FusionMethod::Joint, { 240, 130 });
+  AddFusion("long clips", FusionMethod::Joint, { 2400, 1300 });
   AddRegistration("sonoweave", "'" SONOWEAVE_PROGRAM "' register fixed.mha moving.mha -o found.tfm --force");
   if (std::system("command -v elastix >/dev/null") == 0)
   {

@@ -13,7 +13,8 @@ sono_add_module(Preprocessing PUBLIC Sonoweave::Core)
 sono_add_module(Compounding PUBLIC Sonoweave::Core PRIVATE PkgConfig::Highway)
 sono_add_module(VolumeRegistration PUBLIC Sonoweave::Core)
 sono_add_module(SliceAlignment PUBLIC Sonoweave::Core)
-sono_add_module(Fusion PUBLIC Sonoweave::Compounding PRIVATE Sonoweave::SliceAlignment Sonoweave::VolumeRegistration)
+sono_add_module(Fusion PUBLIC Sonoweave::Compounding
+  PRIVATE Sonoweave::Sensorless Sonoweave::SliceAlignment Sonoweave::VolumeRegistration)
 sono_add_module(Gating PUBLIC Sonoweave::Core)
 sono_add_module(Calibration PUBLIC Sonoweave::Core)
 sono_add_module(Vessel PUBLIC Sonoweave::Core)
@@ -21,8 +22,8 @@ sono_add_module(Sensorless PUBLIC Sonoweave::Core)
 sono_add_module(Pullback PUBLIC Sonoweave::Core)
 sono_add_module(Report PUBLIC Sonoweave::Vessel PRIVATE Boost::headers PNG::PNG)
 sono_add_module(Phantom PUBLIC Sonoweave::Core)
-sono_add_module(Validation PUBLIC Sonoweave::Compounding Sonoweave::Phantom
-  PRIVATE Sonoweave::Fusion Sonoweave::Preprocessing Sonoweave::SliceAlignment Sonoweave::VolumeRegistration
+sono_add_module(Validation PUBLIC Sonoweave::Compounding Sonoweave::Fusion Sonoweave::Phantom
+  PRIVATE Sonoweave::Preprocessing Sonoweave::SliceAlignment Sonoweave::VolumeRegistration
     Sonoweave::Calibration Sonoweave::Gating Sonoweave::Pullback Sonoweave::Sensorless Sonoweave::Vessel)
 
 # Each of these libraries would slow the start of every command, so IO loads them when it meets their files.

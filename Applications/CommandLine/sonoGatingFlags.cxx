@@ -186,7 +186,7 @@ std::pair<std::vector<double>, Ecg> Gating::BeatsOf(const Sweep & sweep) const
   const bool given = m_Run.arguments.Has("ecg") || m_Run.arguments.Has("beats");
   if (!given && sweep.recording->ecg.Empty())
   {
-    const auto [beatsS, regularity] = FindPulsation(sweep, m_Run.ProgressBar("Finding the pulse"));
+    const auto [beatsS, regularity, periodS] = FindPulsation(sweep, m_Run.ProgressBar("Finding the pulse"));
     m_Run.Warn(fmt::format("{} has no ECG, so the beats are taken from the images (regularity {:.2f}). Delays count "
                            "from the fastest widening of the lumen, not from the R peak.",
                            sweep.name, regularity));

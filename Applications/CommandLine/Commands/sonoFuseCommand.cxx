@@ -1,20 +1,20 @@
 #include "sonoCommand.h"
+#include "sonoDiastoleFilter.h"
 #include "sonoFusionFilter.h"
-#include "sonoOrthogonalPosingFilter.h"
+#include "sonoFusionReport.h"
+#include "sonoMarkRemovalFilter.h"
 #include "sonoPoseTableFile.h"
 #include "sonoReconstructionFlags.h"
 #include "sonoReportFigures.h"
 #include "sonoSharedFlags.h"
+#include "sonoStoredVolumeFile.h"
 #include "sonoSweepInput.h"
 #include "sonoSweepSorting.h"
-#include "sonoVolumeFile.h"
 
 namespace sono
 {
 namespace
 {
-constexpr std::array<const char *, 2> sweepNames{ "transversal", "longitudinal" };
-
 std::array<Sweep::Pointer, 2> ReadSweeps(Run & run, const SweepInput & input)
 {
   const auto & arguments = run.arguments;
@@ -34,68 +34,59 @@ std::array<Sweep::Pointer, 2> ReadSweeps(Run & run, const SweepInput & input)
   auto sweeps = SortIntoSweeps(groups);
   for (int which = 0; which < 2; ++which)
   {
-    run.Conclude(fmt::format("Took as {}: {} frames of {} x {} pixels ({}).", sweepNames[which],
+    run.Conclude(fmt::format("Took as {}: {} frames of {} x {} pixels ({}).", orthogonalNames[which],
                              sweeps[which]->UsableFrames().size(), sweeps[which]->Format().columns,
                              sweeps[which]->Format().rows, DescribeRanges(sweeps[which]->UsableFrames())));
-    sweeps[which]->name += fmt::format(" ({})", sweepNames[which]);
+    sweeps[which]->name += fmt::format(" ({})", orthogonalNames[which]);
   }
   return sweeps;
 }
 
-void ReportSweep(Run & run, const Sweep & sweep, int which, const OrthogonalPosingFilter::Summary & summary)
+Sweep::Pointer WithoutMarks(Run & run, const Sweep::Pointer & sweep)
 {
-  Json frames = Json::array();
-  std::vector<double> uncertainties;
-  for (const auto & fit : summary.frames[which])
+  if (run.arguments.Has("keep-marks"))
   {
-    const Frame & frame = sweep.frames[fit.frame];
-    frames.push_back({ { "frame", fit.frame },
-                       { "file", OrNull(sweep.FileOf(fit.frame)) },
-                       { "used", frame.IsUsable() },
-                       { "crossings", fit.crossings },
-                       { "residual_grey", fit.residualGrey },
-                       { "agreement", fit.agreement },
-                       { "uncertainty_mm", OrNull(fit.uncertaintyMm) } });
-    if (fit.uncertaintyMm)
-    {
-      uncertainties.push_back(*fit.uncertaintyMm);
-    }
+    return sweep;
   }
-  run.Account(sweep);
-  run.result[sweepNames[which]] = { { "image_area", ListOf(sweep.mask.bounds) },
-                                    { "backwards", summary.backwards[which] },
-                                    { "span_mm", summary.spanMm[which] },
-                                    { "frames", frames } };
-  const auto sure =
-    uncertainties.empty() ? "" : fmt::format(", placed to about {:.2f} mm", Summarise(uncertainties).rms);
-  run.Conclude(fmt::format("{}: {} frames over {:.1f} mm{}{}. The image area is --crop {}.", sweep.name,
-                           sweep.PosedFrames().size(), summary.spanMm[which],
-                           summary.backwards[which] ? ", backwards" : "", sure,
-                           fmt::join(ListOf(sweep.mask.bounds).get<std::vector<int>>(), ",")));
+  const auto filter = MarkRemovalFilter::New();
+  filter->SetInput(sweep);
+  UpdateWithProgress(*filter, run.ProgressBar("Looking for marks"));
+  if (!filter->GetMarkedFrames().empty())
+  {
+    run.Conclude(fmt::format("{}: painted over marks or colour in frame {}.", sweep->name,
+                             DescribeRanges(filter->GetMarkedFrames())));
+  }
+  return filter->GetOutput()->Copy();
 }
 
-void AddFitPlots(HtmlReport & page, const OrthogonalPosingFilter::Summary & summary)
+Vector2 PixelSizeOf(const Run & run, const SweepInput & input, const Sweep & sweep, int which)
 {
-  Plot residuals{ .title = "How each frame differs from those that cross it.",
-                  .xLabel = "frame",
-                  .yLabel = "grey levels RMS",
-                  .fromZero = true };
-  Plot uncertainties{
-    .title = "The uncertainty of each frame's place.", .xLabel = "frame", .yLabel = "mm", .fromZero = true
-  };
-  for (int which = 0; which < 2; ++which)
+  const auto own = run.arguments.Sizes(fmt::format("{}-pixel-size", orthogonalNames[which]), 2);
+  return own ? Vector2(own->data()).cwiseQuotient(PixelSizeMm(sweep.recording->storedToImage))
+             : input.RequirePixelSize(sweep);
+}
+
+/** Stills are too few to leave any out. */
+Sweep::Pointer AtOnePhase(Run & run, const Sweep::Pointer & posed, int which, bool isClip)
+{
+  Json & result = run.result[orthogonalNames[which]];
+  result["pulse_per_minute"] = nullptr;
+  if (!isClip || run.arguments.Has("all-phases"))
   {
-    residuals.series.push_back({ sweepNames[which], {}, true });
-    uncertainties.series.push_back({ sweepNames[which], {}, true });
-    for (const auto & fit : summary.frames[which])
-    {
-      residuals.series.back().points.emplace_back(fit.frame, fit.residualGrey);
-      uncertainties.series.back().points.emplace_back(fit.frame, fit.uncertaintyMm.value_or(NAN));
-    }
+    return posed;
   }
-  page.Section("The fit");
-  page.Add(residuals);
-  page.Add(uncertainties);
+  const auto filter = DiastoleFilter::New();
+  filter->SetInput(posed);
+  UpdateWithProgress(*filter, run.ProgressBar("Looking for the pulse"));
+  const auto & [beatsPerMinute, whyWhole] = filter->GetSummary();
+  result["pulse_per_minute"] = OrNull(beatsPerMinute);
+  const auto message =
+    whyWhole
+      ? fmt::format("{}: all frames go into the volume, at any phase of the heart, since {}.", posed->name, *whyWhole)
+      : fmt::format("{}: the pulse is {:.0f} a minute, and the volume shows diastole.", posed->name, *beatsPerMinute);
+  whyWhole && beatsPerMinute ? run.Warn(message) : run.Conclude(message);
+  run.Account(*filter->GetOutput());
+  return filter->GetOutput()->Copy();
 }
 
 void RunFuse(Run & run)
@@ -103,59 +94,60 @@ void RunFuse(Run & run)
   const auto & arguments = run.arguments;
   const auto method = arguments.Choice("method", FusionMethodNames()).value_or(FusionMethod::Joint);
   const auto type = arguments.Choice("type", PixelTypeNames());
+  const auto angleDeg =
+    arguments.Between("angle", OrthogonalPosingFilter::leastAngleDeg, 180 - OrthogonalPosingFilter::leastAngleDeg);
+  if (angleDeg && method != FusionMethod::Joint)
+  {
+    throw UsageError("--angle is for --method joint.");
+  }
   const Path output = StageOutput(run, "output", RequireVolumeFormat);
   const auto posesOutput = StageOutputIfAsked(run, "poses-out", RequireTableFormat);
   const FusionOptions fusing{ method == FusionMethod::Joint ? Blend::ByError : Blend::ByDistance, ReadGridFlags(run) };
   const SweepInput input(run);
   const auto sweeps = ReadSweeps(run, input);
+  const std::array pixelSizesMm{ PixelSizeOf(run, input, *sweeps[0], 0), PixelSizeOf(run, input, *sweeps[1], 1) };
 
   const auto posing = OrthogonalPosingFilter::New();
-  posing->SetTransversal(sweeps[0]);
-  posing->SetLongitudinal(sweeps[1]);
-  posing->SetOptions(
-    { { input.RequirePixelSize(*sweeps[0]), input.RequirePixelSize(*sweeps[1]) }, method, arguments.Has("mirror") });
+  posing->SetTransversal(WithoutMarks(run, sweeps[0]));
+  posing->SetLongitudinal(WithoutMarks(run, sweeps[1]));
+  posing->SetOptions({ pixelSizesMm, method, arguments.Has("mirror"), angleDeg });
   UpdateWithProgress(*posing, run.ProgressBar("Placing the frames"));
-  const std::array posed{ posing->GetTransversalOutput(), posing->GetLongitudinalOutput() };
-  const auto & summary = posing->GetSummary();
-  run.result = { { "output", arguments.Require("output") },
-                 { "method", FusionMethodNames().WordFor(method) },
-                 { "frames_used", posed[0]->PosedFrames().size() + posed[1]->PosedFrames().size() },
-                 { "agreement", summary.agreement },
-                 { "mismatch", summary.mismatch },
-                 { "mutual_information_before_bits", summary.bitsBefore },
-                 { "mutual_information_after_bits", summary.bitsAfter } };
-  run.Warn(summary.warnings);
-  PoseTable poses;
-  for (int which = 0; which < 2; ++which)
-  {
-    ReportSweep(run, *posed[which], which, summary);
-    std::ranges::copy(PosesOf(*posed[which], sweepNames[which]), std::back_inserter(poses));
-  }
+  const std::array<Sweep::Pointer, 2> posed{ posing->GetTransversalOutput(), posing->GetLongitudinalOutput() };
   if (posesOutput)
   {
+    PoseTable poses = PosesOf(*posed[0], orthogonalNames[0]);
+    std::ranges::copy(PosesOf(*posed[1], orthogonalNames[1]), std::back_inserter(poses));
     WritePoseTable(poses, *posesOutput);
   }
+  run.result = { { "output", arguments.Require("output") }, { "method", FusionMethodNames().WordFor(method) } };
+  ReportPosing(run, posed, posing->GetSummary());
 
+  const auto & isClip = posing->GetSummary().isClip;
+  const std::array resting{ AtOnePhase(run, posed[0], 0, isClip[0]), AtOnePhase(run, posed[1], 1, isClip[1]) };
+  run.result["frames_placed"] = posed[0]->PosedFrames().size() + posed[1]->PosedFrames().size();
+  run.result["frames_used"] = resting[0]->PosedFrames().size() + resting[1]->PosedFrames().size();
   const auto fusion = FusionFilter::New();
-  fusion->SetTransversal(posed[0]);
-  fusion->SetLongitudinal(posed[1]);
+  fusion->SetTransversal(resting[0]);
+  fusion->SetLongitudinal(resting[1]);
   fusion->SetOptions(fusing);
-  UpdateWithProgress(*fusion, run.ProgressBar("Fusing"));
+  const VolumeWriteOptions writing{ .type = type.value_or(sweeps[0]->Format().type),
+                                    .compress = !arguments.Has("no-compress"),
+                                    .progress = run.ProgressBar("Writing") };
+  Grid grid;
   if (auto * page = run.Page())
   {
+    UpdateWithProgress(*fusion, run.ProgressBar("Fusing"));
     AddVolumePictures(*page, *fusion->GetOutput());
-    AddSweepPlots(*page, std::array<Sweep::Pointer, 2>{ posed[0], posed[1] });
-    AddFitPlots(*page, summary);
+    WriteVolume(*fusion->GetOutput(), output, writing);
+    grid = Grid::Of(*fusion->GetOutput());
   }
-  WriteVolume(*fusion->GetOutput(), output,
-              { .type = type.value_or(sweeps[0]->Format().type),
-                .compress = !arguments.Has("no-compress"),
-                .progress = run.ProgressBar("Writing") });
-  run.Conclude(
-    fmt::format("Crossing frames agree by {:.2f}. The sweeps' mutual information went from {:.2f} to {:.2f} bits.",
-                summary.agreement, summary.bitsBefore, summary.bitsAfter));
-  run.Conclude(
-    fmt::format("Wrote {}: {}.", arguments.Require("output"), ReportGrid(run, Grid::Of(*fusion->GetOutput()))));
+  else
+  {
+    const StoredVolume volume = fusion->FuseStored(writing.type, run.ProgressBar("Fusing"));
+    WriteStoredVolume(volume, output, writing);
+    grid = volume.GetGrid();
+  }
+  run.Conclude(fmt::format("Wrote {}: {}.", arguments.Require("output"), ReportGrid(run, grid)));
 }
 } // namespace
 
@@ -166,6 +158,13 @@ Command FuseCommand()
     { { "transversal", "SWEEP", "The frames across the vessel." },
       { "longitudinal", "SWEEP", "The frames along it." },
       PixelSizeFlag(),
+      { "transversal-pixel-size", "MM", "Of that sweep alone, as --pixel-size." },
+      { "longitudinal-pixel-size", "MM", "Of that sweep alone, as --pixel-size." },
+      { "frame-rate", "HZ", "Of clips whose files have no times. Only the pulse needs it." },
+      { "angle", "DEGREES",
+        "At which the sweeps cross, from 45 to 135. Default: what the probe's path shows, else 90." },
+      { "keep-marks", "", "Do not paint over calipers, Doppler boxes and colour." },
+      { "all-phases", "", "Use all frames of a clip. Default: those of diastole, if the images show a pulse." },
       { "mirror", "",
         "Transversal columns, depth and longitudinal columns are left-handed. The images cannot tell. Default: "
         "right-handed." },
@@ -179,13 +178,17 @@ Command FuseCommand()
                             TypeFlag(),
                             NoCompressFlag(),
                             ReportFlag() } };
-  return { .name = "fuse",
-           .summary = "Builds a volume from two untracked sweeps at right angles.",
-           .operands = "(--transversal SWEEP --longitudinal SWEEP | MIXED-FOLDER) -o VOLUME",
-           .description = "Each sweep is about 8 to 25 stills in their order, at any steps and in either direction. "
-                          "The ultrasound image is found on the screen, and a mixed folder is sorted.",
-           .flags = { input, output, GridFlags("the pixel size"), ScreenFlags(), FilterFlags() },
-           .example = "--transversal across --longitudinal along --pixel-size 0.15 -o volume.nrrd",
-           .run = RunFuse };
+  return {
+    .name = "fuse",
+    .summary = "Builds a volume from two untracked sweeps that cross.",
+    .operands = "(--transversal SWEEP --longitudinal SWEEP | MIXED-FOLDER) -o VOLUME",
+    .description =
+      "Each sweep is 8 or more stills in their order, at any steps, or a clip that may pause and turn back. Either may "
+      "run in either direction. If the images do not show where the frames belong, no volume is written. "
+      "The ultrasound image is found on the screen, and a mixed folder is sorted.",
+    .flags = { input, output, GridFlags("the pixel size"), ScreenFlags(), FilterFlags() },
+    .example = "--transversal across --longitudinal along --pixel-size 0.15 -o volume.nrrd",
+    .run = RunFuse
+  };
 }
 } // namespace sono

@@ -42,19 +42,22 @@ Scene SceneOf(Run & run)
                           arguments.Between("angle", 30, 70).value_or(CarotidOptions().angleDeg), seed });
   }
   const auto bench = BenchScenes().Find(name);
-  if (!bench && !Path(name).has_extension())
+  const bool limb = EqualIgnoringCase(name, "limb");
+  if (!bench && !limb && !Path(name).has_extension())
   {
-    throw UsageError("There is no scene named \"{}\". Name carotid, {}, or the file of a closed surface.",
+    throw UsageError("There is no scene named \"{}\". Name carotid, limb, {}, or the file of a closed surface.",
                      Excerpt(name), BenchScenes().List());
   }
   for (const Flag & flag : CarotidFlags().flags)
   {
-    if (arguments.Has(flag.name) && (bench || flag.name != "excised"))
+    if (arguments.Has(flag.name) && (bench || limb || flag.name != "excised"))
     {
       throw UsageError("--{} is not for the scene {}.", flag.name, name);
     }
   }
-  Scene scene = bench ? (*bench)() : SurfaceScene(ReadMesh(run.Input(name)), arguments.Has("excised"), seed);
+  Scene scene = limb    ? LimbScene(seed)
+                : bench ? (*bench)()
+                        : SurfaceScene(ReadMesh(run.Input(name)), arguments.Has("excised"), seed);
   scene.seed = seed;
   return scene;
 }
@@ -89,6 +92,22 @@ std::vector<std::pair<std::string, SimulationOptions>> SweepsOf(const Arguments 
   common.motion = { arguments.Choice("motion", MotionNames()).value_or(orthogonal ? Motion::Stills : Motion::Freehand),
                     arguments.Has("longitudinal"), arguments.Has("backwards"), arguments.Between("extent", 0, 1000),
                     arguments.Between("unsteadiness", 0, 5).value_or(1) };
+  common.motion.leaning = arguments.Has("lean");
+  common.motion.pausesAndTurns = arguments.Has("pause-and-turn");
+  if (common.motion.pausesAndTurns && common.motion.motion != Motion::Freehand)
+  {
+    throw UsageError("--pause-and-turn is for --motion freehand.");
+  }
+  if (common.motion.leaning && (common.motion.motion == Motion::Tilt || common.motion.motion == Motion::Rotate))
+  {
+    throw UsageError("--lean is for a sweep that would slide.");
+  }
+  if (arguments.Has("crossing-angle") && !orthogonal)
+  {
+    throw UsageError("--crossing-angle is for --orthogonal.");
+  }
+  common.pressureMm = arguments.Between("pressure", 0, 3).value_or(0);
+  common.markedShare = arguments.Between("marks", 0, 100).value_or(0) / 100;
   common.rateHz = arguments.Between("rate", 0.1, 10'000).value_or(common.rateHz);
   common.beatsPerMinute = arguments.Between("heart-rate", 20, 200);
   const auto noise = arguments.Numbers("tracker-noise", { 2 }).value_or(std::vector{ 0.0, 0.0 });
@@ -105,26 +124,28 @@ std::vector<std::pair<std::string, SimulationOptions>> SweepsOf(const Arguments 
   {
     arguments.Reject("frames", fmt::format("whole, and at most {}", limits::frames));
   }
-  std::vector<std::pair<std::string, SimulationOptions>> sweeps;
-  for (const char * name : orthogonal ? std::vector{ "transversal", "longitudinal" } : std::vector{ "sweep" })
+  const auto framesOf = [&](std::size_t which, bool longitudinal)
   {
-    auto options = common;
-    const std::size_t which = sweeps.size();
-    options.motion.longitudinal = common.motion.longitudinal || which == 1;
-    options.seed += which << 32;
-    options.probe = ProbeOf(arguments, scene, options.motion.longitudinal);
-    const int usual = common.motion.motion != Motion::Stills ? common.frames : options.motion.longitudinal ? 11 : 16;
-    options.frames = counts ? static_cast<int>((*counts)[which]) : usual;
-    sweeps.emplace_back(name, options);
+    const int usual = common.motion.motion != Motion::Stills ? common.frames : longitudinal ? 11 : 16;
+    return counts ? static_cast<int>((*counts)[which]) : usual;
+  };
+  if (!orthogonal)
+  {
+    common.probe = ProbeOf(arguments, scene, common.motion.longitudinal);
+    common.frames = framesOf(0, common.motion.longitudinal);
+    return { { "sweep", common } };
   }
-  return sweeps;
+  auto sweeps = CrossingSweeps(common, { framesOf(0, false), framesOf(1, true) },
+                               arguments.Between("crossing-angle", 45, 135).value_or(90));
+  std::ranges::for_each(sweeps, [&](SimulationOptions & own)
+                        { own.probe = ProbeOf(arguments, scene, own.motion.longitudinal); });
+  return { { "transversal", sweeps[0] }, { "longitudinal", sweeps[1] } };
 }
 
 void RunSimulate(Run & run)
 {
   using enum FrameFileFormat;
   const auto & arguments = run.arguments;
-  arguments.RejectTogether("orthogonal", "heart-rate");
   const auto format = arguments.Choice(
     "format", Vocabulary<FrameFileFormat>{ { "mha", MetaImage }, { "nrrd", Nrrd }, { "png", Pictures } });
   const Scene scene = SceneOf(run);
@@ -143,7 +164,7 @@ void RunSimulate(Run & run)
     std::ranges::copy(PosesOf(*simulator->GetOutput(), name), std::back_inserter(poses));
   }
   WritePoseTable(poses, folder / "poses.csv");
-  if (const auto heart = simulator->GetHeartbeat())
+  if (const auto heart = simulator->GetHeartbeat(); heart && sweeps.size() == 1)
   {
     WriteHeartbeat(*heart, simulator->GetDurationS(), folder);
   }
@@ -194,7 +215,13 @@ Command SimulateCommand()
       { "rate", "HZ", "Frames a second. Default: 30." },
       { "extent", "MM|DEGREES", "Default: the scene's length, 60 degrees of tilt or 180 of rotation." },
       { "unsteadiness", "FACTOR", "Scales the hand's wander and tremor. Default: 1." },
-      { "heart-rate", "PER-MINUTE", "Let the vessel pulse, and write its ECG. Default: no pulse." } }
+      { "heart-rate", "PER-MINUTE", "Let the vessel pulse, and write the ECG of a single sweep. Default: no pulse." },
+      { "crossing-angle", "DEGREES", "With --orthogonal, from 45 to 135. Default: 90." },
+      { "lean", "",
+        "The probe leans from one line of skin instead of sliding. With --orthogonal, the longitudinal one." },
+      { "pause-and-turn", "", "A freehand sweep pauses, and at its end goes back over half of its way." },
+      { "pressure", "MM", "The standard deviation of how far the probe pushes the skin in. Default: 0." },
+      { "marks", "PERCENT", "Of the frames, which get calipers and a Doppler box. Default: 0." } }
   };
   const FlagGroup tracker{ "The tracker",
                            { { "tracker-noise", "MM,DEGREES",
@@ -204,9 +231,10 @@ Command SimulateCommand()
   return { .name = "simulate",
            .summary = "Scans a phantom whose geometry is known exactly.",
            .operands = "SCENE -o FOLDER",
-           .description = fmt::format("SCENE is carotid, {}, or the file of a closed surface (STL, PLY, OBJ, VTP or "
-                                      "VTK), which becomes a vessel's lumen.",
-                                      BenchScenes().List()),
+           .description =
+             fmt::format("SCENE is carotid, limb, {}, or the file of a closed surface (STL, PLY, OBJ, VTP or "
+                         "VTK), which becomes a vessel's lumen.",
+                         BenchScenes().List()),
            .flags = { output, CarotidFlags(), scanner, sweep, tracker },
            .example = "carotid --stenosis 70 --tracker-noise 0.1,0.05 -o phantom",
            .run = RunSimulate };

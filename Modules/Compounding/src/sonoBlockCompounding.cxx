@@ -108,10 +108,35 @@ int StoreRow(const Estimates & row, int width, float * __restrict values, std::u
   return count;
 }
 
+std::size_t StoreBlockTyped(const Block & block, const Grid & grid, const Estimator & estimator, StoredVolume & volume)
+{
+  const Index3 origin(block.origin.data());
+  const Index3 size = (grid.size - origin).min(blockSide);
+  std::size_t stored = 0;
+  Estimates row{};
+  for (int z = 0; z < size.z(); ++z)
+  {
+    for (int y = 0; y < size.y(); ++y)
+    {
+      estimator.FinishRow(block.tallies + TallyIndex(0, y, z), row);
+      std::array<float, blockSide> values{};
+      std::array<std::uint8_t, blockSide> known{};
+      stored += StoreRow(row, size.x(), values.data(), known.data());
+      volume.Store(grid.Offset(origin + Index3(0, y, z)), std::span(values).first(size.x()));
+    }
+  }
+  std::memset(block.tallies, 0, paddedVoxels * sizeof(Tally));
+  return stored;
+}
+
 /** Moves a block's estimates into the outputs, and zeroes its sums. */
 std::size_t StoreBlock(const Block & block, const Grid & grid, const Estimator & estimator,
                        const BlockOutputs & outputs)
 {
+  if (outputs.stored)
+  {
+    return StoreBlockTyped(block, grid, estimator, *outputs.stored);
+  }
   const Index3 origin(block.origin.data());
   const Index3 size = (grid.size - origin).min(blockSide);
   float * const values = outputs.volume->GetBufferPointer();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "sonoEstimator.h"
+#include "sonoStoredVolume.h"
 
 namespace sono
 {
@@ -8,7 +9,8 @@ struct BlockOutputs
 {
   Volume * volume = nullptr;
   VoxelMask * known = nullptr;
-  Volume * coverage = nullptr; // optional
+  Volume * coverage = nullptr;     // optional
+  StoredVolume * stored = nullptr; // instead of the others
 };
 
 /** Streams the frames through the estimator. Sets only voxels that are not known yet, which must be 0, and returns how

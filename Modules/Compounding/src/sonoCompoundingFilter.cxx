@@ -3,6 +3,7 @@
 #include "sonoBlockCompounding.h"
 #include "sonoError.h"
 #include "sonoGridFitting.h"
+#include "sonoScan.h"
 #include "sonoSplineFit.h"
 #include "sonoStatistics.h"
 
@@ -25,7 +26,8 @@ void CheckOptions(const CompoundingOptions & options)
 /** The volume and its mask, the sums in progress, the coverage, and the spline solver's vectors. */
 double BytesPerVoxel(const CompoundingOptions & options)
 {
-  return 5 + 3 + (options.keepCoverage ? 4 : 0) + (options.method == CompoundingMethod::Spline ? 21 : 0);
+  return 5 + workingBytesPerVoxel + (options.keepCoverage ? 4 : 0) +
+         (options.method == CompoundingMethod::Spline ? 21 : 0);
 }
 
 std::unique_ptr<Estimator> MakeEstimator(const Scan & scan, const CompoundingOptions & options)
@@ -179,19 +181,12 @@ void CompoundingFilter::GenerateData()
 {
   const auto & options = GetOptions();
   m_Summary = {};
-  Scan scan{ .grid = Grid::Of(*GetOutput()), .rejectBelow = options.rejectBelow };
-  scan.workingBytes = options.workingBytes.value_or(std::max(std::size_t{ 80 } << 20, 3 * scan.grid.Voxels()));
+  const Scan scan = ScanOf(GetSweeps(), Grid::Of(*GetOutput()), options);
   const bool filling = options.fillSweptRegion && IsPixelMethod(options.method);
-  for (const Sweep * sweep : GetSweeps())
+  for (const ProbePath & path : scan.paths)
   {
-    scan.paths.push_back(TraceProbePath(*sweep, options.bridgeMm));
-    m_Summary.framesUsed += scan.paths.back().frames.size();
-    NoteGaps(scan.paths.back(), filling || !IsPixelMethod(options.method), m_Summary);
-  }
-
-  if (!options.risks.empty() && options.risks.size() != scan.paths.size())
-  {
-    throw Error("There are {} volumes of risk for {} sweeps.", options.risks.size(), scan.paths.size());
+    m_Summary.framesUsed += path.frames.size();
+    NoteGaps(path, filling || !IsPixelMethod(options.method), m_Summary);
   }
 
   const BlockOutputs outputs{ GetOutput(), GetKnown(), options.keepCoverage ? GetCoverage() : nullptr };
@@ -218,16 +213,6 @@ void CompoundingFilter::GenerateData()
       CompoundBlocks(scan, *MakeAutoEstimator(scan), { outputs.volume, outputs.known }, PartOf(progress, 0.5, 1));
     m_Summary.knownVoxels += m_Summary.filledVoxels;
   }
-
-  for (const auto & path : scan.paths)
-  {
-    path.sweep->pixels->Verify();
-  }
-  if (m_Summary.knownVoxels == 0 && !options.mayBeEmpty)
-  {
-    throw Error("The volume would be empty: {}.",
-                options.grid.exactly ? "no frame reaches the given grid. Are both in the same coordinates?"
-                                     : "every pixel is rejected or masked");
-  }
+  RequireKnownVoxels(scan, options, m_Summary.knownVoxels);
 }
 } // namespace sono

@@ -16,24 +16,24 @@ public:
   Eigen::Array4f At(const Eigen::Array2f & placeMm) const
   {
     const Eigen::Array2f pixel = (placeMm - m_FirstMm) * m_PerMm;
-    if (!(pixel.x() >= 0 && pixel.y() >= 0 && pixel.x() < static_cast<float>(m_Pixels.columns - 1) &&
-          pixel.y() < static_cast<float>(m_Pixels.rows - 1)))
+    if (!(pixel.x() >= 0 && pixel.y() >= 0 && pixel.x() < m_LastPixel.x() && pixel.y() < m_LastPixel.y()))
     {
       return Eigen::Array4f::Constant(NAN);
     }
     const Eigen::Array2i corner = pixel.cast<int>();
     const Eigen::Array2f share = pixel - corner.cast<float>();
-    const Eigen::Array4f * upper = &m_Pixels(corner.x(), corner.y());
-    const Eigen::Array4f * lower = upper + m_Pixels.columns;
-    const Eigen::Array4f above = upper[0] + share.x() * (upper[1] - upper[0]);
-    return above + share.y() * (lower[0] + share.x() * (lower[1] - lower[0]) - above);
+    const Eigen::Array4f * left = &m_Columns(corner.y(), corner.x());
+    const Eigen::Array4f * right = left + m_Columns.columns;
+    const Eigen::Array4f above = left[0] + share.x() * (right[0] - left[0]);
+    return above + share.y() * (left[1] + share.x() * (right[1] - left[1]) - above);
   }
 
   /** Just within the plane. Its first column is as far to the other side, or further. */
-  float LastColumnMm() const { return m_FirstMm.x() + (static_cast<float>(m_Pixels.columns) - 1.01F) / m_PerMm.x(); }
+  float LastColumnMm() const { return m_FirstMm.x() + (m_LastPixel.x() - 0.01F) / m_PerMm.x(); }
 
 private:
-  Raster<Eigen::Array4f> m_Pixels;
+  Raster<Eigen::Array4f> m_Columns; // each in a row of its own, since lines through a frame mostly run down
+  Eigen::Array2f m_LastPixel = Eigen::Array2f::Zero();
   Eigen::Array2f m_FirstMm = Eigen::Array2f::Zero();
   Eigen::Array2f m_PerMm = Eigen::Array2f::Ones();
 };
@@ -44,6 +44,9 @@ struct ReducedFrames
   /** The pixels become about `wantedMm`, or stay as they are if they are larger. Throws if there are too few of them.
    */
   ReducedFrames(const Sweep & sweep, const Vector2 & sweepPixelMm, double wantedMm);
+
+  /** Of these frames only, which ascend. */
+  ReducedFrames(const Sweep & sweep, const Vector2 & sweepPixelMm, double wantedMm, std::vector<std::size_t> chosen);
 
   std::vector<std::size_t> numbers; // in the sweep
   std::vector<Plane> planes;

@@ -5,7 +5,8 @@
 namespace sono
 {
 SlopedPlane::SlopedPlane(const Plane & plane, const Vector2 & firstPixelMm, const Vector2 & pixelMm)
-  : m_Pixels(plane.columns, plane.rows, Eigen::Array4f::Zero())
+  : m_Columns(plane.rows, plane.columns, Eigen::Array4f::Zero())
+  , m_LastPixel(plane.columns - 1, plane.rows - 1)
   , m_FirstMm(firstPixelMm.cast<float>())
   , m_PerMm(pixelMm.cwiseInverse().cast<float>())
 {
@@ -19,13 +20,19 @@ SlopedPlane::SlopedPlane(const Plane & plane, const Vector2 & firstPixelMm, cons
       const int right = std::min(column + 1, plane.columns - 1);
       const float across = (plane(right, row) - plane(left, row)) * m_PerMm.x() / static_cast<float>(right - left);
       const float downwards = (plane(column, down) - plane(column, up)) * m_PerMm.y() / static_cast<float>(down - up);
-      m_Pixels(column, row) = { std::isnan(across + downwards) ? NAN : plane(column, row), across, downwards, 0 };
+      m_Columns(row, column) = { std::isnan(across + downwards) ? NAN : plane(column, row), across, downwards, 0 };
     }
   }
 }
 
 ReducedFrames::ReducedFrames(const Sweep & sweep, const Vector2 & sweepPixelMm, double wantedMm)
-  : numbers(sweep.UsableFrames())
+  : ReducedFrames(sweep, sweepPixelMm, wantedMm, sweep.UsableFrames())
+{
+}
+
+ReducedFrames::ReducedFrames(const Sweep & sweep, const Vector2 & sweepPixelMm, double wantedMm,
+                             std::vector<std::size_t> chosen)
+  : numbers(std::move(chosen))
   , planes(numbers.size())
 {
   sweep.RequirePictures();

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sonoCompoundingFilter.h"
+#include "sonoStoredCompounding.h"
 
 namespace sono
 {
@@ -21,7 +21,7 @@ struct FusionOptions
   GridOptions grid = {}; // by default in voxels of the pixel size
 };
 
-/** One volume from two posed sweeps of stills that cross each other. Voxels outside both are 0. */
+/** One volume from two posed sweeps that cross each other. Voxels outside both are 0. */
 class FusionFilter : public WithOptions<itk::ImageSource<Volume>, FusionOptions>
 {
 public:
@@ -29,6 +29,9 @@ public:
 
   void SetTransversal(const Sweep * sweep) { SetNthInput(0, const_cast<Sweep *>(sweep)); }
   void SetLongitudinal(const Sweep * sweep) { SetNthInput(1, const_cast<Sweep *>(sweep)); }
+
+  /** Instead of an update: the same volume as that type, which for bytes takes a fraction of the memory. */
+  StoredVolume FuseStored(PixelType type, const Progress & progress);
 
 protected:
   FusionFilter();
@@ -38,7 +41,11 @@ protected:
   void GenerateData() override;
 
 private:
+  std::array<const Sweep *, 2> GetSweeps();
+  GridOptions GetGridOptions();
+  CompoundingOptions GetBlendingByError();
+
   /** Has both sweeps as its inputs. */
-  CompoundingFilter::Pointer MakeCompounder(CompoundingOptions options);
+  CompoundingFilter::Pointer MakeCompounder(const CompoundingOptions & options);
 };
 } // namespace sono

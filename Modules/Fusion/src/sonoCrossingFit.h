@@ -12,10 +12,14 @@ struct CrossingFit
     int crossings = 0;
     double residual = 0;
     double agreement = 0;
+    double likeness = 0;
   };
 
   /** A frame that is out of use is measured against the others, but counts for none of them. */
-  CrossingFit(const Crossings & crossings, const Layout & layout, double scale);
+  CrossingFit(const Stacks & stacks, const Crossings & crossings, const Layout & layout);
+
+  /** For a frame that is no key, against the keys of the other sweep. It gets no likeness. */
+  OfFrame Measure(const Crossings & crossings, const PlacedPlane & frame, const Layout & layout) const;
 
   /** The frame in use that fits worst, if it fits far worse than the others. */
   std::optional<std::size_t> Misfit(const Layout & layout) const;
@@ -25,5 +29,30 @@ struct CrossingFit
 
   /** How much crossing frames differ, over how much lines 1 mm apart in one frame do. */
   double mismatch = 0;
+
+  /** For each transversal and longitudinal frame: Fisher's transform of the correlation of the layers along their
+   * crossing, beyond those that all lines share; and the area of skin that the line stands for. */
+  Eigen::ArrayXXd scores;
+  Eigen::ArrayXXd areasMm2;
+
+  /** By area. Its hyperbolic tangent is the likeness. */
+  double MeanScore() const;
+
+  /** By which layouts are compared: the mean score, and some of the agreement, which sees slow changes too. */
+  double Score() const;
+
+  /** The factor and the offset that take the longitudinal frames' greys to the transversal ones'. */
+  Vector2 greyMap = { 1, 0 };
+
+private:
+  /** Of one line: its samples, their squared differences, their squared departures from the mean profile, its score
+   *  times the samples, and 1 if it is long enough to count as a crossing. */
+  using Sums = Eigen::Array<double, 5, 1>;
+  Sums SumsOf(const Eigen::ArrayXf & first, const Eigen::ArrayXf & second, double score) const;
+  static OfFrame FitOf(const Sums & sums);
+
+  Eigen::ArrayXf m_MeanProfile;
+  double m_FewestSamples;
 };
+
 } // namespace sono

@@ -14,7 +14,9 @@ namespace
 Sweep::Pointer ErrorsOn(const Sweep & witness, const Volume & volume, std::vector<double> & all)
 {
   const double spacingMm = Grid::Of(volume).spacingMm.x();
-  const ReducedFrames frames(witness, witness.PosedPixelSizeMm(), spacingMm);
+  constexpr std::size_t mostWitnesses = 48;
+  const ReducedFrames frames(witness, witness.PosedPixelSizeMm(), spacingMm,
+                             SomeOf(witness.PosedFrames(), mostWitnesses));
   const Pose planeToLocal = Eigen::Translation3d(frames.firstPixelMm.x(), frames.firstPixelMm.y(), 0) *
                             Eigen::Scaling(Vector3(frames.pixelMm.x(), frames.pixelMm.y(), 1));
   const VolumeSampler sampler(volume);
@@ -23,10 +25,6 @@ Sweep::Pointer ErrorsOn(const Sweep & witness, const Volume & volume, std::vecto
   for (std::size_t position = 0; position < frames.Count(); ++position)
   {
     const auto & imageToWorld = witness.frames[frames.numbers[position]].imageToWorld;
-    if (!imageToWorld)
-    {
-      continue;
-    }
     const Pose & pose = poses.emplace_back(*imageToWorld * frames.imageToLocal.inverse() * planeToLocal);
     Plane error = BlurKnown(frames.planes[position], 0.5, 0.5);
     for (int row = 0; row < error.rows; ++row)
@@ -141,29 +139,59 @@ FusionFilter::FusionFilter()
   SetNumberOfRequiredInputs(2);
 }
 
-CompoundingFilter::Pointer FusionFilter::MakeCompounder(CompoundingOptions options)
+std::array<const Sweep *, 2> FusionFilter::GetSweeps()
+{
+  const auto sweepAt = [&](int which)
+  {
+    GetInput(which)->Update();
+    const auto * sweep = static_cast<const Sweep *>(GetInput(which));
+    sweep->RequirePosedFrames(2);
+    return sweep;
+  };
+  return { sweepAt(0), sweepAt(1) };
+}
+
+GridOptions FusionFilter::GetGridOptions()
+{
+  GridOptions grid = GetOptions().grid;
+  // Rounding takes off what the turn of a pose has added.
+  const double pixelMm = std::round(1e9 * GetSweeps()[0]->PosedPixelSizeMm().minCoeff()) / 1e9;
+  grid.spacingMm = grid.spacingMm.value_or(Vector3::Constant(pixelMm));
+  return grid;
+}
+
+CompoundingOptions FusionFilter::GetBlendingByError()
+{
+  return { .method = CompoundingMethod::Morph,
+           .grid = GetGridOptions(),
+           .bridgeMm = anyGapMm,
+           .risks = MeasureRisks(GetSweeps()) };
+}
+
+CompoundingFilter::Pointer FusionFilter::MakeCompounder(const CompoundingOptions & options)
 {
   auto compounder = CompoundingFilter::New();
-  for (const auto & input : GetIndexedInputs())
-  {
-    input->Update();
-    const auto * sweep = static_cast<const Sweep *>(input.GetPointer());
-    sweep->RequirePosedFrames(2);
-    compounder->AddSweep(sweep->Copy());
-    if (!options.grid.spacingMm)
-    {
-      // Rounding takes off what the turn of a pose has added.
-      const double pixelMm = sweep->PosedPixelSizeMm().minCoeff();
-      options.grid.spacingMm = Vector3::Constant(std::round(1e9 * pixelMm) / 1e9);
-    }
-  }
+  std::ranges::for_each(GetSweeps(), [&](const Sweep * sweep) { compounder->AddSweep(sweep->Copy()); });
   compounder->SetOptions(options);
   return compounder;
 }
 
+StoredVolume FusionFilter::FuseStored(PixelType type, const Progress & progress)
+{
+  if (GetOptions().blend == Blend::ByError)
+  {
+    const auto sweeps = GetSweeps();
+    return CompoundStored({ sweeps.begin(), sweeps.end() }, GetBlendingByError(), type, PartOf(progress, 0.2, 1));
+  }
+  UpdateWithProgress(*this, progress);
+  StoredVolume stored(Grid::Of(*GetOutput()), type);
+  stored.Store(0, VoxelsOf(*GetOutput()));
+  return stored;
+}
+
 void FusionFilter::GenerateOutputInformation()
 {
-  const auto compounder = MakeCompounder({ .grid = GetOptions().grid });
+  const auto compounder = MakeCompounder({ .grid = GetGridOptions() });
   compounder->UpdateOutputInformation();
   GetOutput()->CopyInformation(compounder->GetOutput());
 }
@@ -175,18 +203,14 @@ void FusionFilter::EnlargeOutputRequestedRegion(itk::DataObject * output)
 
 void FusionFilter::GenerateData()
 {
-  const std::array sweeps{ static_cast<const Sweep *>(GetInput(0)), static_cast<const Sweep *>(GetInput(1)) };
   const auto progress = ProgressOf(*this);
   if (GetOptions().blend == Blend::ByDistance)
   {
     AllocateZeros(*GetOutput());
-    BlendByDistance(sweeps, *GetOutput(), progress);
+    BlendByDistance(GetSweeps(), *GetOutput(), progress);
     return;
   }
-  const auto compounder = MakeCompounder({ .method = CompoundingMethod::Morph,
-                                           .grid = GetOptions().grid,
-                                           .bridgeMm = anyGapMm,
-                                           .risks = MeasureRisks(sweeps) });
+  const auto compounder = MakeCompounder(GetBlendingByError());
   UpdateWithProgress(*compounder, PartOf(progress, 0.2, 1));
   GraftOutput(compounder->GetOutput());
 }

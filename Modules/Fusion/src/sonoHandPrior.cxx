@@ -1,106 +1,244 @@
 #include "sonoHandPrior.h"
 
+#include "sonoOverlap.h"
+#include "sonoUsualHand.h"
+
 namespace sono
 {
-HandPrior::HandPrior(double scale)
+namespace
 {
-  for (const int sweep : { transversal, longitudinal })
-  {
-    auto usual = m_Usual.segment<unknowns>(sweep * unknowns);
-    usual << Radians(2.5), Radians(2.5), Radians(2.5), 1.5 * scale, 1.2 * scale, 1.5 * scale, 0.03, 0.05;
-    usual[3 + AxisAlong(sweep)] = 0.25; // of the mean step
-  }
-  m_Deviations = m_Usual;
-}
+/** Sonographers aim at a right angle, and reach 70 to 110 degrees. */
+constexpr double angleDeviation = Radians(15);
 
-std::vector<HandPrior::Term> HandPrior::Terms(const Layout & layout) const
+using Triplets = std::vector<Eigen::Triplet<double>>;
+
+/** Slopes by differences, which is quick beside the crossings. */
+constexpr double nudge = 1e-6;
+} // namespace
+
+HandPrior::HandPrior(const Stacks & stacks, const Arrangement & start, Hand hand)
+  : m_Stacks(&stacks)
+  , m_Angle(Radians(90))
+  , m_AngleDeviation(angleDeviation)
 {
-  std::vector<Term> terms;
   for (const int sweep : { transversal, longitudinal })
   {
-    const auto used = UsedFrames(layout, sweep);
-    const auto count = static_cast<double>(used.size());
-    Eigen::Matrix<double, unknowns, Eigen::Dynamic> values(unknowns, used.size());
-    for (std::size_t i = 0; i < used.size(); ++i)
+    std::ranges::move(PriorsOfHand(stacks, sweep), std::back_inserter(m_Priors));
+    if (stacks.paces[sweep].bySpeckle)
     {
-      const Placement & frame = layout[used[i]];
-      const Eigen::AngleAxisd turn(frame.turn);
-      values.col(static_cast<Eigen::Index>(i)) << turn.angle() * turn.axis(), frame.face, frame.offset, frame.gain;
+      std::ranges::move(PriorsOfSpeckle(stacks, sweep), std::back_inserter(m_Priors));
     }
-
+  }
+  const auto series = SeriesOf(start);
+  for (const int sweep : { transversal, longitudinal })
+  {
     for (int which = 0; which < unknowns; ++which)
     {
-      const int kind = sweep * unknowns + which;
-      const auto unknown = [&](std::size_t i) { return used[i] * unknowns + which; };
-      const auto value = [&](std::size_t i) { return values(which, static_cast<Eigen::Index>(i)); };
-      if (which == 3 + AxisAlong(sweep))
-      {
-        // Frames that were left out, before or here, widen their step.
-        const auto stepsBetween = [&](std::size_t a, std::size_t b)
-        { return static_cast<double>(layout[used[b]].position - layout[used[a]].position); };
-        const std::size_t last = used.size() - 1;
-        const double span = value(last) - value(0);
-        for (std::size_t i = 0; i < last; ++i)
-        {
-          const double share = stepsBetween(i, i + 1) / stepsBetween(0, last);
-          const double perMm = 1 / (m_Deviations[kind] * share * std::max(std::abs(span), 1e-3));
-          terms.push_back({ kind,
-                            perMm * (value(i + 1) - value(i) - share * span),
-                            { { unknown(i + 1), perMm },
-                              { unknown(i), -perMm },
-                              { unknown(last), -perMm * share },
-                              { unknown(0), perMm * share } } });
-        }
-        continue;
-      }
-
-      // The longitudinal sweep has a depth and a gain of its own.
-      const bool aboutMean = sweep == longitudinal && (which == 4 || which >= 6);
-      const double per = 1 / m_Deviations[kind];
-      const double centre = aboutMean ? values.row(which).mean() : 0;
-      for (std::size_t i = 0; i < used.size(); ++i)
-      {
-        Term & term = terms.emplace_back(Term{ kind, per * (value(i) - centre), { { unknown(i), per } } });
-        for (std::size_t other = 0; aboutMean && other < used.size(); ++other)
-        {
-          term.slopes.emplace_back(unknown(other), -0.99 * per / count);
-        }
-      }
+      constexpr double turnsOfMotor = 0.03; // as a share of a hand's
+      SeriesPrior & prior = m_Priors[IndexOf(sweep, which)];
+      prior.Admit(series[IndexOf(sweep, which)].values);
+      prior.Narrow(hand == Hand::Steady && which < 3 ? turnsOfMotor : 1);
     }
   }
-  return terms;
 }
 
-double HandPrior::Cost(const Layout & layout) const
+void HandPrior::HoldAngle(double radians)
 {
-  double cost = 0;
-  for (const Term & term : Terms(layout))
+  m_Angle = radians;
+  m_AngleDeviation = Radians(0.01);
+  constexpr double littleConviction = 0.02;
+  // The headings are then measured, and may well turn out to be true.
+  for (const int sweep : { transversal, longitudinal })
   {
-    cost -= tails / 2 * std::log(WeightOf(term));
+    m_Priors[IndexOf(sweep, 3 + AxisOfColumns(sweep))].Doubt(driftPart, littleConviction);
   }
-  return cost;
 }
 
-void HandPrior::Learn(const Layout & layout, const Eigen::MatrixXd & covariance)
+void HandPrior::AddSeriesOfHand(const Arrangement & now, int sweep, std::vector<Series> & all) const
 {
-  // MacKay's rule: the squares, over the number of them that the images decide. The usual value counts as a little
-  // more.
-  constexpr double usualCount = 1.5;
-  Eigen::Array<double, kinds, 1> squares = usualCount * m_Usual.square() / 4;
-  Eigen::Array<double, kinds, 1> counts = Eigen::Array<double, kinds, 1>::Constant(usualCount);
-  for (const Term & term : Terms(layout))
+  const Pace & pace = m_Stacks->paces[sweep];
+  const auto count = pace.shares.size();
+  const auto first = sweep == transversal ? 0 : m_Stacks->paces[transversal].shares.size();
+  const int along = AxisAlong(sweep);
+  // A hand steps evenly at the skin, and speckle tells the steps at the depth of the echoes.
+  const double pivotMm = pace.bySpeckle ? m_Stacks->echoDepthMm : 0;
+  const Eigen::VectorXd placesMm = PlacesAlong(*m_Stacks, now.layout, sweep);
+  const auto used = UsedFrames(now.layout, sweep);
+  const double shareUsed = pace.shares[used.back() - first] - pace.shares[used.front() - first];
+  const double lengthMm =
+    std::max(std::abs(placesMm[placesMm.size() - 1] - placesMm[0]) / shareUsed, pace.lengthMm / 4);
+  const auto valuesOf = [&](const Placement & frame, double angle)
   {
-    double variance = 0;
-    for (const auto & [i, slopeI] : term.slopes)
+    const Placement own = Arrangement::InOwnAxes(frame, angle);
+    FrameStep values;
+    values << RotationVectorOf(own.turn), own.face, own.squeezeMm;
+    values[3 + along] = own.PointAt(pivotMm)[along] * static_cast<double>(count - 1) / lengthMm;
+    return values;
+  };
+
+  Eigen::Matrix<double, unknowns, Eigen::Dynamic> values(unknowns, count);
+  std::array<Triplets, unknowns> slopes;
+  for (int i = 0; i < count; ++i)
+  {
+    const Placement & frame = now.layout[first + i];
+    values.col(i) = valuesOf(frame, now.angle);
+    for (int by = 0; by <= unknowns; ++by)
     {
-      for (const auto & [j, slopeJ] : term.slopes)
+      const FrameStep change = (by < unknowns ? valuesOf(frame.Stepped(nudge * FrameStep::Unit(by)), now.angle)
+                                              : valuesOf(now.Sheared(frame, nudge), now.angle + nudge)) -
+                               values.col(i);
+      for (int which = 0; which < unknowns; ++which)
       {
-        variance += slopeI * slopeJ * covariance(static_cast<Eigen::Index>(i), static_cast<Eigen::Index>(j));
+        if (std::abs(change[which]) > 1e-6 * nudge)
+        {
+          slopes[which].emplace_back(i, by < unknowns ? unknowns * (first + i) + by : now.AngleUnknown(),
+                                     change[which] / nudge);
+        }
       }
     }
-    squares[term.kind] += WeightOf(term) * std::pow(term.residual * m_Deviations[term.kind], 2);
-    counts[term.kind] += std::clamp(1 - WeightOf(term) * variance, 0.0, 1.0);
   }
-  m_Deviations = (squares / counts).sqrt();
+  for (int which = 0; which < unknowns; ++which)
+  {
+    all.push_back({ values.row(which), { count, now.Unknowns() } });
+    all.back().slopes.setFromTriplets(slopes[which].begin(), slopes[which].end());
+  }
+}
+
+void HandPrior::AddSeriesOfSpeckle(const Arrangement & now, int sweep, std::vector<Series> & all) const
+{
+  const auto & moves = m_Stacks->paces[sweep].movesInPlane;
+  const auto first = sweep == transversal ? 0 : m_Stacks->paces[transversal].shares.size();
+  const double middleMm = m_Stacks->frames[sweep].sizeMm.y() / 2;
+  Eigen::Matrix3Xd errors(3, moves.size());
+  std::array<Triplets, 3> slopes;
+  for (int link = 0; link < std::ssize(moves); ++link)
+  {
+    const Placement & from = now.layout[first + link];
+    const Placement & to = now.layout[first + link + 1];
+    const Vector3 move = MoveInPlane(from, to, middleMm);
+    errors.col(link) = move - moves[link];
+    const auto note = [&](Eigen::Index unknown, const Placement & nudgedFrom, const Placement & nudgedTo)
+    {
+      const Vector3 slope = (MoveInPlane(nudgedFrom, nudgedTo, middleMm) - move) / nudge;
+      for (int which = 0; which < 3; ++which)
+      {
+        slopes[which].emplace_back(link, unknown, slope[which]);
+      }
+    };
+    for (int by = 0; by < 6; ++by)
+    {
+      note(unknowns * (first + link) + by, from.Stepped(nudge * FrameStep::Unit(by)), to);
+      note(unknowns * (first + link + 1) + by, from, to.Stepped(nudge * FrameStep::Unit(by)));
+    }
+    note(now.AngleUnknown(), now.Sheared(from, nudge), now.Sheared(to, nudge));
+  }
+  for (int which = 0; which < 3; ++which)
+  {
+    all.push_back({ errors.row(which), { errors.cols(), now.Unknowns() } });
+    all.back().slopes.setFromTriplets(slopes[which].begin(), slopes[which].end());
+  }
+}
+
+std::vector<HandPrior::Series> HandPrior::SeriesOf(const Arrangement & now) const
+{
+  std::vector<Series> all;
+  for (const int sweep : { transversal, longitudinal })
+  {
+    AddSeriesOfHand(now, sweep, all);
+    if (m_Stacks->paces[sweep].bySpeckle)
+    {
+      AddSeriesOfSpeckle(now, sweep, all);
+    }
+  }
+  return all;
+}
+
+void HandPrior::AddLength(const Arrangement & now, int sweep, Eigen::MatrixXd & curvature,
+                          Eigen::VectorXd & slope) const
+{
+  const auto count = m_Stacks->paces[sweep].shares.size();
+  const auto first = sweep == transversal ? 0 : m_Stacks->paces[transversal].shares.size();
+  const Vector3 normal = MeanNormal(now.layout, sweep);
+  Eigen::SparseVector<double> perUnknown(now.Unknowns());
+  double lengthMm = 0;
+  for (const auto & [index, sign] : { std::pair(first, -1.0), std::pair(first + count - 1, 1.0) })
+  {
+    const Placement & frame = now.layout[index];
+    const Vector3 point = frame.PointAt(m_Stacks->echoDepthMm);
+    const Vector3 perTurn = (point - frame.face).cross(normal);
+    lengthMm += sign * normal.dot(point);
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      perUnknown.coeffRef(unknowns * index + axis) = sign * perTurn[axis];
+      perUnknown.coeffRef(unknowns * index + 3 + axis) = sign * normal[axis];
+    }
+  }
+  perUnknown /= lengthDeviation * std::copysign(std::max(std::abs(lengthMm), 0.1 * m_Stacks->scale), lengthMm);
+  const double residual = LengthResidual(*m_Stacks, sweep, lengthMm);
+  const double weight = (lengthTails + 1) / (lengthTails + residual * residual);
+  curvature += weight * perUnknown * perUnknown.transpose();
+  slope += weight * residual * perUnknown;
+}
+
+void HandPrior::AddOrder(const Series & advances, int sweep, Eigen::MatrixXd & curvature, Eigen::VectorXd & slope) const
+{
+  // In mean steps. A hand may falter by this much, but does not go back over a stretch.
+  constexpr double falter = 0.15;
+  const Eigen::VectorXd & shares = m_Stacks->paces[sweep].shares;
+  const auto steps = advances.values.size() - 1;
+  const double advance = advances.values[steps] - advances.values[0];
+  if (2 * std::abs(advance) < static_cast<double>(steps))
+  {
+    return; // the probe leans more than it slides
+  }
+  for (Eigen::Index step = 0; step < steps; ++step)
+  {
+    constexpr double leastOfExpected = 0.2;
+    const double least = leastOfExpected * advance * (shares[step + 1] - shares[step]);
+    const double residual = (advances.values[step + 1] - advances.values[step] - least) / falter;
+    if (residual * advance < 0)
+    {
+      const Eigen::SparseVector<double> perUnknown =
+        (advances.slopes.row(step + 1) - advances.slopes.row(step)).transpose() / falter;
+      curvature += perUnknown * perUnknown.transpose();
+      slope += residual * perUnknown;
+    }
+  }
+}
+
+std::size_t HandPrior::IndexOf(int sweep, int which) const
+{
+  const int before = m_Stacks->paces[transversal].bySpeckle ? unknowns + 3 : unknowns;
+  return (sweep == transversal ? 0 : before) + which;
+}
+
+void HandPrior::AddTo(const Arrangement & now, Eigen::MatrixXd & curvature, Eigen::VectorXd & slope) const
+{
+  const auto series = SeriesOf(now);
+  for (std::size_t which = 0; which < series.size(); ++which)
+  {
+    const auto & [values, slopes] = series[which];
+    const Eigen::MatrixXd weighted = slopes.transpose() * m_Priors[which].Precision();
+    slope += weighted * values;
+    curvature.noalias() += weighted * slopes;
+  }
+  for (const int sweep : { transversal, longitudinal })
+  {
+    AddLength(now, sweep, curvature, slope);
+    AddOrder(series[IndexOf(sweep, 3 + AxisAlong(sweep))], sweep, curvature, slope);
+  }
+  const double precision = 1 / (m_AngleDeviation * m_AngleDeviation);
+  curvature(now.AngleUnknown(), now.AngleUnknown()) += precision;
+  slope[now.AngleUnknown()] += precision * (now.angle - m_Angle);
+}
+
+void HandPrior::Learn(const Arrangement & now, const Eigen::MatrixXd & covariance)
+{
+  const auto series = SeriesOf(now);
+  for (std::size_t which = 0; which < series.size(); ++which)
+  {
+    const auto & [values, slopes] = series[which];
+    m_Priors[which].Learn(values, slopes * Eigen::MatrixXd(covariance * slopes.transpose()));
+  }
 }
 } // namespace sono

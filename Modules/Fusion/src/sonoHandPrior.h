@@ -1,37 +1,55 @@
 #pragma once
 
-#include "sonoCrossings.h"
+#include "sonoArrangement.h"
+#include "sonoSeriesPrior.h"
+
+#include <Eigen/SparseCore>
 
 namespace sono
 {
-/** What is expected of a hand: frames about square to their sweep, above one line, at steps that are about alike. It
- *  decides only what the crossings leave open, such as the place along a vessel that looks the same everywhere. */
+/** What a descent starts from. It then learns better. */
+enum class Hand
+{
+  Usual,
+  Steady // a motor, or a guide
+};
+
+/** What is known of the frames' places without their crossings: how a hand moves, how long the differences between
+ *  frames make each sweep, and how the speckle moves in a clip. It decides what the crossings leave open. */
 class HandPrior
 {
 public:
-  explicit HandPrior(double scale);
+  /** Wide enough for the start. */
+  HandPrior(const Stacks & stacks, const Arrangement & start, Hand hand);
 
-  /** A residual, in standard deviations, and its slopes by the index of an unknown. */
-  struct Term
-  {
-    int kind; // which standard deviation it uses
-    double residual;
-    std::vector<std::pair<std::size_t, double>> slopes;
-  };
-  std::vector<Term> Terms(const Layout & layout) const;
+  /** The angle is then no longer estimated. */
+  void HoldAngle(double radians);
 
-  /** The tails are heavy, since one frame may well be far off. */
-  static double WeightOf(const Term & term) { return 1 / (1 + term.residual * term.residual / tails); }
-  double Cost(const Layout & layout) const;
+  /** Adds to the normal equations. */
+  void AddTo(const Arrangement & now, Eigen::MatrixXd & curvature, Eigen::VectorXd & slope) const;
 
-  /** Takes the standard deviations from a solution and its covariance: a motor is steadier than a hand. */
-  void Learn(const Layout & layout, const Eigen::MatrixXd & covariance);
+  /** Takes the sizes of the hand's errors from a solution and its covariance. */
+  void Learn(const Arrangement & now, const Eigen::MatrixXd & covariance);
 
 private:
-  static constexpr double tails = 30;
-  static constexpr int kinds = 2 * unknowns;
+  /** Values along a sweep, and their slopes by the unknowns. */
+  struct Series
+  {
+    Eigen::VectorXd values;
+    Eigen::SparseMatrix<double, Eigen::RowMajor> slopes;
+  };
 
-  Eigen::Array<double, kinds, 1> m_Usual;
-  Eigen::Array<double, kinds, 1> m_Deviations;
+  /** In the order of the priors. */
+  std::vector<Series> SeriesOf(const Arrangement & now) const;
+  void AddSeriesOfHand(const Arrangement & now, int sweep, std::vector<Series> & all) const;
+  void AddSeriesOfSpeckle(const Arrangement & now, int sweep, std::vector<Series> & all) const;
+  void AddOrder(const Series & advances, int sweep, Eigen::MatrixXd & curvature, Eigen::VectorXd & slope) const;
+  std::size_t IndexOf(int sweep, int which) const;
+  void AddLength(const Arrangement & now, int sweep, Eigen::MatrixXd & curvature, Eigen::VectorXd & slope) const;
+
+  const Stacks * m_Stacks;
+  std::vector<SeriesPrior> m_Priors;
+  double m_Angle;
+  double m_AngleDeviation;
 };
 } // namespace sono

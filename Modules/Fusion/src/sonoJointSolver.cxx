@@ -1,204 +1,167 @@
 #include "sonoJointSolver.h"
 
+#include "sonoPoseUncertainty.h"
+
 #include <Eigen/Cholesky>
-#include <Eigen/LU>
 
 namespace sono
 {
-namespace
+JointSolver::JointSolver(const Stacks & stacks, Layout start, Hand hand)
+  : m_Stacks(&stacks)
+  , m_Now{ std::move(start) }
+  , m_Prior(stacks, m_Now, hand)
 {
-/** From a frame's unknowns to a turn about the world's origin and a shift. */
-Matrix8 AboutOrigin(const Placement & frame)
+}
+
+void JointSolver::HoldAngle(double radians)
 {
-  Matrix8 map = Matrix8::Identity();
-  for (int axis = 0; axis < 3; ++axis)
+  m_Now.Shear(radians - m_Now.angle);
+  m_Prior.HoldAngle(radians);
+}
+
+Eigen::VectorXd JointSolver::Linearise(const Crossings & crossings, const LineChoice & counts)
+{
+  const Layout & layout = m_Now.layout;
+  const auto firsts = UsedFrames(layout, transversal);
+  const auto seconds = UsedFrames(layout, longitudinal);
+  std::vector<LineEquations> lines(firsts.size() * seconds.size());
+  std::vector<LineResiduals> residuals(lines.size());
+  ParallelFor(firsts.size(),
+              [&](std::size_t i)
+              {
+                for (std::size_t j = 0; j < seconds.size(); ++j)
+                {
+                  const Placement & first = layout[firsts[i]];
+                  const Placement & second = layout[seconds[j]];
+                  if (!counts || counts(first.position, second.position))
+                  {
+                    const std::size_t line = i * seconds.size() + j;
+                    lines[line] = LineariseLine(crossings, crossings.OfKey(first), crossings.OfKey(second), m_Noise,
+                                                residuals[line]);
+                  }
+                }
+              });
+  m_Noise = LearnNoise(residuals, seconds.size(), { m_Stacks->paces[0].MeanStepMm(), m_Stacks->paces[1].MeanStepMm() },
+                       m_Noise);
+
+  m_Curvature = 1e-9 * Eigen::MatrixXd::Identity(m_Now.Unknowns(), m_Now.Unknowns());
+  Eigen::VectorXd slope = Eigen::VectorXd::Zero(m_Now.Unknowns());
+  for (std::size_t line = 0; line < lines.size(); ++line)
   {
-    map.block<3, 1>(3, axis) = frame.face.cross(Vector3::Unit(axis));
-  }
-  return map;
-}
-/** Each line has errors of its own that do not average out along it: the tissue gives way, and shadows differ between
- * the views. So it gets a shift and an offset of its own, which are then eliminated. Without that, a small bias would
- * outweigh the prior wherever the images say little. */
-void AllowForSlack(Crossings::Sums & sums, double shiftMm)
-{
-  constexpr double offset = 0.04;
-  const Eigen::Vector4d stiffness = Eigen::Array4d(shiftMm, shiftMm, shiftMm, offset).square().inverse();
-  const Eigen::Matrix<double, unknowns, 4> coupling = sums.curvature.middleCols<4>(3);
-  const Eigen::Matrix<double, unknowns, 4> share =
-    coupling * (coupling.middleRows<4>(3) + Eigen::Matrix4d(stiffness.asDiagonal())).inverse();
-  sums.slope -= share * sums.slope.segment<4>(3).eval();
-  sums.curvature -= share.lazyProduct(coupling.transpose());
-}
-} // namespace
-
-JointSolver::JointSolver(Layout start, double scale)
-  : m_Layout(std::move(start))
-  , m_Scale(scale)
-  , m_Prior(scale)
-{
-}
-
-Eigen::VectorXd JointSolver::Linearise(const Crossings & crossings)
-{
-  const auto firsts = UsedFrames(m_Layout, transversal);
-  const auto seconds = UsedFrames(m_Layout, longitudinal);
-  std::vector<Crossings::Sums> sums(firsts.size() * seconds.size());
-  ParallelForRanges(sums.size(), seconds.size(),
-                    [&](std::size_t start, std::size_t)
-                    {
-                      for (std::size_t j = 0; j < seconds.size(); ++j)
-                      {
-                        sums[start + j] =
-                          crossings.Linearise(m_Layout[firsts[start / seconds.size()]], m_Layout[seconds[j]], m_Noise);
-                      }
-                    });
-
-  // Even noiseless frames differ, since they are smoothed across different directions.
-  constexpr double leastNoise = 0.02;
-  Vector2 squares(0, 1e-9);
-  std::ranges::for_each(sums, [&](const auto & pair) { squares += Vector2(pair.squares, pair.weights); });
-  m_Noise = std::max(leastNoise, 1.25 * std::sqrt(squares[0] / squares[1]));
-
-  const auto count = static_cast<Eigen::Index>(unknowns * m_Layout.size());
-  m_Curvature = 1e-6 * Eigen::MatrixXd::Identity(count, count);
-  Eigen::VectorXd slope = Eigen::VectorXd::Zero(count);
-  for (std::size_t pair = 0; pair < sums.size(); ++pair)
-  {
-    // A line that fits worse than most has something in it that the model lacks.
-    const double excess = std::max(1.0, sums[pair].squares / (sums[pair].weights + 1e-9) /
-                                          (squares[0] / squares[1] + leastNoise * leastNoise));
-    const double perSample = 1 / (m_Noise * m_Noise * excess * excess * Crossings::redundancy);
-    sums[pair].curvature *= perSample;
-    sums[pair].slope *= perSample;
-    AllowForSlack(sums[pair], 0.22 * crossings.SmoothingMm());
-    const std::array frames{ firsts[pair / seconds.size()], seconds[pair % seconds.size()] };
-    const std::array<Matrix8, 2> maps{ AboutOrigin(m_Layout[frames[0]]), -AboutOrigin(m_Layout[frames[1]]) };
+    const std::array frames{ firsts[line / seconds.size()], seconds[line % seconds.size()] };
+    const double share = m_Noise.IndependentShareOf(*m_Stacks, layout[frames[0]]) *
+                         m_Noise.IndependentShareOf(*m_Stacks, layout[frames[1]]);
+    const std::array<FrameMatrix, 2> maps{ AboutOrigin(layout[frames[0]]), -AboutOrigin(layout[frames[1]]) };
     for (int a = 0; a < 2; ++a)
     {
-      const Matrix8 left = maps[a].transpose();
-      slope.segment<unknowns>(unknowns * frames[a]) += left * sums[pair].slope;
-      const Matrix8 half = left.lazyProduct(sums[pair].curvature);
+      const FrameMatrix left = share * maps[a].transpose();
+      slope.segment<unknowns>(unknowns * frames[a]) += left * lines[line].slope;
+      const FrameMatrix half = left.lazyProduct(lines[line].curvature);
       for (int b = 0; b < 2; ++b)
       {
         m_Curvature.block<unknowns, unknowns>(unknowns * frames[a], unknowns * frames[b]) += half.lazyProduct(maps[b]);
       }
     }
   }
-  for (const auto & term : m_Prior.Terms(m_Layout))
+
+  // A step of the angle is a step of every frame.
+  Eigen::VectorXd perAngle = Eigen::VectorXd::Zero(m_Now.Unknowns());
+  for (std::size_t index = 0; index < layout.size(); ++index)
   {
-    for (const auto & [i, slopeI] : term.slopes)
-    {
-      slope[i] += HandPrior::WeightOf(term) * slopeI * term.residual;
-      for (const auto & [j, slopeJ] : term.slopes)
-      {
-        m_Curvature(i, j) += HandPrior::WeightOf(term) * slopeI * slopeJ;
-      }
-    }
+    perAngle.segment<unknowns>(unknowns * index) = m_Now.StepPerAngle(layout[index]);
   }
+  Eigen::VectorXd coupling = m_Curvature * perAngle;
+  coupling[m_Now.AngleUnknown()] = coupling.dot(perAngle);
+  m_Curvature.col(m_Now.AngleUnknown()) = coupling;
+  m_Curvature.row(m_Now.AngleUnknown()) = coupling;
+  slope[m_Now.AngleUnknown()] = slope.dot(perAngle);
+
+  m_PriorCurvature.setZero(m_Now.Unknowns(), m_Now.Unknowns());
+  m_Prior.AddTo(m_Now, m_PriorCurvature, slope);
+  m_Curvature += m_PriorCurvature;
   return slope;
 }
 
-void JointSolver::Descend(const Crossings & crossings, int iterations)
+void JointSolver::Descend(const Crossings & crossings, int iterations, const LineChoice & counts)
 {
-  const double armMm = 20 * m_Scale; // a turn counts by how far it moves a point this far from the face
+  const double armMm = 20 * m_Stacks->scale; // a turn counts by how far it moves a point this far from the face
+  constexpr double damping = 0.1;
+  constexpr double longestShear = Radians(4);
+  constexpr double sharpestAngle = Radians(40);
+  FrameStep metric = FrameStep::Ones();
+  metric.head<3>().setConstant(armMm * armMm);
   for (int iteration = 0; iteration < iterations; ++iteration)
   {
-    const Eigen::VectorXd slope = Linearise(crossings);
+    const Eigen::VectorXd slope = Linearise(crossings, counts);
     // Slopes say nothing beyond the smoothing, so long steps are held back.
-    Vector8 damping = Vector8::Zero();
-    damping.head<6>() << Vector3::Constant(armMm * armMm), Vector3::Ones();
     Eigen::MatrixXd damped = m_Curvature;
-    damped.diagonal() += damping.replicate(std::ssize(m_Layout), 1) * 0.1 / std::pow(crossings.SmoothingMm(), 2);
-    const Eigen::VectorXd steps = -damped.llt().solve(slope);
-
-    double longestMm = 0;
-    for (std::size_t index = 0; index < m_Layout.size(); ++index)
+    damped.diagonal().head(m_Now.AngleUnknown()) +=
+      metric.replicate(std::ssize(m_Now.layout), 1) * damping / std::pow(crossings.SmoothingMm(), 2);
+    Eigen::VectorXd steps = -Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>>(damped).solve(slope);
+    if (!steps.allFinite())
     {
-      Vector8 step = steps.segment<unknowns>(unknowns * index);
-      const double lengthMm = std::sqrt(step.cwiseAbs2().dot(damping));
-      if (!std::isfinite(lengthMm))
-      {
-        return;
-      }
-      step *= std::min(1.0, 1.5 * crossings.SmoothingMm() / lengthMm);
-      longestMm = std::max(longestMm, lengthMm);
-      Placement & frame = m_Layout[index];
-      frame.turn = RotationBy(step.head<3>()) * frame.turn;
-      frame.face += step.segment<3>(3);
-      frame.offset += step[6];
-      frame.gain = std::clamp(frame.gain + step[7], -0.4, 0.4); // with no gain at all, a frame would match water
+      return;
     }
-    if (longestMm < 0.01 * crossings.SmoothingMm())
+
+    const double shear = std::clamp(steps[m_Now.AngleUnknown()], -longestShear, longestShear);
+    double longestMm = std::abs(shear) * armMm;
+    for (std::size_t index = 0; index < m_Now.layout.size(); ++index)
+    {
+      const FrameStep step = steps.segment<unknowns>(unknowns * index);
+      const double lengthMm = std::sqrt(step.cwiseAbs2().dot(metric));
+      longestMm = std::max(longestMm, lengthMm);
+      m_Now.layout[index] = m_Now.layout[index].Stepped(step * std::min(1.0, 1.5 * crossings.SmoothingMm() / lengthMm));
+    }
+    m_Now.Shear(std::clamp(m_Now.angle + shear, sharpestAngle, Radians(180) - sharpestAngle) - m_Now.angle);
+    if (longestMm < 0.03 * crossings.SmoothingMm())
     {
       return;
     }
   }
 }
 
-void JointSolver::Reseat(const Crossings & crossings)
+std::vector<double> JointSolver::Reseat(const Crossings & crossings, double likeness)
 {
+  // At the other sweep's edge, a frame finds a false match inside as readily as its true place outside, unless the
+  // sweeps match all but perfectly. Such frames of simulated necks were off by about what the hand allows.
+  constexpr double clearLikeness = 0.9;
+  constexpr double offByHands = 1.1;
+  const double readiness = offByHands * std::min(1.0, (1 - likeness) / (1 - clearLikeness));
+
+  std::vector<double> doubtsMm(m_Now.layout.size());
   for (const int sweep : { transversal, longitudinal })
   {
-    const auto own = UsedFrames(m_Layout, sweep);
-    const auto others = UsedFrames(m_Layout, 1 - sweep);
-    const int along = AxisAlong(sweep);
-    const double stepMm = std::abs(m_Layout[own.back()].face[along] - m_Layout[own.front()].face[along]) /
-                          static_cast<double>(own.size() - 1);
-    for (const std::size_t index : own)
-    {
-      Placement & frame = m_Layout[index];
-      const auto imageCost = [&](const Placement & tried)
+    Eigen::MatrixXd curvature = Eigen::MatrixXd::Zero(m_Now.Unknowns(), m_Now.Unknowns());
+    Eigen::VectorXd slope = Eigen::VectorXd::Zero(m_Now.Unknowns());
+    m_Prior.AddTo(m_Now, curvature, slope);
+    const Layout before = m_Now.layout;
+    const FrameSettler settler(*m_Stacks, crossings, before, m_Noise);
+    const auto frames = UsedFrames(before, sweep);
+    ParallelFor(
+      frames.size(),
+      [&](std::size_t i)
       {
-        double cost = 0;
-        std::ranges::for_each(others,
-                              [&](std::size_t other) {
-                                cost += sweep == transversal ? crossings.Cost(tried, m_Layout[other])
-                                                             : crossings.Cost(m_Layout[other], tried);
-                              });
-        return cost;
-      };
-      // Square again, since a frame in the wrong place turns to make the best of it.
-      std::vector<std::pair<double, Placement>> tries;
-      for (int trial = 0; trial < 9 * 9 * 5; ++trial)
-      {
-        Placement tried = frame;
-        tried.turn.setIdentity();
-        tried.face[along] += (trial % 9 - 4) * stepMm / 4;
-        const int slide = trial / 9 % 9 - 4;
-        const int press = trial / 81 - 2;
-        tried.face[AxisOfColumns(sweep)] += slide * crossings.SmoothingMm();
-        tried.face.y() += press * crossings.SmoothingMm() * 0.8;
-        tries.emplace_back(imageCost(tried), tried);
-      }
-      constexpr std::size_t finalists = 6;
-      std::ranges::partial_sort(tries, tries.begin() + finalists, {}, [](const auto & entry) { return entry.first; });
-      tries.resize(finalists);
-      tries.emplace_back(imageCost(frame), frame);
-      for (auto & [cost, tried] : tries)
-      {
-        frame = tried;
-        cost += m_Prior.Cost(m_Layout);
-      }
-      frame = std::ranges::min_element(tries, {}, [](const auto & entry) { return entry.first; })->second;
-    }
+        // What the hand's prior expects of this frame, given the others.
+        const std::size_t index = frames[i];
+        const auto first = static_cast<Eigen::Index>(unknowns * index);
+        const FrameMatrix covariance =
+          curvature.block<unknowns, unknowns>(first, first).ldlt().solve(FrameMatrix::Identity());
+        const Belief expected{ before[index].Stepped(-covariance * slope.segment<unknowns>(first)), covariance };
+        std::tie(m_Now.layout[index], doubtsMm[index]) = settler.Reseat(before[index], expected);
+        doubtsMm[index] = std::hypot(doubtsMm[index], readiness * settler.ShareAtEdge(m_Now.layout[index]) *
+                                                        UncertaintyOf(*m_Stacks, expected));
+      });
   }
+  return doubtsMm;
 }
 
-Eigen::MatrixXd JointSolver::Covariance() const
+Eigen::MatrixXd JointSolver::Covariance(double reliability) const
 {
-  return m_Curvature.llt().solve(Eigen::MatrixXd::Identity(m_Curvature.rows(), m_Curvature.cols()));
-}
-
-double JointSolver::Cost(const Crossings & crossings) const
-{
-  double cost = HandPrior(m_Scale).Cost(m_Layout);
-  const auto seconds = UsedFrames(m_Layout, longitudinal);
-  for (const std::size_t first : UsedFrames(m_Layout, transversal))
+  Eigen::MatrixXd curvature = m_Curvature;
+  if (reliability < 1)
   {
-    std::ranges::for_each(seconds,
-                          [&](std::size_t second) { cost += crossings.Cost(m_Layout[first], m_Layout[second]); });
+    curvature = reliability * reliability * m_Curvature + (1 - reliability * reliability) * m_PriorCurvature;
   }
-  return cost;
+  return curvature.llt().solve(Eigen::MatrixXd::Identity(m_Curvature.rows(), m_Curvature.cols()));
 }
 } // namespace sono

@@ -1,40 +1,54 @@
 #pragma once
 
 #include "sonoHandPrior.h"
+#include "sonoLineEquations.h"
 
 namespace sono
 {
-/** Moves all frames together so that they show the same along the lines where they cross.
+/** Whether the crossing of a transversal and a longitudinal frame counts, by their positions in their stacks. */
+using LineChoice = std::function<bool(std::size_t, std::size_t)>;
+
+/** Moves all key frames together so that they show the same along the lines where they cross.
  *
- *  The problem has a few hundred unknowns, and each pair's equations are summed in the 8 that they depend on, so this
- * is Gauss and Newton's method on a dense matrix. A general solver would carry each sample's 16 derivatives instead. */
+ *  The problem has a few hundred unknowns, and each pair's equations are summed in the 7 that they depend on, so this
+ * is Gauss and Newton's method on a dense matrix. A general solver would carry each sample's 14 derivatives instead. */
 class JointSolver
 {
 public:
-  JointSolver(Layout start, double scale);
+  JointSolver(const Stacks & stacks, Layout start, Hand hand = Hand::Usual);
 
-  const Layout & GetLayout() const { return m_Layout; }
-  void LeaveOut(std::size_t frame) { m_Layout[frame].used = false; }
+  const Arrangement & GetArrangement() const { return m_Now; }
+  const Layout & GetLayout() const { return m_Now.layout; }
+  const CrossingNoise & GetNoise() const { return m_Noise; }
 
-  void Descend(const Crossings & crossings, int iterations);
+  /** The frame then follows its neighbours. */
+  void LeaveOut(std::size_t frame) { m_Now.layout[frame].used = false; }
+  void TakeBack(std::size_t frame) { m_Now.layout[frame].used = true; }
+  void HoldAngle(double radians);
 
-  /** Tries each frame in turn at other places, which gets it out of a wrong minimum. */
-  void Reseat(const Crossings & crossings);
+  void Descend(const Crossings & crossings, int iterations, const LineChoice & counts = nullptr);
+
+  /** Tries each frame at other places, which gets it out of a false match. Gives how far from its place each frame
+   * would fit about as well. */
+  std::vector<double> Reseat(const Crossings & crossings, double likeness);
 
   /** From the last descent. */
-  void LearnHand() { m_Prior.Learn(m_Layout, Covariance()); }
-  Eigen::MatrixXd Covariance() const;
+  void LearnHand() { m_Prior.Learn(m_Now, Covariance()); }
 
-  double Cost(const Crossings & crossings) const;
+  /** Only the `reliability` of the frames' slopes tells of their places. The rest is speckle, which makes the equations
+   *  look surer than they are. */
+  Eigen::MatrixXd Covariance(double reliability = 1) const;
 
 private:
   /** Sets the curvature, and returns the slope. */
-  Eigen::VectorXd Linearise(const Crossings & crossings);
+  Eigen::VectorXd Linearise(const Crossings & crossings, const LineChoice & counts);
 
-  Layout m_Layout;
-  double m_Scale;
+  const Stacks * m_Stacks;
+  Arrangement m_Now;
   HandPrior m_Prior;
-  double m_Noise = 0.1;
+  CrossingNoise m_Noise;
   Eigen::MatrixXd m_Curvature;
+  Eigen::MatrixXd m_PriorCurvature; // its part of that
 };
+
 } // namespace sono

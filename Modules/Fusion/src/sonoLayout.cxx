@@ -1,8 +1,6 @@
 #include "sonoLayout.h"
 
-#include "sonoError.h"
 #include "sonoSliceAlignmentFilter.h"
-#include "sonoStatistics.h"
 
 namespace sono
 {
@@ -12,56 +10,7 @@ Matrix3 SquareAxes(int sweep)
 {
   return sweep == transversal ? Matrix3::Identity() : Matrix3({ { 0, 0, -1 }, { 0, 1, 0 }, { 1, 0, 0 } });
 }
-
-double ScaleOf(const Sweep & sweep, const Vector2 & pixelMm)
-{
-  const double depthMm = sweep.mask.bounds.rows * pixelMm.y();
-  return depthMm / std::clamp(depthMm, 24.0, 70.0);
-}
-
-Vector2 Normalise(ReducedFrames & frames, const std::string & name)
-{
-  std::vector<double> greys;
-  for (const Plane & plane : frames.planes)
-  {
-    std::ranges::copy_if(Shrink(plane, 3).values, std::back_inserter(greys),
-                         [](float grey) { return !std::isnan(grey); });
-  }
-  const double black = Quantile(greys, 0.005);
-  const double range = Quantile(greys, 0.995) - black;
-  if (!(range > 0))
-  {
-    throw Error("{} shows next to nothing: its frames are of one grey.", name);
-  }
-  std::ranges::for_each(frames.planes, [&](Plane & plane) { ArrayOf(plane) = (ArrayOf(plane) - black) / range; });
-  return { black, range };
-}
-
-bool HasSpeckle(const Plane & plane)
-{
-  std::vector<double> bends;
-  for (std::size_t i = plane.columns; i + plane.columns < plane.values.size(); ++i)
-  {
-    if (const float bend = plane.values[i - plane.columns] - 2 * plane.values[i] + plane.values[i + plane.columns];
-        plane.values[i] > 0.2F && !std::isnan(bend))
-    {
-      bends.push_back(std::abs(bend));
-    }
-  }
-  return Median(bends) > 0.012;
-}
 } // namespace
-
-Stacks::Stacks(const std::array<const Sweep *, 2> & sweeps, const std::array<Vector2, 2> & pixelMm)
-  : scale(ScaleOf(*sweeps[0], pixelMm[0]))
-  , frames{ ReducedFrames(*sweeps[0], pixelMm[0], 0.2 * scale), ReducedFrames(*sweeps[1], pixelMm[1], 0.2 * scale) }
-{
-  for (const int sweep : { transversal, longitudinal })
-  {
-    blackAndRange[sweep] = Normalise(frames[sweep], sweeps[sweep]->name);
-    speckled = speckled || std::ranges::any_of(frames[sweep].planes, HasSpeckle);
-  }
-}
 
 Pose Placement::LocalToWorld() const
 {
@@ -74,6 +23,11 @@ void Placement::Move(const Pose & worldToWorld)
 {
   turn = worldToWorld.linear() * turn;
   face = worldToWorld * face;
+}
+
+Placement Placement::Stepped(const FrameStep & step) const
+{
+  return { sweep, position, used, RotationBy(step.head<3>()) * turn, face + step.segment<3>(3), squeezeMm + step[6] };
 }
 
 Layout EvenLayout(const Stacks & stacks, const std::array<Vector2, 2> & endsMm)
@@ -123,9 +77,76 @@ std::array<bool, 2> RunsBackwards(const Layout & layout)
   const auto backwards = [&](int sweep)
   {
     const auto used = UsedFrames(layout, sweep);
-    return layout[used.back()].face[AxisAlong(sweep)] < layout[used.front()].face[AxisAlong(sweep)];
+    // A probe that leans moves below the skin only.
+    constexpr double belowSkinMm = 15;
+    return (layout[used.back()].PointAt(belowSkinMm) - layout[used.front()].PointAt(belowSkinMm))
+             .dot(MeanNormal(layout, sweep)) < 0;
   };
   return { backwards(transversal), backwards(longitudinal) };
+}
+
+Vector3 MeanNormal(const Layout & layout, int sweep)
+{
+  Vector3 sum = Vector3::Zero();
+  for (const std::size_t index : UsedFrames(layout, sweep))
+  {
+    sum += layout[index].turn.col(AxisAlong(sweep));
+  }
+  return sum.normalized();
+}
+
+Eigen::VectorXd PlacesAlong(const Stacks & stacks, const Layout & layout, int sweep)
+{
+  const auto used = UsedFrames(layout, sweep);
+  const Vector3 normal = MeanNormal(layout, sweep);
+  return Eigen::VectorXd::NullaryExpr(std::ssize(used), [&](Eigen::Index i)
+                                      { return normal.dot(layout[used[i]].PointAt(stacks.echoDepthMm)); });
+}
+
+std::array<double, 2> LengthsOf(const Stacks & stacks, const Layout & layout)
+{
+  const auto lengthOf = [&](int sweep)
+  {
+    const Eigen::VectorXd placesMm = PlacesAlong(stacks, layout, sweep);
+    return placesMm.maxCoeff() - placesMm.minCoeff();
+  };
+  return { lengthOf(transversal), lengthOf(longitudinal) };
+}
+
+std::array<Vector3, 9> LandmarksOf(const Placement & frame, const Vector2 & sizeMm)
+{
+  constexpr std::array shares{ 0.15, 0.5, 0.85 };
+  const Pose toWorld = frame.LocalToWorld();
+  std::array<Vector3, 9> points;
+  for (std::size_t i = 0; i < points.size(); ++i)
+  {
+    points[i] = toWorld * Vector3((shares[i % 3] - 0.5) * sizeMm.x(), shares[i / 3] * sizeMm.y(), 0);
+  }
+  return points;
+}
+
+double DistanceMm(const Stacks & stacks, const Layout & one, const Layout & other)
+{
+  std::vector<Vector3> from;
+  std::vector<Vector3> to;
+  for (std::size_t index = 0; index < one.size(); ++index)
+  {
+    if (one[index].used && other[index].used)
+    {
+      // Below the echoes, frames may differ by much without any harm.
+      Vector2 sizeMm = stacks.frames[one[index].sweep].sizeMm;
+      sizeMm.y() = std::min(sizeMm.y(), 2 * stacks.echoDepthMm);
+      std::ranges::copy(LandmarksOf(one[index], sizeMm), std::back_inserter(from));
+      std::ranges::copy(LandmarksOf(other[index], sizeMm), std::back_inserter(to));
+    }
+  }
+  const Pose aligned = BestRigid(from, to);
+  double squares = 0;
+  for (std::size_t i = 0; i < from.size(); ++i)
+  {
+    squares += (aligned * from[i] - to[i]).squaredNorm();
+  }
+  return std::sqrt(squares / static_cast<double>(from.size()));
 }
 
 Sweep::Pointer Posed(const Sweep & sweep, int which, const Stacks & stacks, const Layout & layout)

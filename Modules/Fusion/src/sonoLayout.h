@@ -1,35 +1,12 @@
 #pragma once
 
-#include "sonoReducedFrames.h"
+#include "sonoStacks.h"
 
 namespace sono
 {
-constexpr int transversal = 0;
-constexpr int longitudinal = 1;
-
-/** The world's axis along which a sweep moves, and the one along which its frames' columns run. */
-constexpr int AxisAlong(int sweep)
-{
-  return sweep == transversal ? 2 : 0;
-}
-
-constexpr int AxisOfColumns(int sweep)
-{
-  return 2 - AxisAlong(sweep);
-}
-
-/** The frames of both sweeps, with greys from about 0 to 1. */
-struct Stacks
-{
-  Stacks(const std::array<const Sweep *, 2> & sweeps, const std::array<Vector2, 2> & pixelMm);
-
-  /** Lengths in this module suit images 24 to 70 mm deep. For others they are multiplied by this. */
-  double scale;
-
-  std::array<ReducedFrames, 2> frames;
-  bool speckled = false; // drawn or simulated frames may have no speckle, and then have no beam either
-  std::array<Vector2, 2> blackAndRange = {}; // grey = black + range * value
-};
+/** A frame's unknowns: a turn about its face and a shift, along the world's axes, and its squeeze. */
+constexpr int unknowns = 7;
+using FrameStep = Eigen::Matrix<double, unknowns, 1>;
 
 /** Where a frame is thought to be. */
 struct Placement
@@ -40,12 +17,23 @@ struct Placement
 
   Matrix3 turn = Matrix3::Identity(); // from square to its sweep, about the world's axes
   Vector3 face = Vector3::Zero();     // the middle of its top edge
-  double offset = 0;                  // it is matched as value * (1 + gain) + offset
-  double gain = 0;
+
+  /** Tissue at a depth shows this much deeper, times SqueezeShare(). So the pose is that of the deep tissue. */
+  double squeezeMm = 0;
 
   Pose LocalToWorld() const;
+  Vector3 PointAt(double depthMm) const { return face + depthMm * turn.col(1); }
   void Move(const Pose & worldToWorld);
+  Placement Stepped(const FrameStep & step) const;
 };
+
+/** From 1 at the skin to 0 where the probe's pressure no longer tells. The strain under a strip 10 mm wide has fallen
+ *  to a third at 18 mm (Flamant's solution). */
+inline float SqueezeShare(float depthMm, float scale)
+{
+  const float left = std::max(0.0F, 1 - depthMm / (18 * scale));
+  return left * left;
+}
 
 /** The transversal frames in their order, and then the longitudinal ones. */
 using Layout = std::vector<Placement>;
@@ -61,6 +49,21 @@ std::vector<std::size_t> UsedFrames(const Layout & layout, int sweep);
 
 /** For each sweep, whether it goes down its axis. */
 std::array<bool, 2> RunsBackwards(const Layout & layout);
+
+/** The mean normal of a sweep's frames, towards its axis. */
+Vector3 MeanNormal(const Layout & layout, int sweep);
+
+/** Where each frame in use lies along that normal, at the depth of the echoes. */
+Eigen::VectorXd PlacesAlong(const Stacks & stacks, const Layout & layout, int sweep);
+
+/** From the first of those places to the last, for each sweep. */
+std::array<double, 2> LengthsOf(const Stacks & stacks, const Layout & layout);
+
+/** The points at which errors are taken: at 15, 50 and 85 % of a frame's width and depth. */
+std::array<Vector3, 9> LandmarksOf(const Placement & frame, const Vector2 & sizeMm);
+
+/** The RMS distance between the frames that both layouts use, after the best rigid alignment. */
+double DistanceMm(const Stacks & stacks, const Layout & one, const Layout & other);
 
 /** A copy of the sweep with the layout's poses. */
 Sweep::Pointer Posed(const Sweep & sweep, int which, const Stacks & stacks, const Layout & layout);

@@ -1,10 +1,11 @@
 #include "sonoOrthogonalPosingFilter.h"
 
-#include "sonoCrossingFit.h"
 #include "sonoError.h"
-#include "sonoPosingMethods.h"
+#include "sonoFrameFollowing.h"
+#include "sonoRestingFrames.h"
 #include "sonoStatistics.h"
 #include "sonoSweepVolume.h"
+#include "sonoVerdict.h"
 
 namespace sono
 {
@@ -12,13 +13,7 @@ namespace
 {
 using Summary = OrthogonalPosingFilter::Summary;
 
-/** With all their frames free to move, sweeps of different simulated necks reach up to 0.5, and true pairs 0.9 or more.
- *  Two specimens in water agree by their outline alone, and only the mismatch tells them apart. */
-constexpr double leastAgreement = 0.55;
-constexpr double goodAgreement = 0.8;
-constexpr double goodMismatch = 0.9;
-
-void CheckFrameCount(const Sweep & sweep)
+void CheckFrameCount(const Sweep & sweep, FusionMethod method)
 {
   sweep.RequirePictures();
   const std::size_t count = sweep.UsableFrames().size();
@@ -28,126 +23,145 @@ void CheckFrameCount(const Sweep & sweep)
       "{} has {} usable frames, which is too few: each sweep needs at least {}, and 8 or more for a good result.",
       sweep.name, count, OrthogonalPosingFilter::fewestFrames);
   }
-  if (count > OrthogonalPosingFilter::mostFrames)
+  if (method == FusionMethod::Sequential && count > mostStills)
   {
-    throw Error("{} has {} frames, and each sweep may have {}. Choose some with --step {}.", sweep.name, count,
-                OrthogonalPosingFilter::mostFrames, (sweep.frames.size() - 1) / OrthogonalPosingFilter::mostFrames + 1);
+    throw Error(
+      "{} has {} frames, and the sequential method takes {}. Use the joint one, or choose some with --step {}.",
+      sweep.name, count, mostStills, (sweep.frames.size() - 1) / mostStills + 1);
   }
 }
 
-/** Another source's frames, each with its own factor and offset. */
-class RegainedFrames : public FrameSource
+std::array<SweepCourse, 2> CoursesOf(const std::array<const Sweep *, 2> & sweeps,
+                                     const OrthogonalPosingOptions & options, const ProfileGrid & grid,
+                                     const Progress & progress)
 {
-public:
-  RegainedFrames(std::shared_ptr<const FrameSource> source, std::vector<Eigen::Vector2f> factorsAndOffsets)
-    : FrameSource({ source->Format().columns, source->Format().rows, 1, PixelType::Float }, source->Count())
-    , m_Source(std::move(source))
-    , m_FactorsAndOffsets(std::move(factorsAndOffsets))
+  if (options.method == FusionMethod::Sequential)
   {
+    return { CourseOfStills(*sweeps[0]), CourseOfStills(*sweeps[1]) };
   }
-
-  void Read(std::size_t frame, std::span<std::byte> pixels) const override
+  auto courses = TraceCourses(sweeps, options.pixelSizeMm, grid, progress);
+  for (const int sweep : { transversal, longitudinal })
   {
-    Plane grey = m_Source->ReadGrey(frame);
-    ArrayOf(grey) = ArrayOf(grey) * m_FactorsAndOffsets[frame][0] + m_FactorsAndOffsets[frame][1];
-    StoreAs(PixelType::Float, grey.values, pixels.data());
+    if (courses[sweep].keys.size() < OrthogonalPosingFilter::fewestFrames)
+    {
+      throw Error("The probe hardly moves in {}: its {} frames all show nearly the same tissue. Each sweep must pass "
+                  "through at least 5 mm of it.",
+                  sweeps[sweep]->name, courses[sweep].numbers.size());
+    }
   }
-
-  void Verify() const override { m_Source->Verify(); }
-
-private:
-  std::shared_ptr<const FrameSource> m_Source;
-  std::vector<Eigen::Vector2f> m_FactorsAndOffsets;
-};
-
-void MatchGains(Sweep & sweep, int which, const Stacks & stacks, const Layout & layout)
-{
-  std::vector<Eigen::Vector2f> maps(sweep.frames.size(), Eigen::Vector2f(1, 0));
-  const Vector2 & own = stacks.blackAndRange[which];
-  const Vector2 & wanted = stacks.blackAndRange[transversal];
-  for (const std::size_t index : UsedFrames(layout, which))
-  {
-    const Placement & frame = layout[index];
-    const double factor = std::exp(frame.gain) * wanted[1] / own[1];
-    maps[stacks.frames[which].numbers[frame.position]] =
-      Vector2(factor, wanted[0] + wanted[1] * frame.offset - factor * own[0]).cast<float>();
-  }
-  sweep.pixels = std::make_shared<RegainedFrames>(sweep.pixels, maps);
+  return courses;
 }
 
-void DescribeFrames(const Solution & solution, const CrossingFit & fit, const Stacks & stacks,
-                    const std::array<Sweep::Pointer, 2> & posed, Summary & summary)
+std::vector<PlacedFrame> KeysOf(const Solution & solution, const CrossingFit & fit, int sweep)
 {
+  std::vector<PlacedFrame> keys;
   for (std::size_t index = 0; index < solution.layout.size(); ++index)
   {
-    const Placement & placement = solution.layout[index];
-    const std::size_t number = stacks.frames[placement.sweep].numbers[placement.position];
-    const auto & own = fit.frames[index];
-    summary.frames[placement.sweep].push_back(
-      { number, own.crossings, own.residual * stacks.blackAndRange[transversal][1], own.agreement,
-        solution.uncertaintyMm.empty() ? std::nullopt : solution.uncertaintyMm[index] });
-    if (!placement.used)
+    if (solution.layout[index].sweep == sweep)
     {
-      posed[placement.sweep]->frames[number].LeaveOut(
-        FrameStatus::NoPose, own.crossings == 0 ? "it crosses no frame of the other sweep"
-                                                : "it fits nowhere among the frames of the other sweep");
+      keys.push_back({ solution.layout[index], fit.frames[index],
+                       solution.uncertaintyMm.empty() ? std::nullopt : solution.uncertaintyMm[index],
+                       solution.doubtsMm.empty() ? 0 : solution.doubtsMm[index] });
     }
   }
-  for (const int sweep : { transversal, longitudinal })
+  return keys;
+}
+
+/** Why a frame gets no pose, if it gets none. Beyond the other sweep, a frame is placed by its neighbours alone, and
+ * may be up to twice as uncertain as is usual in its sweep. */
+std::optional<std::string> ObjectionTo(const PlacedFrame & frame, double usualUncertaintyMm, double scale)
+{
+  const auto isTooMuch = [&](double mm, double alwaysAllowedMm)
+  { return !(mm <= std::max(alwaysAllowedMm * scale, 2 * usualUncertaintyMm)); };
+  if (frame.fit.crossings == 0 && isTooMuch(frame.uncertaintyMm.value_or(INFINITY), 2))
   {
-    const auto used = UsedFrames(solution.layout, sweep);
-    summary.spanMm[sweep] =
-      std::abs((solution.layout[used.back()].face - solution.layout[used.front()].face)[AxisAlong(sweep)]);
+    return "it crosses no frame of the other sweep";
+  }
+  if (!frame.place.used)
+  {
+    return "it fits nowhere among the frames of the other sweep";
+  }
+  if (isTooMuch(frame.doubtMm, 1))
+  {
+    return "too little of it crosses the other sweep to fix its place";
+  }
+  return std::nullopt;
+}
+
+/** A copy of the sweep with the frames' poses, which are also described in the summary. */
+Sweep::Pointer PosedAndDescribed(const Sweep & sweep, int which, const SweepCourse & course, const Stacks & stacks,
+                                 std::span<const PlacedFrame> frames, Summary & summary)
+{
+  auto posed = sweep.Copy();
+  std::ranges::for_each(posed->frames, [](Frame & frame) { frame.imageToWorld.reset(); });
+  Layout placed;
+  std::vector<double> uncertaintiesMm;
+  std::ranges::for_each(frames,
+                        [&](const PlacedFrame & frame) { uncertaintiesMm.push_back(frame.uncertaintyMm.value_or(0)); });
+  const double usualMm = Median(uncertaintiesMm);
+  for (std::size_t index = 0; index < frames.size(); ++index)
+  {
+    const auto & [place, fit, uncertaintyMm, doubtMm] = frames[index];
+    const std::size_t number = course.numbers[index];
+    const auto objection = ObjectionTo(frames[index], usualMm, stacks.scale);
+    summary.frames[which].push_back({ number, fit.crossings, fit.residual * stacks.blackAndRange[transversal][1],
+                                      fit.agreement, objection ? std::nullopt : uncertaintyMm, place.squeezeMm });
+    if (objection)
+    {
+      posed->frames[number].LeaveOut(FrameStatus::NoPose, *objection);
+      continue;
+    }
+    posed->frames[number].imageToWorld = place.LocalToWorld() * stacks.frames[which].imageToLocal;
+    placed.push_back(place);
+  }
+  if (placed.size() < OrthogonalPosingFilter::fewestFrames)
+  {
+    throw Error("Only {} frames of {} cross the other sweep, so the two do not show the same object.", placed.size(),
+                sweep.name);
+  }
+  const Eigen::VectorXd placesMm = PlacesAlong(stacks, placed, which);
+  summary.spanMm[which] = placesMm.maxCoeff() - placesMm.minCoeff();
+  summary.isClip[which] = course.keys.size() < course.numbers.size();
+  summary.bySpeckle[which] = !course.speckle.empty();
+  std::ranges::transform(course.turns, std::back_inserter(summary.turns[which]),
+                         [&](std::size_t turn) { return course.numbers[turn]; });
+  return posed;
+}
+
+/** The factor and the offset that give a sweep the transversal one's greys. */
+Vector2 GreyMapOf(int which, const Stacks & stacks, const CrossingFit & fit)
+{
+  if (which == transversal)
+  {
+    return { 1, 0 };
+  }
+  const Vector2 & own = stacks.blackAndRange[which];
+  const Vector2 & wanted = stacks.blackAndRange[transversal];
+  const double factor = fit.greyMap[0] * wanted[1] / own[1];
+  return { factor, wanted[0] + wanted[1] * fit.greyMap[1] - factor * own[0] };
+}
+
+void Mirror(Sweep & sweep)
+{
+  for (const std::size_t number : sweep.PosedFrames())
+  {
+    auto & imageToWorld = *sweep.frames[number].imageToWorld;
+    imageToWorld = WithNormalColumn(Eigen::Scaling(Vector3(1, 1, -1)) * imageToWorld);
   }
 }
 
-void Judge(const Solution & solution, FusionMethod method, const std::array<const Sweep *, 2> & sweeps, double scale,
-           Summary & summary)
+/** With even steps, and with the poses found. */
+void MeasureSharedBits(const Stacks & stacks, const Layout & found, Summary & summary)
 {
-  // The sequential method leaves frames where they do not agree, even if they could.
-  if (summary.agreement < (method == FusionMethod::Joint ? leastAgreement : 0.1))
-  {
-    throw Error("{} and {} do not show the same object: at their best, crossing frames agree by {:.2f}, where a true "
-                "pair reaches {} or more. Check that one is transversal and the other longitudinal, and the pixel size "
-                "and the image area.",
-                sweeps[0]->name, sweeps[1]->name, summary.agreement, goodAgreement);
-  }
-  if (summary.agreement < goodAgreement || summary.mismatch > goodMismatch)
-  {
-    summary.warnings.push_back(fmt::format(
-      "The sweeps fit poorly: their agreement is {:.2f} and their mismatch {:.2f}, where a good fit has over {} and "
-      "under {}. They may not show the same object, it may have changed between them, or the poses may be wrong.",
-      summary.agreement, summary.mismatch, goodAgreement, goodMismatch));
-  }
-  for (const int sweep : { transversal, longitudinal })
-  {
-    const auto & name = sweeps[sweep]->name;
-    if (solution.directionUnsure[sweep])
-    {
-      summary.warnings.push_back(fmt::format("{} fits about as well in the opposite direction. The object looks alike "
-                                             "from both ends, so the volume may be reversed along {}.",
-                                             name, sweep == transversal ? 'z' : 'x'));
-    }
-    if (const std::size_t count = UsedFrames(solution.layout, sweep).size(); count < 7)
-    {
-      summary.warnings.push_back(
-        fmt::format("{} has only {} frames in use. So few can fit by chance, and leave wide gaps.", name, count));
-    }
-    std::vector<std::size_t> unsure;
-    for (const auto & frame : summary.frames[sweep])
-    {
-      if (frame.uncertaintyMm > scale)
-      {
-        unsure.push_back(frame.frame);
-      }
-    }
-    if (!unsure.empty())
-    {
-      summary.warnings.push_back(
-        fmt::format("{}: the images hardly fix the place of frame {}, which may be off by more than {:.2g} mm.", name,
-                    DescribeRanges(unsure), scale));
-    }
-  }
+  const Layout even = EvenLayout(
+    stacks, AssumedEnds(stacks, EvenLayout(stacks, { Vector2::Zero(), Vector2::Zero() }), summary.backwards));
+  ParallelFor(2,
+              [&](std::size_t after)
+              {
+                const Layout & layout = after == 1 ? found : even;
+                (after == 1 ? summary.bitsAfter : summary.bitsBefore) =
+                  SharedBits(PosedKeys(stacks, layout, transversal), PosedKeys(stacks, layout, longitudinal));
+              });
 }
 } // namespace
 
@@ -155,6 +169,15 @@ const Vocabulary<FusionMethod> & FusionMethodNames()
 {
   static const Vocabulary<FusionMethod> names{ { "joint", FusionMethod::Joint },
                                                { "sequential", FusionMethod::Sequential } };
+  return names;
+}
+
+const Vocabulary<AngleSource> & AngleSourceNames()
+{
+  using enum AngleSource;
+  static const Vocabulary<AngleSource> names{
+    { "assumed", Assumed }, { "given", Given }, { "path", Path }, { "speckle", Speckle }
+  };
   return names;
 }
 
@@ -171,38 +194,61 @@ void OrthogonalPosingFilter::GenerateData()
   const auto & options = GetOptions();
   const auto progress = ProgressOf(*this);
   const std::array sweeps{ static_cast<const Sweep *>(GetInput(0)), static_cast<const Sweep *>(GetInput(1)) };
-  std::ranges::for_each(sweeps, [](const Sweep * sweep) { CheckFrameCount(*sweep); });
-  const Stacks stacks(sweeps, options.pixelSizeMm);
-  const Crossings finest(stacks, Crossings::Finest);
-  const auto solving = PartOf(progress, 0.05, 0.9);
-  const Solution solution = options.method == FusionMethod::Joint ? SolveJointly(stacks, finest, solving)
-                                                                  : SolveSequentially(sweeps, stacks, solving);
-
-  const auto pose = [&](const Layout & layout)
+  std::ranges::for_each(sweeps, [&](const Sweep * sweep) { CheckFrameCount(*sweep, options.method); });
+  if (options.angleDeg &&
+      (options.method != FusionMethod::Joint || !(std::abs(*options.angleDeg - 90) <= 90 - leastAngleDeg)))
   {
-    return std::array{ Posed(*sweeps[0], transversal, stacks, layout),
-                       Posed(*sweeps[1], longitudinal, stacks, layout) };
-  };
-  const auto posed = pose(solution.layout);
-  const CrossingFit fit(finest, solution.layout, stacks.scale);
-  m_Summary = {};
-  m_Summary.agreement = fit.agreement;
-  m_Summary.mismatch = fit.mismatch;
-  m_Summary.backwards = RunsBackwards(solution.layout);
-  DescribeFrames(solution, fit, stacks, posed, m_Summary);
-  Judge(solution, options.method, sweeps, stacks.scale, m_Summary);
+    throw Error("The sweeps cannot be crossed at {:g} degrees: the joint method takes {:g} to {:g}, and the sequential "
+                "one no angle.",
+                *options.angleDeg, leastAngleDeg, 180 - leastAngleDeg);
+  }
+  const ProfileGrid grid(sweeps, options.pixelSizeMm);
+  const auto courses = CoursesOf(sweeps, options, grid, PartOf(progress, 0, 0.2));
+  const Stacks stacks(sweeps, options.pixelSizeMm, courses, grid);
+  const Crossings middle(stacks, Crossings::Middle);
+  const auto solving = PartOf(progress, 0.2, 0.7);
+  const Solution solution = options.method == FusionMethod::Joint
+                              ? SolveJointly(stacks, middle, options.angleDeg, solving)
+                              : SolveSequentially(sweeps, stacks, solving);
+  const CrossingFit fit(stacks, middle, solution.layout);
+  m_Summary = { .backwards = RunsBackwards(solution.layout),
+                .angle = solution.angle,
+                .agreement = fit.agreement,
+                .mismatch = fit.mismatch };
+  if (solution.evidence)
+  {
+    m_Summary.leftOutLikeness = solution.evidence->likeness;
+    m_Summary.lead = solution.evidence->lead;
+  }
+  RequireEvidence(solution, m_Summary, sweeps);
 
-  const auto even = pose(EvenLayout(
-    stacks, AssumedEnds(stacks, EvenLayout(stacks, { Vector2::Zero(), Vector2::Zero() }), m_Summary.backwards)));
-  m_Summary.bitsBefore = SharedBits(even[0], even[1]);
-  m_Summary.bitsAfter = SharedBits(posed[0], posed[1]);
+  std::array<Sweep::Pointer, 2> posed;
   for (const int sweep : { transversal, longitudinal })
   {
-    MatchGains(*posed[sweep], sweep, stacks, solution.layout);
-    for (const std::size_t number : options.mirror ? posed[sweep]->PosedFrames() : std::vector<std::size_t>())
+    const SweepCourse & course = courses[sweep];
+    const auto frames = course.keys.size() == course.numbers.size()
+                          ? KeysOf(solution, fit, sweep)
+                          : FollowKeys(*sweeps[sweep], options.pixelSizeMm[sweep], sweep, course, stacks, middle,
+                                       solution, fit, PartOf(progress, 0.7 + 0.15 * sweep, 0.85 + 0.15 * sweep));
+    posed[sweep] = PosedAndDescribed(*sweeps[sweep], sweep, course, stacks, frames, m_Summary);
+    if (solution.evidence)
     {
-      auto & imageToWorld = *posed[sweep]->frames[number].imageToWorld;
-      imageToWorld = WithNormalColumn(Eigen::Scaling(Vector3(1, 1, -1)) * imageToWorld);
+      m_Summary.spanUncertaintiesMm[sweep] = m_Summary.spanMm[sweep] * solution.evidence->lengthUncertainties[sweep];
+    }
+    std::vector<double> squeezesMm(sweeps[sweep]->frames.size());
+    std::ranges::for_each(m_Summary.frames[sweep],
+                          [&](const FrameFit & own) { squeezesMm[own.frame] = own.compressionMm; });
+    ShowAtRest(*posed[sweep], std::move(squeezesMm), GreyMapOf(sweep, stacks, fit), options.pixelSizeMm[sweep].y(),
+               stacks.scale);
+  }
+  m_Summary.warnings = DoubtsAbout(solution, m_Summary, { posed[0], posed[1] }, stacks.scale);
+  MeasureSharedBits(stacks, solution.layout, m_Summary);
+
+  for (const int sweep : { transversal, longitudinal })
+  {
+    if (options.mirror)
+    {
+      Mirror(*posed[sweep]);
     }
     GetOutput(sweep)->Graft(posed[sweep]);
   }

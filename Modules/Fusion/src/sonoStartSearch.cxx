@@ -1,250 +1,315 @@
 #include "sonoStartSearch.h"
 
+#include "sonoColumnTable.h"
+#include "sonoOverlap.h"
+#include "sonoStatistics.h"
+
+#include <numeric>
+
 namespace sono
 {
 namespace
 {
-constexpr int columns = 40; // of each frame, in the table
+/** For each sweep, a value for each frame. */
+using Series = std::array<Eigen::VectorXd, 2>;
 
-/** The profiles in depth of all columns of all frames of a sweep, one in each column of the matrix. NaN where unseen.
- */
-Eigen::MatrixXf ProfilesOf(const Stacks & stacks, const Layout & layout, int sweep, int rows, double rowMm)
+/** How the hands may have moved, apart from the places along the sweeps. */
+struct Manner
 {
-  const auto & frames = stacks.frames[sweep];
-  const double columnMm = frames.sizeMm.x() / columns;
-  const auto planes = frames.Smoothed(Vector2(std::max(0.6 * columnMm, 0.7 * stacks.scale), 0.9 * rowMm));
-  Eigen::MatrixXf profiles(rows, columns * frames.Count());
-  for (const std::size_t index : UsedFrames(layout, sweep))
-  {
-    const Placement & frame = layout[index];
-    const Pose toLocal = frame.LocalToWorld().inverse();
-    for (int column = 0; column < columns; ++column)
-    {
-      for (int row = 0; row < rows; ++row)
-      {
-        Vector3 point = frame.face;
-        point[AxisOfColumns(sweep)] = (column - (columns - 1) / 2.0) * columnMm;
-        point.y() = (row + 0.5) * rowMm;
-        profiles(row, frame.position * columns + column) =
-          planes[frame.position].At((toLocal * point).head<2>().cast<float>())[0];
-      }
-    }
-  }
-  return profiles;
-}
-
-Eigen::VectorXf MeanProfile(const Eigen::MatrixXf & profiles)
-{
-  const Eigen::ArrayXf counts = (!profiles.array().isNaN()).cast<float>().rowwise().sum();
-  const Eigen::ArrayXf sums = profiles.array().isNaN().select(0, profiles.array()).rowwise().sum();
-  return (counts > 0).select(sums / counts, sums.sum() / std::max(counts.sum(), 1.0F));
-}
-
-/** Row r of the result is row r + shift of the matrix, or its nearest. */
-Eigen::MatrixXf Shifted(const Eigen::MatrixXf & matrix, int shift)
-{
-  return Eigen::MatrixXf::NullaryExpr(
-    matrix.rows(), matrix.cols(),
-    [&](Eigen::Index row, Eigen::Index column)
-    { return matrix(std::clamp<Eigen::Index>(row + shift, 0, matrix.rows() - 1), column); });
-}
-
-/** By how many rows the second shows the same things deeper. */
-int DepthShift(const Eigen::VectorXf & first, const Eigen::VectorXf & second)
-{
-  const int reach = static_cast<int>(first.size()) / 4;
-  const Eigen::ArrayXf misses = Eigen::ArrayXf::NullaryExpr(
-    2 * reach + 1,
-    [&](Eigen::Index i)
-    {
-      const Eigen::ArrayXf difference = first - Shifted(second, static_cast<int>(i) - reach);
-      return (difference - difference.mean()).square().sum() * (1 + 0.02F * static_cast<float>(std::abs(i - reach)));
-    });
-  int best = 0;
-  misses.minCoeff(&best);
-  return best - reach;
-}
-
-/** For each pair of columns, the logarithm of their difference over the usual one for either. So 0 is chance, and a
- * match of something common, such as water, counts for little. */
-Eigen::ArrayXXf MatchTable(std::array<Eigen::MatrixXf, 2> profiles, int & depthShift)
-{
-  std::array<Eigen::ArrayXf, 2> seen;
-  std::array<Eigen::VectorXf, 2> means;
-  for (const int sweep : { transversal, longitudinal })
-  {
-    auto & own = profiles[sweep];
-    means[sweep] = MeanProfile(own);
-    seen[sweep] = ((!own.array().isNaN()).cast<float>().colwise().mean() > 0.4F).cast<float>().transpose();
-    own = own.array().isNaN().select(means[sweep].replicate(1, own.cols()), own);
-    own.rowwise() -= own.colwise().mean().eval();
-  }
-  depthShift = DepthShift(means[transversal], means[longitudinal]);
-
-  Eigen::ArrayXXf table = Eigen::ArrayXXf::Constant(profiles[0].cols(), profiles[1].cols(), INFINITY);
-  for (int press = -2; press <= 2; ++press)
-  {
-    const Eigen::MatrixXf second = Shifted(profiles[longitudinal], depthShift + press);
-    Eigen::MatrixXf squares = -2 * profiles[transversal].transpose() * second;
-    squares.colwise() += profiles[transversal].colwise().squaredNorm().transpose();
-    squares.rowwise() += second.colwise().squaredNorm();
-    table = table.min(squares.array().max(0));
-  }
-  const Eigen::MatrixXf usual = (table.rowwise().mean().matrix() * table.colwise().mean().matrix()).cwiseSqrt();
-  return (table / (usual.array() + 1e-12F) + 0.05F).log().min(0.5F) *
-         (seen[0].matrix() * seen[1].matrix().transpose()).array();
-}
-
-/** A sweep's first and last frame, as columns of the other sweep's frames. It may reach beyond them. */
-struct Span
-{
-  int first;
-  int last;
-
-  /** Nothing outside the frame. */
-  std::optional<int> ColumnOf(std::size_t position, std::size_t count) const
-  {
-    const auto column = static_cast<int>(
-      std::lround(first + (last - first) * static_cast<double>(position) / static_cast<double>(count - 1)));
-    return column >= 0 && column < columns ? std::optional(column) : std::nullopt;
-  }
-
-  bool IsWhole() const { return std::min(first, last) == 0 && std::max(first, last) == columns - 1; }
-
-  bool IsNear(const Span & other) const
-  {
-    return std::abs(first - other.first) + std::abs(last - other.last) <= std::max(3, std::abs(last - first) / 3);
-  }
+  const ColumnTable * table;
+  Series slidesMm; // along each frame's own columns
 };
 
-std::vector<Span> AllSpans(int beyond, int shortest)
+/** A sweep at its expected steps, about a middle. Its length is negative if it runs backwards. */
+struct Span
 {
+  double middleMm;
+  double lengthMm;
+
+  double At(double share) const { return middleMm + lengthMm * (share - 0.5); }
+};
+
+struct Guess
+{
+  double score = -INFINITY;
+  std::array<Span, 2> spans = {};
+  const Manner * manner = nullptr;
+
+  int Directions() const { return (spans[0].lengthMm < 0 ? 1 : 0) + (spans[1].lengthMm < 0 ? 2 : 0); }
+};
+
+/** The column at that distance from the middle of the frame, if there is one. */
+std::optional<int> ColumnAt(double acrossMm, int columns, double columnMm)
+{
+  const auto column = static_cast<int>(std::floor(acrossMm / columnMm + columns / 2.0));
+  return column >= 0 && column < columns ? std::optional(column) : std::nullopt;
+}
+
+/** Around the length that the differences suggest, wherever the other sweep's frames hold its middle. */
+std::vector<Span> SpansOf(const Stacks & stacks, int sweep)
+{
+  constexpr double lengthFactor = 1.15;
+  constexpr int shortest = -6; // 0.43 times
+  constexpr int longest = 9;   // 3.5 times, since differences stop growing
+  const double widthMm = stacks.frames[1 - sweep].sizeMm.x();
+  const double expectedMm = std::min(stacks.paces[sweep].lengthMm, 1.5 * widthMm);
+  const double strideMm = 1.4 * stacks.grid.columnMm;
+  const int reach = static_cast<int>(widthMm / 2 / strideMm);
   std::vector<Span> spans;
-  for (int first = -beyond; first < columns + beyond; ++first)
+  for (int power = shortest; power <= longest; ++power)
   {
-    for (int last = -beyond; last < columns + beyond; ++last)
+    const double lengthMm = expectedMm * std::pow(lengthFactor, power);
+    for (int place = -reach; place <= reach && (lengthMm < 1.6 * widthMm || power <= 0); ++place)
     {
-      if (std::abs(last - first) >= shortest)
-      {
-        spans.push_back({ first, last });
-      }
+      spans.insert(spans.end(), { { place * strideMm, lengthMm }, { place * strideMm, -lengthMm } });
     }
   }
   return spans;
 }
 
-struct Guess
+/** Some frames stand for all, so that the search takes no longer for many. */
+std::vector<std::size_t> Delegates(const Stacks & stacks, int sweep)
 {
-  float cost = INFINITY;
-  std::array<Span, 2> spans = {};
+  constexpr std::size_t most = 16;
+  std::vector<std::size_t> all(stacks.frames[sweep].Count());
+  std::iota(all.begin(), all.end(), 0);
+  return SomeOf(all, most);
+}
 
-  int Directions() const { return (spans[0].last < spans[0].first ? 1 : 0) + (spans[1].last < spans[1].first ? 2 : 0); }
-};
-
-/** For each span of the longitudinal sweep, the best few of the transversal one. */
-std::vector<Guess> TrySpans(const Eigen::ArrayXXf & table)
+/** For each longitudinal span, the best transversal one each way. */
+std::vector<Guess> TrySpans(const Stacks & stacks, const Manner & manner)
 {
-  const std::array<std::size_t, 2> counts{ static_cast<std::size_t>(table.rows() / columns),
-                                           static_cast<std::size_t>(table.cols() / columns) };
-  const auto lengthways = AllSpans(columns / 5, columns / 6);
-  const auto sideways = AllSpans(2, 3);
-  std::vector<std::vector<int>> entries; // of each span in the costs below
-  for (const Span & span : lengthways)
+  const ColumnTable & table = *manner.table;
+  const double columnMm = stacks.grid.columnMm;
+  const std::array spans{ SpansOf(stacks, transversal), SpansOf(stacks, longitudinal) };
+  const std::array frames{ Delegates(stacks, transversal), Delegates(stacks, longitudinal) };
+  // Columns match broadly, so a gathered sweep tempts the search more than it does a fit.
+  constexpr double likelyShare = 0.8;
+  const auto worthOf = [&](int sweep, const Span & span) {
+    return CoveredMm(stacks, sweep, std::abs(span.lengthMm), likelyShare) / static_cast<double>(frames[sweep].size());
+  };
+
+  // The longitudinal frames slide along z, so together they reach further than one of them.
+  const int ownColumns = table.Columns(longitudinal);
+  const int margin = static_cast<int>(manner.slidesMm[longitudinal].cwiseAbs().maxCoeff() / columnMm) + 1;
+  const int columns = ownColumns + 2 * margin;
+  std::vector<std::vector<int>> entries; // of each transversal span in the sums below
+  std::vector<Vector2> worthAndCost;
+  for (const Span & span : spans[transversal])
   {
     entries.emplace_back();
-    for (std::size_t i = 0; i < counts[0]; ++i)
+    worthAndCost.emplace_back(worthOf(transversal, span), LengthCost(stacks, transversal, span.lengthMm));
+    for (int i = 0; i < std::ssize(frames[transversal]); ++i)
     {
-      if (const auto column = span.ColumnOf(i, counts[0]))
+      if (const auto column =
+            ColumnAt(span.At(stacks.paces[transversal].shares[frames[transversal][i]]), columns, columnMm))
       {
-        entries.back().push_back(static_cast<int>(i) * columns + *column);
+        entries.back().push_back(i * columns + *column);
       }
     }
   }
 
-  // Both directions, each for a long span, a short one and the whole width.
-  std::vector<Guess> guesses(6 * sideways.size());
-  ParallelFor(sideways.size(),
+  std::vector<Guess> guesses(2 * spans[longitudinal].size());
+  ParallelFor(spans[longitudinal].size(),
               [&](std::size_t which)
               {
-                Eigen::ArrayXXf costs =
-                  Eigen::ArrayXXf::Zero(columns, counts[0]); // of each transversal frame at each place
-                for (std::size_t j = 0; j < counts[1]; ++j)
+                const Span & sideways = spans[longitudinal][which];
+                Eigen::ArrayXXf sums = Eigen::ArrayXXf::Zero(columns, std::ssize(frames[transversal]));
+                for (const std::size_t j : frames[longitudinal])
                 {
-                  const auto column = sideways[which].ColumnOf(j, counts[1]);
-                  for (std::size_t i = 0; column && i < counts[0]; ++i)
+                  const double xMm = sideways.At(stacks.paces[longitudinal].shares[j]);
+                  const auto first = margin + std::lround(manner.slidesMm[longitudinal][j] / columnMm);
+                  for (int i = 0; i < sums.cols(); ++i)
                   {
-                    costs.col(i) += table.row(i * columns + *column).segment<columns>(j * columns).transpose();
+                    const std::size_t frame = frames[transversal][i];
+                    if (const auto u =
+                          ColumnAt(xMm - manner.slidesMm[transversal][frame], table.Columns(transversal), columnMm))
+                    {
+                      sums.col(i).segment(first, ownColumns) += table.Scores(frame, *u, j);
+                    }
                   }
                 }
-                for (std::size_t other = 0; other < lengthways.size(); ++other)
+                const double worth = natsPerMm2 / (stacks.scale * stacks.scale) * worthOf(longitudinal, sideways);
+                const double cost = LengthCost(stacks, longitudinal, sideways.lengthMm);
+                for (std::size_t other = 0; other < entries.size(); ++other)
                 {
-                  const Span & span = lengthways[other];
-                  float cost = 0;
-                  std::ranges::for_each(entries[other], [&](int entry) { cost += costs(entry); });
-                  Guess & best = guesses[6 * which + (span.last < span.first ? 1 : 0) +
-                                         (span.IsWhole()                                   ? 4
-                                          : std::abs(span.last - span.first) < columns / 2 ? 2
-                                                                                           : 0)];
-                  best = cost < best.cost ? Guess{ cost, { span, sideways[which] } } : best;
+                  float sum = 0;
+                  std::ranges::for_each(entries[other], [&](int entry) { sum += sums(entry); });
+                  const double score = sum * worth * worthAndCost[other][0] - cost - worthAndCost[other][1];
+                  const Span & lengthways = spans[transversal][other];
+                  if (Guess & best = guesses[2 * which + (lengthways.lengthMm < 0 ? 1 : 0)]; score > best.score)
+                  {
+                    best = { score, { lengthways, sideways }, &manner };
+                  }
                 }
               });
-  std::ranges::stable_sort(guesses, {}, &Guess::cost);
   return guesses;
 }
 
-/** The best that differ from each other. A vessel that changes little along its length says little of the transversal
- * span, so the best that spans the whole width is added. */
-std::vector<Guess> ChooseGuesses(const std::vector<Guess> & ranked, std::size_t perDirection)
+/** Whether the ends of both sweeps lie so near that a descent would take the two to one place. */
+bool AreAlike(const Guess & one, const Guess & other, double scale)
 {
-  std::array<std::vector<Guess>, 4> kept;
-  for (const Guess & guess : ranked)
-  {
-    auto & rivals = kept[guess.Directions()];
-    const auto isNear = [&](const Guess & rival)
-    { return rival.spans[0].IsNear(guess.spans[0]) && rival.spans[1].IsNear(guess.spans[1]); };
-    if (rivals.size() < perDirection && std::ranges::none_of(rivals, isNear))
-    {
-      rivals.push_back(guess);
-    }
-  }
+  constexpr double reachMm = 4;
+  return std::ranges::all_of(std::array{ transversal, longitudinal },
+                             [&](int sweep)
+                             {
+                               const Span & a = one.spans[sweep];
+                               const Span & b = other.spans[sweep];
+                               return std::abs(a.middleMm - b.middleMm) + std::abs(a.lengthMm - b.lengthMm) / 2 <
+                                      std::max(reachMm * scale, 0.12 * std::abs(a.lengthMm));
+                             });
+}
+
+std::vector<Guess> ChooseGuesses(std::vector<Guess> guesses, double scale)
+{
+  constexpr std::size_t fewest = 7;
+  constexpr int mostInOneDirection = 4;
+  std::ranges::stable_sort(guesses, std::greater(), &Guess::score);
   std::vector<Guess> chosen;
-  for (const auto & rivals : kept)
+  std::array<int, 4> counts{};
+  for (const Guess & guess : guesses)
   {
-    chosen.push_back(*std::ranges::find_if(
-      ranked, [&](const Guess & guess)
-      { return guess.spans[transversal].IsWhole() && guess.Directions() == rivals[0].Directions(); }));
-    chosen.insert(chosen.end(), rivals.begin(), rivals.end());
+    int & count = counts[guess.Directions()];
+    const auto alike = [&](const Guess & rival)
+    {
+      return rival.manner->table == guess.manner->table && rival.Directions() == guess.Directions() &&
+             AreAlike(rival, guess, scale);
+    };
+    if ((count == 0 || (count < mostInOneDirection && chosen.size() < fewest)) && std::ranges::none_of(chosen, alike))
+    {
+      chosen.push_back(guess);
+      ++count;
+    }
   }
   return chosen;
 }
+
+/** The depths of the faces that best explain how much deeper each crossing lies in one frame than in the other. */
+Series DepthsOfFaces(const Stacks & stacks, const Manner & manner, const Series & placesMm)
+{
+  const ColumnTable & table = *manner.table;
+  Eigen::MatrixXd weights = Eigen::MatrixXd::Zero(placesMm[0].size(), placesMm[1].size());
+  Eigen::MatrixXd deeperMm = weights;
+  for (Eigen::Index line = 0; line < weights.size(); ++line)
+  {
+    const Eigen::Index i = line % weights.rows();
+    const Eigen::Index j = line / weights.rows();
+    const auto u = ColumnAt(placesMm[1][j] - manner.slidesMm[0][i], table.Columns(transversal), stacks.grid.columnMm);
+    const auto v = ColumnAt(placesMm[0][i] - manner.slidesMm[1][j], table.Columns(longitudinal), stacks.grid.columnMm);
+    if (u && v)
+    {
+      weights(line) = std::pow(std::max(0.0F, table.Scores(i, *u, j)[*v]), 2);
+      deeperMm(line) = table.DeeperMm(i, *u, j, *v);
+    }
+  }
+  // A frame that matches little keeps the depth of its sweep.
+  constexpr double doubt = 0.1;
+  const double commonMm = weights.cwiseProduct(deeperMm).sum() / (weights.sum() + 1e-9);
+  deeperMm.array() -= commonMm;
+  Series depthsMm{ Eigen::VectorXd::Zero(weights.rows()), Eigen::VectorXd::Zero(weights.cols()) };
+  for (int round = 0; round < 3; ++round)
+  {
+    depthsMm[0] = (weights.cwiseProduct(deeperMm).rowwise().sum() + weights * depthsMm[1]).array() /
+                  (weights.rowwise().sum().array() + doubt);
+    depthsMm[1] =
+      (weights.transpose() * depthsMm[0] - weights.cwiseProduct(deeperMm).colwise().sum().transpose()).array() /
+      (weights.colwise().sum().transpose().array() + doubt);
+  }
+  depthsMm[longitudinal].array() -= commonMm;
+  return depthsMm;
+}
+
+Layout LayoutOf(const Stacks & stacks, const Guess & guess)
+{
+  Series placesMm;
+  for (const int sweep : { transversal, longitudinal })
+  {
+    placesMm[sweep] = stacks.paces[sweep].shares.unaryExpr([&](double share) { return guess.spans[sweep].At(share); });
+  }
+  const Series depthsMm = DepthsOfFaces(stacks, *guess.manner, placesMm);
+  Layout layout = EvenLayout(stacks, { Vector2::Zero(), Vector2::Zero() });
+  for (Placement & frame : layout)
+  {
+    const auto position = static_cast<Eigen::Index>(frame.position);
+    const Vector3 along = placesMm[frame.sweep][position] * Vector3::Unit(AxisAlong(frame.sweep));
+    frame.face.y() = depthsMm[frame.sweep][position];
+    frame.face[AxisOfColumns(frame.sweep)] = guess.manner->slidesMm[frame.sweep][position];
+    if (guess.manner->table->LeaningSweep() == frame.sweep)
+    {
+      frame.turn = Eigen::Quaterniond::FromTwoVectors(Vector3::UnitY(), along + stacks.echoDepthMm * Vector3::UnitY());
+    }
+    else
+    {
+      frame.face += along;
+    }
+  }
+  return layout;
+}
+
+Eigen::VectorXd SlidesByMoves(const Pace & pace)
+{
+  Eigen::VectorXd slidesMm = Eigen::VectorXd::Zero(pace.shares.size());
+  for (int link = 0; link < std::ssize(pace.movesInPlane); ++link)
+  {
+    slidesMm[link + 1] = slidesMm[link] + pace.movesInPlane[link].x();
+  }
+  return slidesMm.array() - slidesMm.mean();
+}
+
+/** Those of the speckle, where it tells them. Otherwise each hand drifts aside by that share of its way. */
+Series SlidesOf(const Stacks & stacks, const Vector2 & drifts)
+{
+  const auto slidesOf = [](const Pace & pace, double drift) -> Eigen::VectorXd {
+    return pace.bySpeckle ? SlidesByMoves(pace) : Eigen::VectorXd((pace.shares.array() - 0.5) * pace.lengthMm * drift);
+  };
+  return { slidesOf(stacks.paces[0], drifts[0]), slidesOf(stacks.paces[1], drifts[1]) };
+}
 } // namespace
 
-std::vector<Layout> GuessLayouts(const Stacks & stacks, const Layout & inPlane, std::size_t perDirection)
+std::vector<Layout> GuessLayouts(const Stacks & stacks)
 {
-  const double depthMm = std::min(stacks.frames[0].sizeMm.y(), stacks.frames[1].sizeMm.y());
-  const int rows = static_cast<int>(std::clamp(depthMm / (0.7 * stacks.scale), 8.0, 100.0));
-  const double rowMm = depthMm / rows;
-  int depthShift = 0;
-  const auto table = MatchTable(
-    { ProfilesOf(stacks, inPlane, transversal, rows, rowMm), ProfilesOf(stacks, inPlane, longitudinal, rows, rowMm) },
-    depthShift);
-
-  std::vector<Layout> layouts;
-  for (const Guess & guess : ChooseGuesses(TrySpans(table), perDirection))
+  const ColumnTable::SmoothFrames smooth{ stacks.frames[0].Smoothed(stacks.grid.SmoothingMm()),
+                                          stacks.frames[1].Smoothed(stacks.grid.SmoothingMm()) };
+  const std::array tables{ ColumnTable(stacks, smooth, std::nullopt), ColumnTable(stacks, smooth, transversal),
+                           ColumnTable(stacks, smooth, longitudinal) };
+  std::vector<Manner> manners;
+  std::ranges::transform(tables, std::back_inserter(manners),
+                         [&](const ColumnTable & table) {
+                           return Manner{ &table, SlidesOf(stacks, Vector2::Zero()) };
+                         });
+  if (!stacks.paces[0].bySpeckle || !stacks.paces[1].bySpeckle)
   {
-    const auto endsOf = [&](int sweep) -> Vector2
+    // Sweeps that cross at 75 degrees look like square ones whose hands drift aside by the cosine.
+    constexpr double drift = 0.26;
+    for (const Vector2 & signs : { Vector2(1, 1), Vector2(1, -1), Vector2(-1, 1), Vector2(-1, -1) })
     {
-      return (Eigen::Array2d(guess.spans[sweep].first, guess.spans[sweep].last) - (columns - 1) / 2.0) *
-             stacks.frames[1 - sweep].sizeMm.x() / columns;
-    };
-    const Layout even = EvenLayout(stacks, { endsOf(transversal), endsOf(longitudinal) });
-    Layout & layout = layouts.emplace_back(inPlane);
-    for (std::size_t index = 0; index < layout.size(); ++index)
-    {
-      const int sweep = layout[index].sweep;
-      layout[index].face[AxisAlong(sweep)] = even[index].face[AxisAlong(sweep)];
-      layout[index].face.y() -= sweep == longitudinal ? depthShift * rowMm : 0;
+      manners.push_back({ tables.data(), SlidesOf(stacks, drift * signs) });
     }
+    // Laying neighbours on each other follows a wide wander of the hand, but also a slanting vessel.
+    manners.push_back({ tables.data(), { SlidesByMoves(stacks.paces[0]), SlidesByMoves(stacks.paces[1]) } });
+  }
+
+  std::vector<Guess> guesses;
+  for (const Manner & manner : manners)
+  {
+    std::ranges::copy(TrySpans(stacks, manner), std::back_inserter(guesses));
+  }
+  std::vector<Layout> layouts;
+  for (const Guess & guess : ChooseGuesses(std::move(guesses), stacks.scale))
+  {
+    layouts.push_back(LayoutOf(stacks, guess));
+  }
+
+  // The skin is mostly at the top of both sweeps, so a start at another depth takes no other's place.
+  constexpr double withinReachMm = 1.5;
+  if (const int rows = ColumnTable::DeeperRows(stacks, smooth);
+      std::abs(rows) * stacks.grid.rowMm > withinReachMm * stacks.scale)
+  {
+    const ColumnTable shifted(stacks, smooth, std::nullopt, rows);
+    const Manner manner{ &shifted, manners[0].slidesMm };
+    const auto chosen = ChooseGuesses(TrySpans(stacks, manner), stacks.scale);
+    std::ranges::transform(std::span(chosen).first(2), std::back_inserter(layouts),
+                           [&](const Guess & guess) { return LayoutOf(stacks, guess); });
   }
   return layouts;
 }

@@ -21,6 +21,24 @@ double WorkingSpacingMm(const Sweep & sweep)
   return pixelMm * std::max(1.0, std::sqrt(sweep.mask.bounds.columns * sweep.mask.bounds.rows) / 100);
 }
 
+Sweep::Pointer PosedKeys(const Stacks & stacks, const Layout & layout, int sweep)
+{
+  const ReducedFrames & frames = stacks.frames[sweep];
+  const int factor =
+    std::max(1, static_cast<int>(std::sqrt(static_cast<double>(frames.planes[0].values.size())) / 100));
+  const Vector2 firstMm = frames.firstPixelMm + frames.pixelMm * (factor - 1) / 2;
+  const Pose planeToLocal = Eigen::Translation3d(firstMm.x(), firstMm.y(), 0) *
+                            Eigen::Scaling(Vector3(factor * frames.pixelMm.x(), factor * frames.pixelMm.y(), 1));
+  std::vector<Plane> planes;
+  std::vector<Pose> poses;
+  for (const std::size_t index : UsedFrames(layout, sweep))
+  {
+    planes.push_back(Shrink(frames.planes[layout[index].position], factor));
+    poses.push_back(layout[index].LocalToWorld() * planeToLocal);
+  }
+  return Sweep::FromPixels(std::make_shared<MemoryFrames>(planes, PixelType::Float), poses);
+}
+
 double SharedBits(const Sweep * first, const Sweep * second)
 {
   const GridOptions grid{ .spacingMm = Vector3::Constant(1.5 * WorkingSpacingMm(*first)) };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "sonoCompoundingFilter.h"
+#include "sonoLayout.h"
 
 namespace sono
 {
@@ -9,6 +10,9 @@ Volume::Pointer VolumeOfStills(const Sweep * sweep, CompoundingMethod method, co
 
 /** Voxels that are quick to work with, and still show the anatomy. */
 double WorkingSpacingMm(const Sweep & sweep);
+
+/** The keys of one sweep, as a posed sweep of their own. */
+Sweep::Pointer PosedKeys(const Stacks & stacks, const Layout & layout, int sweep);
 
 /** The mutual information of two sweeps' linear volumes, where both have values. */
 double SharedBits(const Sweep * first, const Sweep * second);

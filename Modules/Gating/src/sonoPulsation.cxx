@@ -1,50 +1,16 @@
 #include "sonoPulsation.h"
 #include "sonoError.h"
+#include "sonoLumenSizes.h"
 #include "sonoSignal.h"
 #include "sonoStatistics.h"
+
+#include <variant>
 
 namespace sono
 {
 namespace
 {
 constexpr double pulseRateHz = 100;
-constexpr std::array darkShares{ 0.04, 0.08, 0.15, 0.25, 0.4 };
-
-std::vector<double> SmoothGreysOf(const Plane & picture, const PixelMask & mask)
-{
-  const int factor = std::max(1, std::min(mask.bounds.columns, mask.bounds.rows) / 80);
-  std::vector<double> greys;
-  std::ranges::copy_if(BlurKnown(Shrink(WithinMask(picture, mask), factor), 1, 1).values, std::back_inserter(greys),
-                       [](float grey) { return std::isfinite(grey); });
-  return greys;
-}
-
-/** For each of some greys, and each frame, the share of the image that is darker. */
-std::vector<std::vector<double>> DarkAreasOf(const Sweep & sweep, const std::vector<std::size_t> & frames,
-                                             const Progress & progress)
-{
-  std::vector<double> pooled;
-  for (const std::size_t index : SomeOf(frames, 9))
-  {
-    std::ranges::copy(SmoothGreysOf(sweep.pixels->ReadGrey(index), sweep.mask), std::back_inserter(pooled));
-  }
-  const double black = Quantile(pooled, 0.005);
-  const double range = Quantile(pooled, 0.7) - black + 1e-9;
-  std::vector areas(darkShares.size(), std::vector<double>(frames.size()));
-  ForEachPicture(
-    sweep, frames,
-    [&](std::size_t index, const Plane & picture)
-    {
-      const Signal greys = (SignalOf(SmoothGreysOf(picture, sweep.mask)) - black) / range;
-      for (std::size_t level = 0; level < darkShares.size(); ++level)
-      {
-        areas[level][std::ranges::lower_bound(frames, index) - frames.begin()] =
-          greys.size() == 0 ? 0 : (0.5 + 5 * (2 * darkShares[level] - greys)).max(0).min(1).mean();
-      }
-    },
-    progress);
-  return areas;
-}
 
 struct Rhythm
 {
@@ -72,9 +38,9 @@ Rhythm RhythmOf(const Signal & signal)
   }
   return best;
 }
-} // namespace
 
-Pulsation FindPulsation(const Sweep & sweep, const Progress & progress)
+/** Or why there is none. */
+std::variant<Pulsation, std::string> PulsationOf(const Sweep & sweep, const Progress & progress)
 {
   sweep.RequirePictures();
   std::vector<std::size_t> frames;
@@ -92,14 +58,14 @@ Pulsation FindPulsation(const Sweep & sweep, const Progress & progress)
   const double durationS = timesS.empty() ? 0 : timesS.back() - timesS.front();
   if (durationS < 3 || static_cast<double>(frames.size()) < 8 * durationS)
   {
-    throw Error(
+    return fmt::format(
       "{} has {} timed frames over {:.1f} s. Its pulsation shows only in 3 s or more, at 8 frames a second or more.",
       sweep.name, frames.size(), durationS);
   }
 
   Rhythm best;
   Signal clearest;
-  for (const auto & areas : DarkAreasOf(sweep, frames, progress))
+  for (const auto & areas : LumenSizesOf(sweep, frames, progress))
   {
     const Signal even =
       Signal::NullaryExpr(static_cast<Eigen::Index>(durationS * pulseRateHz), [&](Eigen::Index i)
@@ -118,11 +84,12 @@ Pulsation FindPulsation(const Sweep & sweep, const Progress & progress)
   // Noise has about 7 independent samples a second, and the best of many lags is taken.
   if (const double needed = std::clamp(1.5 / std::sqrt(durationS), 0.3, 0.75); best.regularity < needed)
   {
-    throw Error("{} shows no regular pulsation: its regularity is {:.2f}, and {:.2f} is needed. Crop to the artery, or "
-                "record an ECG.",
-                sweep.name, best.regularity, needed);
+    return fmt::format(
+      "{} shows no regular pulsation: its regularity is {:.2f}, and {:.2f} is needed. Crop to the artery, or "
+      "record an ECG.",
+      sweep.name, best.regularity, needed);
   }
-  Pulsation pulsation{ {}, best.regularity };
+  Pulsation pulsation{ {}, best.regularity, static_cast<double>(best.period) / pulseRateHz };
   for (const auto peak : PeaksOf(clearest, best.period * 3 / 5))
   {
     if (clearest[peak] > 0.8)
@@ -131,5 +98,18 @@ Pulsation FindPulsation(const Sweep & sweep, const Progress & progress)
     }
   }
   return pulsation;
+}
+} // namespace
+
+Pulsation FindPulsation(const Sweep & sweep, const Progress & progress)
+{
+  const auto found = PulsationOf(sweep, progress);
+  return found.index() == 0 ? std::get<Pulsation>(found) : throw Error("{}", std::get<std::string>(found));
+}
+
+std::optional<Pulsation> SeekPulsation(const Sweep & sweep, const Progress & progress)
+{
+  const auto found = PulsationOf(sweep, progress);
+  return found.index() == 0 ? std::optional(std::get<Pulsation>(found)) : std::nullopt;
 }
 } // namespace sono

@@ -6,6 +6,7 @@
 #include "sonoMemory.h"
 #include "sonoRasterFrames.h"
 #include "sonoRasterWriter.h"
+#include "sonoStoredVolumeFile.h"
 
 #include <itkMetaDataObject.h>
 #include <itkMetaImageIO.h>
@@ -112,15 +113,14 @@ RasterFrames SlicesOf(const ItkImageFile & file, const Path & path)
   };
 }
 
-void WriteNifti(std::span<const Volume::ConstPointer> phases, const Path & path, PixelType type)
+void WriteNifti(const Grid & grid, std::size_t phases, PixelType type, const std::byte * stored, const Path & path)
 {
-  const auto grid = Grid::Of(*phases[0]);
-  const unsigned axes = phases.size() > 1 ? 4 : 3;
+  const unsigned axes = phases > 1 ? 4 : 3;
   const auto writer = itk::NiftiImageIO::New();
   writer->SetNumberOfDimensions(axes);
   if (axes == 4)
   {
-    writer->SetDimensions(3, phases.size());
+    writer->SetDimensions(3, phases);
   }
   for (unsigned axis = 0; axis < 3; ++axis)
   {
@@ -132,13 +132,30 @@ void WriteNifti(std::span<const Volume::ConstPointer> phases, const Path & path,
     writer->SetDirection(axis, direction);
   }
   writer->SetComponentType(ComponentOf(type));
-  std::vector<std::byte> stored(phases.size() * grid.Voxels() * BytesOf(type));
-  for (std::size_t phase = 0; phase < phases.size(); ++phase)
-  {
-    StoreAs(type, VoxelsOf(*phases[phase]), &stored[phase * grid.Voxels() * BytesOf(type)]);
-  }
-  WriteWithItk(*writer, path, stored.data());
+  WriteWithItk(*writer, path, stored);
   SlicesOf(OpenVolume(path), path); // ITK does not report a full disk
+}
+
+/** ITK's writers compress on one thread, which takes longer than all of a reconstruction. So these are our own, and
+ * take a volume in pieces of this many voxels. */
+constexpr std::size_t pieceVoxels = std::size_t{ 1 } << 19;
+
+RasterHeader HeaderOf(const Grid & grid, std::size_t phases, PixelType type, const VolumeWriteOptions & options)
+{
+  RasterHeader header;
+  header.sizes.assign(grid.size.begin(), grid.size.end());
+  header.sizes.resize(phases > 1 ? 4 : 3, phases);
+  header.lastAxisIsFrames = false;
+  header.type = type;
+  header.compressed = options.compress;
+  header.spacing.assign(grid.spacingMm.begin(), grid.spacingMm.end());
+  std::ranges::copy(grid.originMm, header.origin.begin());
+  std::copy_n(grid.axes.data(), 9, header.axes.begin());
+  for (const auto & [key, value] : options.fields)
+  {
+    header.fields.push_back({ key, value });
+  }
+  return header;
 }
 } // namespace
 
@@ -158,29 +175,18 @@ void WriteVolume(const Volume & volume, const Path & path, const VolumeWriteOpti
 void WritePhases(std::span<const Volume::ConstPointer> phases, const Path & path, const VolumeWriteOptions & options)
 {
   RequireVolumeFormat(path);
+  const auto grid = Grid::Of(*phases[0]);
   if (IsNifti(path))
   {
-    WriteNifti(phases, path, options.type);
+    std::vector<std::byte> stored(phases.size() * grid.Voxels() * BytesOf(options.type));
+    for (std::size_t phase = 0; phase < phases.size(); ++phase)
+    {
+      StoreAs(options.type, VoxelsOf(*phases[phase]), &stored[phase * grid.Voxels() * BytesOf(options.type)]);
+    }
+    WriteNifti(grid, phases.size(), options.type, stored.data(), path);
     return;
   }
 
-  // ITK's writers compress on one thread, which takes longer than all of a reconstruction.
-  const auto grid = Grid::Of(*phases[0]);
-  RasterHeader header;
-  header.sizes.assign(grid.size.begin(), grid.size.end());
-  header.sizes.resize(phases.size() > 1 ? 4 : 3, phases.size());
-  header.lastAxisIsFrames = false;
-  header.type = options.type;
-  header.compressed = options.compress;
-  header.spacing.assign(grid.spacingMm.begin(), grid.spacingMm.end());
-  std::ranges::copy(grid.originMm, header.origin.begin());
-  std::copy_n(grid.axes.data(), 9, header.axes.begin());
-  for (const auto & [key, value] : options.fields)
-  {
-    header.fields.push_back({ key, value });
-  }
-
-  constexpr std::size_t pieceVoxels = std::size_t{ 1 } << 19;
   const std::size_t pieces = (grid.Voxels() + pieceVoxels - 1) / pieceVoxels;
   const auto store = [&](std::size_t piece)
   {
@@ -190,7 +196,27 @@ void WritePhases(std::span<const Volume::ConstPointer> phases, const Path & path
     StoreAs(options.type, values, stored.data());
     return stored;
   };
-  WriteRaster(path, std::move(header), { .count = pieces * phases.size(), .make = store }, options.progress);
+  WriteRaster(path, HeaderOf(grid, phases.size(), options.type, options),
+              { .count = pieces * phases.size(), .make = store }, options.progress);
+}
+
+void WriteStoredVolume(const StoredVolume & volume, const Path & path, const VolumeWriteOptions & options)
+{
+  RequireVolumeFormat(path);
+  const auto bytes = volume.Bytes();
+  if (IsNifti(path))
+  {
+    WriteNifti(volume.GetGrid(), 1, volume.Type(), bytes.data(), path);
+    return;
+  }
+  const std::size_t pieceBytes = pieceVoxels * BytesOf(volume.Type());
+  const auto copy = [&](std::size_t piece)
+  {
+    const auto rest = bytes.subspan(piece * pieceBytes);
+    return std::vector(rest.begin(), rest.begin() + static_cast<std::ptrdiff_t>(std::min(pieceBytes, rest.size())));
+  };
+  WriteRaster(path, HeaderOf(volume.GetGrid(), 1, volume.Type(), options),
+              { .count = (bytes.size() + pieceBytes - 1) / pieceBytes, .make = copy }, options.progress);
 }
 
 std::vector<Volume::Pointer> ReadPhases(const Path & path)

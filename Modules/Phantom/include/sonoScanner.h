@@ -47,6 +47,9 @@ struct Exposure
   Pose probeToScene = Pose::Identity();
   double distensionMm = 0;     // of the scene's pulsing part
   std::uint64_t noiseSeed = 0; // for the electronics; the speckle is fixed in the scene
+
+  /** How far the probe pushes the skin in, beyond what its pose says. The tissue below gives way less and less. */
+  double pressMm = 0;
 };
 
 /** One B-mode frame, from 0 to 255.

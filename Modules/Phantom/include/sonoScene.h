@@ -20,6 +20,7 @@ struct Material
   double attenuationDbPerCmMHz = 0; // one way
   double textureDb = 0;             // how much the backscatter varies from place to place
   double fading = 0;                // the share of the echo that is lost where the part's surface runs along the beam
+  double lengthwaysDb = 0;          // added where the probe's columns run along z, since fibres echo to one side
 };
 
 struct Part
@@ -59,6 +60,12 @@ struct Scene
   std::optional<std::size_t> pulsingPart = std::nullopt;
   std::uint64_t seed = 1;
 
+  /** The share of the texture's variance that shows from one direction only, as that of muscle does. */
+  double sidedness = 0;
+
+  /** If the skin curves across the vessel. A longitudinal sweep then follows it. */
+  std::optional<double> skinRadiusMm = std::nullopt;
+
   std::vector<std::pair<std::string, double>> measures = {}; // from the geometry, with units in their names
   std::vector<Sphere> spheres = {};
   std::vector<CentrelinePoint> centrelines = {};
@@ -73,5 +80,8 @@ struct Scene
 
   /** Smooth, fixed in the scene, of mean 0 and standard deviation about 1. */
   float TextureAt(const Vector3 & point) const;
+
+  /** As a probe shows it whose columns run that way. */
+  float TextureSeenAlong(const Vector3 & columns, const Vector3 & point) const;
 };
 } // namespace sono

@@ -20,6 +20,10 @@ Scene NWireScene();
 /** The same scattering everywhere. */
 Scene SpeckleBlockScene();
 
+/** A limb under curved skin: thin layers that look alike everywhere, a muscle's edge and a bone. Much of its texture
+ * shows from one direction only, so two sweeps across each other share little. */
+Scene LimbScene(std::uint64_t seed);
+
 struct CarotidOptions
 {
   double stenosisPercent = 0; // of the internal carotid's diameter, against its healthy far part (NASCET)

@@ -25,6 +25,8 @@ struct SimulationOptions
   double rateHz = 30;
   std::optional<double> beatsPerMinute = std::nullopt; // without it, nothing pulses
   double distensionMm = 0.35;
+  double pressureMm = 0;  // the standard deviation of how far the probe pushes the skin in
+  double markedShare = 0; // of the frames, which get a pair of calipers and the outline of a Doppler box
   TrackerOptions tracker = {};
   std::uint64_t seed = 1; // of the hand, the tracker, the heart and the electronics
 };
@@ -51,6 +53,10 @@ protected:
 
 /** A probe whose frames cover the scene, across it or along it. */
 Probe ProbeFor(const Scene & scene, Probe probe, bool longitudinal);
+
+/** The options of a transversal and a longitudinal sweep that cross at that angle. Only the second leans. */
+std::array<SimulationOptions, 2> CrossingSweeps(const SimulationOptions & common, const std::array<int, 2> & frames,
+                                                double angleDeg = 90);
 
 /** A transversal and a longitudinal sweep of stills, with their true poses. */
 std::array<Sweep::Pointer, 2> SimulateStills(const Scene & scene, const Probe & probe,

@@ -38,9 +38,10 @@ public:
   }
 
 private:
-  static float PowerOf(const Material & material)
+  float PowerOf(const Material & material) const
   {
-    return static_cast<float>(AmplitudeOf(2 * material.backscatterDb));
+    const double lengthways = std::pow(m_Exposure.probeToScene.linear()(2, 0), 2);
+    return static_cast<float>(AmplitudeOf(2 * (material.backscatterDb + lengthways * material.lengthwaysDb)));
   }
   float LossOf(const Material & material) const
   {
@@ -72,16 +73,20 @@ private:
   void PlaceNodes()
   {
     const bool pulsing = m_Scene.pulsingPart && m_Exposure.distensionMm != 0;
-    m_Maps.displacementMm.fill(pulsing ? Plane(m_Nodes.columns, m_Nodes.rows) : Plane());
+    const bool moved = pulsing || m_Exposure.pressMm != 0;
+    m_Maps.displacementMm.fill(moved ? Plane(m_Nodes.columns, m_Nodes.rows) : Plane());
     for (int j = 0; j < m_Nodes.rows; ++j)
     {
       for (int i = 0; i < m_Nodes.columns; ++i)
       {
         const Vector2 inPlane = m_Grid.PointAt(i * m_Stride, j * m_Stride);
         m_Nodes(i, j) = m_Exposure.probeToScene * Vector3(inPlane.x(), inPlane.y(), 0);
-        if (pulsing)
+        if (moved)
         {
-          const Vector3 displacement = DisplacementAt(m_Nodes(i, j));
+          constexpr double givesWayMm = 7; // by which depth the displacement has fallen to 1 / e
+          const Vector3 displacement =
+            (pulsing ? DisplacementAt(m_Nodes(i, j)) : Vector3::Zero()) +
+            m_Exposure.pressMm * std::exp(-inPlane.y() / givesWayMm) * m_Exposure.probeToScene.linear().col(1);
           m_Nodes(i, j) -= displacement;
           for (int axis = 0; axis < 2; ++axis)
           {
@@ -230,7 +235,8 @@ private:
     if (std::ranges::max(m_TextureDb.values) > 0)
     {
       std::ranges::transform(m_Nodes.values, texture.values.begin(),
-                             [&](const Vector3 & point) { return m_Scene.TextureAt(point); });
+                             [&](const Vector3 & point)
+                             { return m_Scene.TextureSeenAlong(m_Exposure.probeToScene.linear().col(0), point); });
     }
     Eigen::ArrayXf nodes(m_Nodes.columns);
     Eigen::ArrayXf line(m_Nodes.columns * m_Stride);

@@ -2,6 +2,7 @@
 
 #include "sonoError.h"
 #include "sonoRandom.h"
+#include "sonoSignal.h"
 
 namespace sono
 {
@@ -50,6 +51,35 @@ Hand MovingHand(Random & random, double durationS, double size)
     const auto done = [&](double until) { return until + 0.3 * std::min(size, 1.3) * speed.Integral(until); };
     return std::pair(done(time) / done(1), Rigid(Radians(size) * turn, size * shift));
   };
+}
+
+/** The share of the way at a share of the effort. The hand eases into the pause and into the turn. */
+double WayWithPauseAndTurn(double effort)
+{
+  constexpr std::array efforts{ 0.0, 0.18, 0.36, 0.72, 1.0 };
+  constexpr std::array ways{ 0.0, 0.33, 0.33, 1.01, 0.5 };
+  double sum = 0;
+  for (int offset = -4; offset <= 4; ++offset)
+  {
+    sum += ValueAt(efforts, ways, effort + 0.004 * offset);
+  }
+  return sum / 9;
+}
+
+/** The probe's place after that far along its sweep. */
+Pose Advanced(const Scene & scene, const MotionOptions & options, double alongMm)
+{
+  constexpr double leanDepthMm = 15;
+  if (options.leaning)
+  {
+    return Rigid(std::atan(alongMm / leanDepthMm) * Vector3::UnitX(), Vector3::Zero());
+  }
+  if (options.longitudinal && scene.skinRadiusMm)
+  {
+    const Eigen::Translation3d toAxis(0, *scene.skinRadiusMm, 0);
+    return toAxis * Rigid(-alongMm / *scene.skinRadiusMm * Vector3::UnitX(), Vector3::Zero()) * toAxis.inverse();
+  }
+  return Rigid(Vector3::Zero(), { 0, 0, alongMm });
 }
 
 Hand PlacingHand(Random & random, int frames, double size)
@@ -102,16 +132,16 @@ std::function<Pose(double)> MakeMotion(const Scene & scene, const MotionOptions 
                     : options.motion == Stills ? PlacingHand(random, frames, options.unsteadiness)
                                                : Hand([](double time) { return std::pair(time, Pose::Identity()); });
   const Pose middle =
-    Rigid({ 0, options.longitudinal ? Radians(-90) : 0, 0 },
+    Rigid({ 0, Radians((options.longitudinal ? -90 : 0) - options.turnDeg), 0 },
           { options.longitudinal ? scene.acrossMm.mean() : scene.bounds.center().x(), 0, scene.bounds.center().z() });
   const double way = options.longitudinal == options.backwards ? 1 : -1;
   return [=, motion = options.motion](double timeS)
   {
     const auto [done, error] = hand(durationS > 0 ? timeS / durationS : 0.5);
-    const double along = way * extent * (done - 0.5);
+    const double along =
+      way * extent * ((options.pausesAndTurns ? WayWithPauseAndTurn(done) : done) - 0.5) + options.offsetMm;
     const Vector3 turn = motion == Tilt ? Vector3::UnitX() : Vector3::UnitY();
-    return middle *
-           (turning ? Rigid(Radians(along) * turn, Vector3::Zero()) : Rigid(Vector3::Zero(), { 0, 0, along })) * error;
+    return middle * (turning ? Rigid(Radians(along) * turn, Vector3::Zero()) : Advanced(scene, options, along)) * error;
   };
 }
 } // namespace sono

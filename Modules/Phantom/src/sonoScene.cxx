@@ -58,4 +58,17 @@ float Scene::TextureAt(const Vector3 & point) const
   const Eigen::Array3d scaled = point.array() / Eigen::Array3d(4.1, 1.7, 5.3);
   return 2.1F * LatticeNoise(Hash(seed), scaled) + 1.7F * LatticeNoise(Hash(seed + 1), 2.3 * scaled + 0.37);
 }
+
+float Scene::TextureSeenAlong(const Vector3 & columns, const Vector3 & point) const
+{
+  if (sidedness == 0)
+  {
+    return TextureAt(point);
+  }
+  // Texture from far away is unrelated. Stretched, it lasts over a centimetre or two, as the look of a muscle does.
+  const Vector3 stretched = point.cwiseProduct(Vector3(0.35, 1, 0.35));
+  const double own = std::abs(columns.x()) * TextureAt(stretched + Vector3(0, 500, 0)) +
+                     std::abs(columns.z()) * TextureAt(stretched + Vector3(0, 1000, 0));
+  return static_cast<float>(std::sqrt(1 - sidedness) * TextureAt(point) + std::sqrt(sidedness) * own);
+}
 } // namespace sono

@@ -3,6 +3,7 @@
 #include "sonoError.h"
 #include "sonoLimits.h"
 #include "sonoRandom.h"
+#include "sonoScreenMarks.h"
 
 namespace sono
 {
@@ -43,6 +44,19 @@ std::vector<bool> LostFrames(int frames, double share, Random & random)
     }
   }
   return lost;
+}
+
+/** Anew for each still, and slowly changing in a sweep. */
+double PressureMm(const SimulationOptions & options, std::size_t frame)
+{
+  if (options.motion.motion == Motion::Stills)
+  {
+    return options.pressureMm * Random(options.seed + frame, 6).Normal();
+  }
+  Random random(options.seed, 6);
+  const Eigen::Array3d cycles = random.UniformVector(0.5, 2.5) * static_cast<double>(frame) / options.frames;
+  return options.pressureMm * std::sqrt(2.0 / 3) *
+         (2 * std::numbers::pi * (cycles + random.UniformVector(0, 1).array())).sin().sum();
 }
 
 PoseTracks Track(const SimulationOptions & options, const std::function<Pose(double)> & motion)
@@ -110,9 +124,14 @@ void SweepSimulator::GenerateData()
   {
     const double shownS = static_cast<double>(frame) / options.rateHz - options.tracker.latencyS;
     const Exposure exposure{ motion(shownS), heart ? options.distensionMm * heart->Pulse(shownS) : 0,
-                             Random(options.seed, 100 + frame).Bits() };
+                             Random(options.seed, 100 + frame).Bits(), PressureMm(options, frame) };
     poses[frame] = exposure.probeToScene * probe.ImageToProbe();
-    StoreAs(PixelType::UInt8, ScanFrame(options.scene, probe, exposure).values, pixels->Pixels(frame).data());
+    Plane picture = ScanFrame(options.scene, probe, exposure);
+    if (Random random(exposure.noiseSeed, 7); random.Uniform() < options.markedShare)
+    {
+      DrawScreenMarks(picture, random);
+    }
+    StoreAs(PixelType::UInt8, picture.values, pixels->Pixels(frame).data());
   };
   ParallelFor(poses.size(), scan, ProgressOf(*this));
 
@@ -144,22 +163,30 @@ Probe ProbeFor(const Scene & scene, Probe probe, bool longitudinal)
   return probe;
 }
 
+std::array<SimulationOptions, 2> CrossingSweeps(const SimulationOptions & common, const std::array<int, 2> & frames,
+                                                double angleDeg)
+{
+  std::array sweeps{ common, common };
+  for (std::size_t which = 0; which < 2; ++which)
+  {
+    SimulationOptions & own = sweeps[which];
+    own.motion.longitudinal = which == 1;
+    own.probe = ProbeFor(own.scene, own.probe, own.motion.longitudinal);
+    own.frames = frames[which];
+    own.seed += which << 32;
+  }
+  sweeps[0].motion.leaning = false;
+  sweeps[1].motion.turnDeg = angleDeg - 90;
+  return sweeps;
+}
+
 std::array<Sweep::Pointer, 2> SimulateStills(const Scene & scene, const Probe & probe,
                                              const std::array<int, 2> & frames, MotionOptions motion,
                                              std::uint64_t seed)
 {
-  std::array<Sweep::Pointer, 2> sweeps;
   motion.motion = Motion::Stills;
-  for (std::size_t which = 0; which < 2; ++which)
-  {
-    motion.longitudinal = which == 1;
-    sweeps[which] = Simulate({ .scene = scene,
-                               .probe = ProbeFor(scene, probe, motion.longitudinal),
-                               .motion = motion,
-                               .frames = frames[which],
-                               .seed = seed + (which << 32) });
-  }
-  return sweeps;
+  const auto sweeps = CrossingSweeps({ .scene = scene, .probe = probe, .motion = motion, .seed = seed }, frames);
+  return { Simulate(sweeps[0]), Simulate(sweeps[1]) };
 }
 
 Sweep::Pointer Simulate(SimulationOptions options)

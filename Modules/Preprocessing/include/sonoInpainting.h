@@ -4,6 +4,9 @@
 
 namespace sono
 {
+/** Covers a pixel and those around it, since smooth letters and lossy coding leave a rim. */
+void CoverWithRim(PixelWeights & covered, const Eigen::Vector2i & pixel, const PixelMask & mask);
+
 /** Fills the same pixels of any frame from their rim inwards, each with the mean of its neighbours that have a value.
  */
 class Inpainting

@@ -2,6 +2,17 @@
 
 namespace sono
 {
+void CoverWithRim(PixelWeights & covered, const Eigen::Vector2i & pixel, const PixelMask & mask)
+{
+  for (int i = 0; i < 9; ++i)
+  {
+    if (const Eigen::Vector2i near = pixel + Eigen::Vector2i(i % 3 - 1, i / 3 - 1); mask.Contains(near.x(), near.y()))
+    {
+      covered(near.x(), near.y()) = fullWeight;
+    }
+  }
+}
+
 Inpainting::Inpainting(const PixelWeights & covered, const PixelMask & mask)
 {
   PixelWeights unknown = covered;

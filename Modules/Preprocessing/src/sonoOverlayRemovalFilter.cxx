@@ -44,18 +44,7 @@ void OverlayRemovalFilter::Change(Sweep & sweep)
     {
       continue;
     }
-    // With the rim that smooth letters and lossy coding leave.
-    for (const Eigen::Vector2i & pixel : region)
-    {
-      for (int i = 0; i < 9; ++i)
-      {
-        if (const Eigen::Vector2i near = pixel + Eigen::Vector2i(i % 3 - 1, i / 3 - 1);
-            sweep.mask.Contains(near.x(), near.y()))
-        {
-          covered(near.x(), near.y()) = fullWeight;
-        }
-      }
-    }
+    std::ranges::for_each(region, [&](const Eigen::Vector2i & pixel) { CoverWithRim(covered, pixel, sweep.mask); });
   }
   m_RemovedPixels = std::ranges::count(covered.values, fullWeight);
   sweep.pixels = MapPlanes(sweep.pixels, sweep.Format(),

@@ -34,15 +34,15 @@ Vector3 FitInPlane(const FramePairs & all, const std::vector<PatchMatch> & patch
   return move;
 }
 
-FramePair MatchPair(const FramePairs & all, const std::vector<SpeckleTexture> & textures, std::size_t from,
-                    std::size_t to, const Vector3 & expected, int steps)
+FramePair MatchPair(const FramePairs & all, const SpeckleTexture & from, const SpeckleTexture & to,
+                    const Vector3 & expected, int steps)
 {
-  FramePair pair{ from, to };
+  FramePair pair{};
   std::vector<double> correlations;
   for (int patch = 0; patch < all.grid.Patches(); ++patch)
   {
     const auto & match = pair.patches.emplace_back(
-      MatchPatch(textures[from], textures[to], all.grid.CornerOf(patch), all.grid.side,
+      MatchPatch(from, to, all.grid.CornerOf(patch), all.grid.side,
                  (PatternShiftAt(all.PlaceOf(patch)) * expected).cwiseQuotient(all.pixelMm), steps));
     if (match.weight > 0)
     {
@@ -54,18 +54,26 @@ FramePair MatchPair(const FramePairs & all, const std::vector<SpeckleTexture> & 
   return pair;
 }
 
-FramePair MatchNeighbours(const FramePairs & all, const std::vector<SpeckleTexture> & textures, std::size_t to)
+FramePair Between(std::size_t from, std::size_t to, FramePair pair)
 {
-  auto pair = MatchPair(all, textures, to - 1, to, Vector3::Zero(), 3);
+  pair.from = from;
+  pair.to = to;
+  return pair;
+}
+} // namespace
+
+FramePair MatchOrSearch(const FramePairs & all, const SpeckleTexture & from, const SpeckleTexture & to,
+                        const Vector3 & expected)
+{
+  auto pair = MatchPair(all, from, to, expected, 3);
   if (pair.correlation < 0.5)
   {
-    const Vector2 moveMm = -SearchShift(textures[to - 1], textures[to], all.grid, 12).cwiseProduct(all.pixelMm);
-    const auto searched = MatchPair(all, textures, to - 1, to, { moveMm.x(), moveMm.y(), 0 }, 2);
+    const Vector2 moveMm = -SearchShift(from, to, all.grid, 12).cwiseProduct(all.pixelMm);
+    const auto searched = MatchPair(all, from, to, { moveMm.x(), moveMm.y(), expected.z() }, 2);
     pair = searched.correlation > std::max(pair.correlation, faintestCorrelation) ? searched : pair;
   }
   return pair;
 }
-} // namespace
 
 FramePairs MatchFrames(const Sweep & sweep, const Vector2 & pixelMm, const Progress & progress)
 {
@@ -94,7 +102,13 @@ FramePairs MatchFrames(const Sweep & sweep, const Vector2 & pixelMm, const Progr
                    });
     const std::size_t start = std::max<std::size_t>(first, 1);
     const std::size_t end = first + frames.size();
-    ParallelFor(end - start, [&](std::size_t i) { pairs[start + i] = { MatchNeighbours(all, textures, start + i) }; });
+    ParallelFor(
+      end - start,
+      [&](std::size_t i)
+      {
+        const std::size_t to = start + i;
+        pairs[to] = { Between(to - 1, to, MatchOrSearch(all, textures[to - 1], textures[to], Vector3::Zero())) };
+      });
     for (std::size_t to = start; to < end; ++to)
     {
       moved[to] = moved[to - 1] + pairs[to][0].inPlane;
@@ -111,8 +125,9 @@ FramePairs MatchFrames(const Sweep & sweep, const Vector2 & pixelMm, const Progr
                       break;
                     }
                     const double last = pairs[to].back().correlation;
-                    pairs[to].push_back(
-                      MatchPair(all, textures, to - lag, to, moved[to] - moved[to - lag], last > 0.5 ? 1 : 0));
+                    pairs[to].push_back(Between(to - lag, to,
+                                                MatchPair(all, textures[to - lag], textures[to],
+                                                          moved[to] - moved[to - lag], last > 0.5 ? 1 : 0)));
                     // Tissue that is not pure speckle never loses all correlation, but stops losing it.
                     const double now = pairs[to].back().correlation;
                     if (std::exchange(lost, now < 0.15 || (now < 0.4 && now > last - 0.05)))

@@ -27,6 +27,11 @@ struct FramePairs
   Vector2 PlaceOf(int patch) const { return grid.CentreOf(patch).cwiseProduct(pixelMm); }
 };
 
+/** Matches two textures from the expected move in the plane, and searches further if that fails. The pair's frames are
+ *  not set. */
+FramePair MatchOrSearch(const FramePairs & all, const SpeckleTexture & from, const SpeckleTexture & to,
+                        const Vector3 & expected);
+
 /** Matches each frame with earlier ones at growing distances, until the speckle is lost, and with one beyond that. */
 FramePairs MatchFrames(const Sweep & sweep, const Vector2 & pixelMm, const Progress & progress);
 

@@ -1,7 +1,5 @@
 #include "sonoError.h"
-#include "sonoFusionFilter.h"
-#include "sonoOrthogonalPosingFilter.h"
-#include "sonoPoseComparison.h"
+#include "sonoFused.h"
 #include "sonoSceneTruth.h"
 #include "sonoScenes.h"
 #include "sonoSliceAlignmentFilter.h"
@@ -13,61 +11,15 @@ namespace sono
 namespace
 {
 constexpr double stillPixelMm = 0.15;
-using Stills = std::array<Sweep::Pointer, 2>;
-
-struct Fused
-{
-  OrthogonalPosingFilter::Pointer posing = OrthogonalPosingFilter::New();
-  FusionMethod method;
-
-  explicit Fused(const Stills & stills, FusionMethod how = FusionMethod::Joint)
-    : method(how)
-  {
-    posing->SetTransversal(stills[0]);
-    posing->SetLongitudinal(stills[1]);
-    posing->SetOptions({ { Vector2::Constant(stillPixelMm), Vector2::Constant(stillPixelMm) }, method });
-    posing->Update();
-  }
-
-  /** Over the first sweep, or both. */
-  PoseComparison Compare(const Stills & truth, int sweeps = 2) const
-  {
-    PoseTable found;
-    PoseTable wanted;
-    for (int which = 0; which < sweeps; ++which)
-    {
-      const auto name = fmt::to_string(which);
-      std::ranges::copy(PosesOf(which == 0 ? *posing->GetTransversalOutput() : *posing->GetLongitudinalOutput(), name),
-                        std::back_inserter(found));
-      std::ranges::copy(PosesOf(*truth[which], name), std::back_inserter(wanted));
-    }
-    return ComparePoses(found, wanted, { .align = true });
-  }
-
-  /** The volume on a grid of the scene. */
-  Volume::Pointer On(const Grid & grid, const Pose & fusedToScene) const
-  {
-    const Pose back = fusedToScene.inverse();
-    const auto fusion = FusionFilter::New();
-    fusion->SetTransversal(posing->GetTransversalOutput());
-    fusion->SetLongitudinal(posing->GetLongitudinalOutput());
-    fusion->SetOptions(
-      { method == FusionMethod::Joint ? Blend::ByError : Blend::ByDistance,
-        { .exactly = Grid{ grid.size, grid.spacingMm, back * grid.originMm, back.linear() * grid.axes } } });
-    fusion->Update();
-    grid.Describe(*fusion->GetOutput());
-    return fusion->GetOutput();
-  }
-};
 
 void FuseCarotids(const Trial & trial)
 {
   const auto seed = trial.options.seed;
   const Probe probe{ .pixelMm = stillPixelMm };
   const Scene neck = CarotidScene({ .stenosisPercent = 60, .calcified = true, .seed = seed });
-  const Stills stills = SimulateStills(neck, probe, { 16, 11 }, { .backwards = seed % 2 == 0 }, seed);
+  const CrossingPair stills = SimulateStills(neck, probe, { 16, 11 }, { .backwards = seed % 2 == 0 }, seed);
   const Fused joint(stills);
-  const auto poses = joint.Compare(stills);
+  const auto poses = joint.Compare();
   trial.AtMost(0.5, "neck with shadows, 16 + 11 frames, poses, mm RMS", poses.pointMm.rms);
   trial.AtMost(0, "the same, frames left out", static_cast<double>(poses.framesMissing));
   const Grid grid = Grid::Over({ Vector3(-9, 9, 8), Vector3(9, 21, 42) }, 0.2);
@@ -75,19 +27,19 @@ void FuseCarotids(const Trial & trial)
   trial.AtLeast(0.8, "the same, lumen Dice",
                 CompareVolumes(*joint.On(grid, poses.posesToTruth), *TrueLabels(neck, grid), lumen).dice);
 
-  const Stills few = SimulateStills(neck, probe, { 9, 8 }, {}, seed);
-  trial.AtMost(0.5, "the same with 9 + 8 frames, poses, mm RMS", Fused(few).Compare(few).pointMm.rms);
+  const CrossingPair few = SimulateStills(neck, probe, { 9, 8 }, {}, seed);
+  trial.AtMost(0.5, "the same with 9 + 8 frames, poses, mm RMS", Fused(few).Compare().pointMm.rms);
 
-  const Stills specimen =
+  const CrossingPair specimen =
     SimulateStills(CarotidScene({ .stenosisPercent = 60, .calcified = true, .excised = true, .seed = seed }), probe,
                    { 16, 11 }, {}, seed);
-  trial.AtMost(0.5, "specimen, 16 + 11 frames, poses, mm RMS", Fused(specimen).Compare(specimen).pointMm.rms);
+  trial.AtMost(0.5, "specimen, 16 + 11 frames, poses, mm RMS", Fused(specimen).Compare().pointMm.rms);
 
   double unnoticed = 0;
   try
   {
-    const Stills other = SimulateStills(CarotidScene({ .seed = seed + 1 }), probe, { 4, 8 }, {}, seed);
-    unnoticed = Fused({ few[0], other[1] }).posing->GetSummary().warnings.empty() ? 1 : 0;
+    const CrossingPair other = SimulateStills(CarotidScene({ .seed = seed + 1 }), probe, { 4, 8 }, {}, seed);
+    unnoticed = Fused({ few[0], other[1] }).GetSummary().warnings.empty() ? 1 : 0;
   }
   catch (const Error &)
   {
@@ -101,16 +53,16 @@ void FuseTube(const Trial & trial)
   const Scene tube = TaperedTubeScene();
   const Probe probe{ .pixelMm = stillPixelMm, .ideal = true };
   const auto seed = trial.options.seed;
-  const Stills stills{ SimulateStills(tube, probe, { 13, 1 }, { .extent = 90, .unsteadiness = 0 }, seed)[0],
-                       SimulateStills(tube, probe, { 1, 10 }, { .unsteadiness = 0 }, seed)[1] };
+  const CrossingPair stills{ SimulateStills(tube, probe, { 13, 1 }, { .extent = 90, .unsteadiness = 0 }, seed)[0],
+                             SimulateStills(tube, probe, { 1, 10 }, { .unsteadiness = 0 }, seed)[1] };
   const Grid grid = Grid::Over({ Vector3(-22, 0.5, 0.5), Vector3(22, 44.5, 89.5) }, 0.25);
   const auto truth = TrueVolume(tube, probe, grid);
   for (const auto & [name, method] : FusionMethodNames())
   {
     // The tube is symmetric, so the longitudinal sweep's direction cannot be known.
-    const Fused fused(stills, method);
+    const Fused fused(stills, { .method = method });
     trial.AtLeast(method == FusionMethod::Joint ? 16 : 8.7, fmt::format("tube, 13 + 10 frames, {}, SNR, dB", name),
-                  CompareVolumes(*fused.On(grid, fused.Compare(stills, 1).posesToTruth), *truth).snrDb);
+                  CompareVolumes(*fused.On(grid, fused.Compare(1).posesToTruth), *truth).snrDb);
   }
 }
 

@@ -9,11 +9,13 @@ namespace
 const Vocabulary<void (*)(const Trial &)> & Groups()
 {
   static const Vocabulary<void (*)(const Trial &)> groups{
-    { "tracking", ValidateTracking },   { "tube", ValidateOnTube },         { "carotid", ValidateOnCarotid },
-    { "channels", ValidateOnChannels }, { "spheres", ValidateOnSpheres },   { "registration", ValidateRegistration },
-    { "fusion", ValidateFusion },       { "gating", ValidateGating },       { "calibration", ValidateCalibration },
-    { "vessel", ValidateVessels },      { "intervals", ValidateIntervals }, { "sensorless", ValidateSensorless },
-    { "pullback", ValidatePullback }
+    { "tracking", ValidateTracking },     { "tube", ValidateOnTube },
+    { "carotid", ValidateOnCarotid },     { "channels", ValidateOnChannels },
+    { "spheres", ValidateOnSpheres },     { "registration", ValidateRegistration },
+    { "fusion", ValidateFusion },         { "living", ValidateLivingFusion },
+    { "gating", ValidateGating },         { "calibration", ValidateCalibration },
+    { "vessel", ValidateVessels },        { "intervals", ValidateIntervals },
+    { "sensorless", ValidateSensorless }, { "pullback", ValidatePullback }
   };
   return groups;
 }

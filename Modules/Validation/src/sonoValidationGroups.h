@@ -34,6 +34,7 @@ void ValidateOnCarotid(const Trial & trial);
 void ValidateOnChannels(const Trial & trial);
 void ValidateOnSpheres(const Trial & trial);
 void ValidateFusion(const Trial & trial);
+void ValidateLivingFusion(const Trial & trial);
 void ValidateGating(const Trial & trial);
 void ValidateVessels(const Trial & trial);
 void ValidateIntervals(const Trial & trial);

@@ -4,8 +4,6 @@
 #include "sonoError.h"
 #include "sonoLumenTracker.h"
 #include "sonoStatistics.h"
-#include "sonoVolumeSlices.h"
-#include "sonoVolumeTools.h"
 #include "sonoWallSearch.h"
 
 namespace sono
@@ -158,56 +156,5 @@ Segmentation SegmentArtery(const Sweep & sweep, const SegmentationOptions & opti
     result.forkFrame = images.FrameOf((branches[0][0].image < branch[0].image ? branch.front() : branch.back()).image);
   }
   return result;
-}
-
-Sweep::Pointer SliceAcrossArtery(const Volume & volume)
-{
-  const Grid own = Grid::Of(volume);
-  const auto slicesAlong = [&](const Vector3 & direction, double pixelMm, std::optional<int> count)
-  {
-    Grid grid;
-    const Vector3 across =
-      own.axes.col(std::abs(direction.dot(own.axes.col(1))) > 0.9 ? 2 : 1).cross(direction).normalized();
-    grid.axes << across, direction.cross(across), direction;
-    const Vector3 sidesMm =
-      (grid.axes.transpose() * own.IndexToWorld().linear()).cwiseAbs() * (own.size - 1).cast<double>().matrix();
-    grid.spacingMm = { pixelMm, pixelMm, count ? sidesMm.z() / (2 * *count) : std::max(0.3, pixelMm) };
-    grid.size = (sidesMm.cwiseQuotient(grid.spacingMm).array() + 1.001).cast<int>();
-    grid.size.z() = count.value_or(grid.size.z());
-    grid.originMm += own.Centre() - grid.Centre();
-    const auto slices = Resample(volume, grid);
-    std::ranges::replace_if(
-      VoxelsOf(*slices), [](float value) { return std::isnan(value); }, 0);
-    return SlicesOf(slices.GetPointer());
-  };
-  const double pixelMm = std::max(0.1, own.spacingMm.minCoeff());
-  using Merit = std::pair<double, Vector3>;
-  Merit best(-1, Vector3::UnitZ());
-  std::array<Merit, 13> merits;
-  constexpr int tried = 4;
-  constexpr double leastArteryScore = 0.45;
-  for (const double usualRadiusMm : { 3.3, 1.5, 7.5 })
-  {
-    ParallelFor(merits.size(),
-                [&](std::size_t i)
-                {
-                  const Vector3 direction =
-                    (own.axes *
-                     (Eigen::Vector3i((14 + i) % 3, (14 + i) / 3 % 3, (14 + i) / 9).cast<double>() - Vector3::Ones()))
-                      .normalized();
-                  const ArteryImages images(*slicesAlong(direction, pixelMm, tried), { pixelMm, pixelMm });
-                  merits[i] = { 0, direction };
-                  for (std::size_t image = 0; image < images.Count(); ++image)
-                  {
-                    merits[i].first += std::max(0.0, DetectArtery(images, image, { usualRadiusMm }).score);
-                  }
-                });
-    best = std::ranges::max(best, *std::ranges::max_element(merits, {}, &Merit::first), {}, &Merit::first);
-    if (best.first >= tried * leastArteryScore)
-    {
-      break;
-    }
-  }
-  return slicesAlong(best.second, pixelMm, std::nullopt);
 }
 } // namespace sono

@@ -29,6 +29,32 @@ TEST_F(Untracked, FuseWritesTheVolumeThePosesAndEachFramesFit)
             result["agreement"]);
 }
 
+TEST_F(Untracked, FuseTakesAnAngleAndAPixelSizeForEachSweep)
+{
+  Result("simulate carotid --excised --stenosis 60 --orthogonal --frames 12,9 --pixel-size 0.15 --spacing 2 --marks 30 "
+         "-o b");
+  const auto outcome = Run("fuse --transversal a/transversal --longitudinal b/longitudinal --pixel-size 0.2 "
+                           "--longitudinal-pixel-size 0.15 --angle 90 --spacing 1 -o v.mha --json");
+  ASSERT_EQ(outcome.status, 0) << outcome.messages;
+  const auto result = nlohmann::json::parse(outcome.output);
+  EXPECT_EQ(result["angle_source"], "given");
+  EXPECT_NEAR(result["transversal"]["span_mm"], 40, 2.5);
+  EXPECT_THAT(outcome.messages, HasSubstr("b/longitudinal: painted over"));
+  EXPECT_THAT(Refusal(2, fuse + "--pixel-size 0.2 --angle 30 -o w.mha"), HasSubstr("--angle"));
+}
+
+TEST_F(CommandLine, FusePlacesAllFramesOfClipsAndUsesThoseOfDiastole)
+{
+  Result("simulate carotid --stenosis 60 --orthogonal --motion freehand --frames 220,110 --rate 25 --heart-rate 70 "
+         "--pixel-size 0.2 --spacing 2 -o a");
+  const auto result = Result("fuse --transversal a/transversal.igs.mha --longitudinal a/longitudinal.igs.mha "
+                             "--pixel-size 0.2 --spacing 1 -o v.mha --poses-out p.csv");
+  EXPECT_EQ(result["frames_placed"], 330);
+  EXPECT_NEAR(result["frames_used"], 0.44 * 330, 20);
+  EXPECT_NEAR(result["transversal"]["pulse_per_minute"], 70, 4);
+  EXPECT_LT(Result("compare p.csv a/poses.csv --align")["point_error_mm"]["rms"], 0.35);
+}
+
 TEST_F(Untracked, FuseSortsAMixedFolder)
 {
   const auto result =

@@ -136,14 +136,20 @@ class Blends : public testing::Test
 {
 protected:
   /** Frames 4 mm apart in both sweeps, over a cube of 12 mm. */
-  static Volume::Pointer Fuse(const Field & first, const Field & second, Blend blend)
+  static FusionFilter::Pointer FilterOf(const Field & first, const Field & second, Blend blend)
   {
     auto lengthways = ParallelPoses({ 0, -4, -8, -12 }, 0.25);
     std::ranges::for_each(lengthways, [](Pose & pose) { pose = Turn(-90, Vector3::UnitY()) * pose; });
-    const auto filter = FusionFilter::New();
+    auto filter = FusionFilter::New();
     filter->SetTransversal(SweepOf(first, ParallelPoses({ 0, 4, 8, 12 }, 0.25), 49, 49));
     filter->SetLongitudinal(SweepOf(second, lengthways, 49, 49));
     filter->SetOptions({ blend });
+    return filter;
+  }
+
+  static Volume::Pointer Fuse(const Field & first, const Field & second, Blend blend)
+  {
+    const auto filter = FilterOf(first, second, blend);
     filter->Update();
     return filter->GetOutput();
   }
@@ -154,6 +160,19 @@ TEST_F(Blends, ByDistanceWeighsEachSweepByItsNearestFrame)
   const auto volume = Fuse([](const Vector3 &) { return 0; }, [](const Vector3 &) { return 100; }, Blend::ByDistance);
   EXPECT_EQ(Grid::Of(*volume).spacingMm, Vector3::Constant(0.25));
   EXPECT_NEAR(VolumeSampler(*volume).At({ 4.5, 6, 5.5 }), 100 * 1.5 / (1.5 + 0.5), 0.01);
+}
+
+TEST_F(Blends, AStoredVolumeIsTheSameOneInItsType)
+{
+  const Field waves = [](const Vector3 & p) { return 100 + 50 * std::cos(p.x()) + 30 * std::sin(p.y() + p.z()); };
+  for (const Blend blend : { Blend::ByError, Blend::ByDistance })
+  {
+    const auto volume = Fuse(waves, waves, blend);
+    std::vector<std::byte> bytes(VoxelsOf(*volume).size());
+    StoreAs(PixelType::UInt8, VoxelsOf(*volume), bytes.data());
+    const auto stored = FilterOf(waves, waves, blend)->FuseStored(PixelType::UInt8, [](double) {});
+    EXPECT_TRUE(std::ranges::equal(stored.Bytes(), bytes));
+  }
 }
 
 TEST_F(Blends, ByErrorTakesStripesFromTheSweepThatResolvesThem)

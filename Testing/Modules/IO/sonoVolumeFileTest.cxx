@@ -1,5 +1,6 @@
 #include "sonoVolumeFile.h"
 #include "sonoPictureFile.h"
+#include "sonoStoredVolumeFile.h"
 #include "sonoTesting.h"
 
 #include <itkImageFileReader.h>
@@ -70,5 +71,23 @@ TEST(PictureFile, KeepsItsRowsInOrderAndRefusesOtherContent)
   WritePicture(picture, folder / "a.png");
   EXPECT_EQ(ReadPicture(folder / "a.png").values, picture.values);
   EXPECT_THAT(ErrorOf([&] { ReadPicture(folder.Write("b.png", "no picture at all")); }), HasSubstr("b.png is damaged"));
+}
+
+TEST(StoredVolumeFile, ReadsBackInEveryFormat)
+{
+  // More than one of the writer's pieces.
+  const Grid grid{ { 90, 80, 75 }, Vector3::Constant(0.5), { 1, 2, 3 } };
+  std::vector<float> values(grid.Voxels());
+  std::ranges::generate(values, [i = 0]() mutable { return static_cast<float>(i++ % 1009 - 500); });
+  StoredVolume stored(grid, PixelType::Int16);
+  stored.Store(0, values);
+  const TemporaryFolder folder;
+  for (const char * name : { "v.mha", "v.nrrd", "v.nii.gz" })
+  {
+    WriteStoredVolume(stored, folder / name);
+    const auto read = ReadVolume(folder / name);
+    EXPECT_TRUE(ValuesOf(*read) == values) << name;
+    EXPECT_THAT(Grid::Of(*read).originMm, IsCloseTo(grid.originMm, 1e-6));
+  }
 }
 } // namespace sono

@@ -1,0 +1,85 @@
+#include "sonoCrossingNoise.h"
+
+#include "sonoStatistics.h"
+
+namespace sono
+{
+namespace
+{
+/** Errors that correlate by r from line to line take (1 + r) / (1 - r) lines for one independent measurement. */
+double LinesPerMeasurement(std::span<const LineResiduals> lines, std::size_t perFrame, int sweep)
+{
+  const std::size_t apart = sweep == transversal ? perFrame : 1;
+  Vector2 productAndPower(0, 1e-9);
+  for (std::size_t line = apart; line < lines.size(); ++line)
+  {
+    const Eigen::ArrayXf & one = lines[line - apart].errors;
+    const Eigen::ArrayXf & other = lines[line].errors;
+    if (one.size() > 0 && other.size() > 0 && (sweep == transversal || line % perFrame > 0))
+    {
+      productAndPower += Vector2((one * other).sum(), (one.square() + other.square()).sum() / 2);
+    }
+  }
+  const double correlation = std::clamp(productAndPower[0] / productAndPower[1], 0.0, 0.95);
+  const std::size_t frames = sweep == transversal ? lines.size() / perFrame : perFrame;
+  return std::min((1 + correlation) / (1 - correlation), static_cast<double>(frames) / 2);
+}
+
+/** A grey with few samples keeps near the mean of all. */
+CrossingNoise::ByGrey NoiseOfSamples(const CrossingNoise::ByGrey & squares, const CrossingNoise::ByGrey & weights)
+{
+  constexpr float robustToNormal = 1.25F; // Cauchy's weights take this much off a normal spread
+  constexpr float leastNoise =
+    0.03F; // even noiseless frames differ, since they are smoothed across different directions
+  constexpr float pooledShare = 0.03F;
+  const CrossingNoise::ByGrey variances =
+    (squares + pooledShare * squares.sum()) / (weights + pooledShare * weights.sum() + 1e-12F);
+  return (robustToNormal * variances.sqrt()).max(leastNoise);
+}
+} // namespace
+
+CrossingNoise LearnNoise(std::span<const LineResiduals> lines, std::size_t perFrame, const Vector2 & stepsMm,
+                         const CrossingNoise & before)
+{
+  LineResiduals sums;
+  LineResiduals::Slack slackSquares = LineResiduals::Slack::Zero();
+  std::vector<double> offsets;
+  for (const LineResiduals & line : lines)
+  {
+    if (line.errors.size() > 0)
+    {
+      sums.squares += line.squares;
+      sums.weights += line.weights;
+      sums.slack += line.slack;
+      sums.decided += line.decided;
+      sums.driftPerMm += line.driftPerMm;
+      slackSquares += line.slack.square();
+      offsets.push_back(line.meanDifference);
+    }
+  }
+  if (offsets.empty())
+  {
+    return before;
+  }
+  // By MacKay's rule: the squares, over the number of them that the images decide.
+  const auto slackOf = [&](const std::vector<int> & which)
+  { return std::sqrt(slackSquares(which).sum() / (sums.decided(which).sum() + 1e-9)); };
+  constexpr double mostGain = 1;
+  constexpr double leastGainSlack = 0.02;
+  constexpr double mostGainSlack = 0.2;
+  // A line's mean difference and its drift each contain some of the other, and of the frames' misplacement.
+  constexpr double offsetShare = 0.7;
+  constexpr double driftShare = 0.5;
+  const ErrorSummary ofOffsets = Summarise(offsets);
+  return { .samples = NoiseOfSamples(sums.squares, sums.weights),
+           .gain = std::clamp(before.gain + sums.slack[4] / (sums.decided[4] + 1), -mostGain, mostGain),
+           .offset = before.offset + ofOffsets.mean,
+           .slackAsideMm = slackOf({ 0, 2 }),
+           .slackDownMm = slackOf({ 1, 3 }),
+           .gainSlack = std::clamp(slackOf({ 4 }), leastGainSlack, mostGainSlack),
+           .offsetSlack = offsetShare * ofOffsets.rms,
+           .driftPerMm = driftShare * std::max(0.0, sums.driftPerMm) / static_cast<double>(offsets.size()),
+           .independentMm = { stepsMm[transversal] * LinesPerMeasurement(lines, perFrame, transversal),
+                              stepsMm[longitudinal] * LinesPerMeasurement(lines, perFrame, longitudinal) } };
+}
+} // namespace sono

@@ -1,0 +1,62 @@
+#include "sonoTurns.h"
+
+#include "sonoSignal.h"
+#include "sonoSpacingGauge.h"
+
+#include <numeric>
+
+namespace sono
+{
+namespace
+{
+std::size_t FrameNearestTo(const std::vector<double> & reached, double travel)
+{
+  const std::size_t after =
+    std::min<std::size_t>(std::ranges::lower_bound(reached, travel) - reached.begin(), reached.size() - 1);
+  return after > 0 && travel - reached[after - 1] < reached[after] - travel ? after - 1 : after;
+}
+
+/** How much frames differ from the one at that travel, over how much those to either side differ from each other. */
+double FoldAt(std::span<const Profiles> sketches, const std::vector<double> & reached, double travel,
+              double stationStep, const ProfileGrid & grid)
+{
+  constexpr int stationsEachSide = 5;
+  const Profiles & here = sketches[FrameNearestTo(reached, travel)];
+  const double room = std::min(travel, reached.back() - travel);
+  double across = 1e-9;
+  double beside = 0;
+  for (int reach = 2; reach <= stationsEachSide && reach * stationStep <= room; ++reach)
+  {
+    const Profiles & before = sketches[FrameNearestTo(reached, travel - reach * stationStep)];
+    const Profiles & after = sketches[FrameNearestTo(reached, travel + reach * stationStep)];
+    across += DifferenceOf(before, after, grid);
+    beside += std::min(DifferenceOf(before, here, grid), DifferenceOf(here, after, grid));
+  }
+  return beside / across;
+}
+} // namespace
+
+std::vector<std::size_t> FindTurns(std::span<const Profiles> sketches, const std::vector<double> & travel,
+                                   double stationStep, const ProfileGrid & grid)
+{
+  // In a pause the travel wavers, but what it has reached only grows.
+  std::vector<double> reached(travel.size());
+  std::inclusive_scan(travel.begin(), travel.end(), reached.begin(), [](double a, double b) { return std::max(a, b); });
+  Signal folds = Signal::Zero(1 + static_cast<Eigen::Index>(reached.back() / stationStep));
+  ParallelFor(
+    folds.size(), [&](std::size_t station)
+    { folds[station] = FoldAt(sketches, reached, stationStep * static_cast<double>(station), stationStep, grid); });
+
+  // Stills of simulated necks reach 1.6 by chance, and turns 3.5 or more.
+  constexpr double leastFold = 2;
+  std::vector<std::size_t> turns;
+  for (const auto peak : PeaksOf(folds, 2))
+  {
+    if (folds[peak] > leastFold)
+    {
+      turns.push_back(FrameNearestTo(reached, stationStep * RefinePeak(folds, peak)));
+    }
+  }
+  return turns;
+}
+} // namespace sono
