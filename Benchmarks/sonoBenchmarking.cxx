@@ -46,10 +46,10 @@ double ResidentMebibytes(std::string_view key)
   return kibibytes / 1024;
 }
 
-void AddBenchmark(const std::string & group, const std::string & name, double items, const Setup & setup)
+void AddBenchmark(const std::string & group, const std::string & name, double items, const Setup & setup, int runs)
 {
   benchmark::RegisterBenchmark((group + "/" + name).c_str(), Measure, group, items, setup)
-    ->Iterations(3)
+    ->Iterations(runs)
     ->UseRealTime()
     ->Unit(benchmark::kMillisecond);
 }

@@ -10,7 +10,7 @@ using Setup = std::function<std::function<void()>()>;
 
 /** Adds the benchmark group/name. Its time is also given as a ratio to that of the first of its group in the run, and
  *  with the memory that the work adds to the process. `items` is how many frames the work takes, or 0. */
-void AddBenchmark(const std::string & group, const std::string & name, double items, const Setup & setup);
+void AddBenchmark(const std::string & group, const std::string & name, double items, const Setup & setup, int runs = 3);
 
 /** Of this process, by the key in /proc/self/status. */
 double ResidentMebibytes(std::string_view key);

@@ -43,8 +43,8 @@ void AddFusion(const std::string & name, FusionMethod method, const std::array<i
                    fusion->SetOptions({ method == FusionMethod::Joint ? Blend::ByError : Blend::ByDistance });
                    WriteStoredVolume(fusion->FuseStored(PixelType::UInt8, [](double) {}),
                                      TemporaryFolder() / "volume.mha");
-                 };
-               });
+      };
+    }, clips ? 1 : 3);
 }
 
 /** Whole processes, on two volumes of 2 million voxels from sweeps at right angles. */

@@ -153,12 +153,29 @@ public:
 
   HWY_INLINE Vector Read(const float * plane) const
   {
-    const auto along = [&](const float * row) HWY_ATTR
-    { return Mix(hn::GatherIndex(f, row, m_Index), hn::GatherIndex(f, row + 1, m_Index), m_Across); };
-    return Mix(along(plane), along(plane + m_Columns), m_Down);
+    return Mix(Along(plane), Along(plane + m_Columns), m_Down);
   }
 
 private:
+  HWY_INLINE Vector Along(const float * row) const
+  {
+#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX3_DL
+    // A gather takes its time for each element, so two pixels side by side are fetched as one.
+    const hn::Repartition<std::int64_t, Floats> pairs;
+    const hn::Half<Integers> half;
+    const auto fetch = [&](auto indices) HWY_ATTR
+    {
+      const auto bytes = hn::ShiftLeft<2>(hn::PromoteTo(pairs, indices));
+      return hn::BitCast(f, hn::GatherOffset(pairs, reinterpret_cast<const std::int64_t *>(row), bytes));
+    };
+    const auto lower = fetch(hn::LowerHalf(half, m_Index));
+    const auto upper = fetch(hn::UpperHalf(half, m_Index));
+    return Mix(hn::ConcatEven(f, upper, lower), hn::ConcatOdd(f, upper, lower), m_Across);
+#else
+    return Mix(hn::GatherIndex(f, row, m_Index), hn::GatherIndex(f, row + 1, m_Index), m_Across);
+#endif
+  }
+
   int m_Columns;
   Vector m_Across;
   Vector m_Down;

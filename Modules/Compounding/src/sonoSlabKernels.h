@@ -29,7 +29,7 @@ struct Slab
   int axis; // the grid's axis that is closest to the frames' normal
 };
 
-constexpr int riskCell = 2; // voxels a side
+constexpr int riskCell = 4; // voxels a side
 constexpr int riskCells = blockSide / riskCell;
 
 struct SweptOptions

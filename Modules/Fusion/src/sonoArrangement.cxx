@@ -2,6 +2,19 @@
 
 namespace sono
 {
+bool Arrangement::Leans() const
+{
+  constexpr double leastSpread = Radians(8);
+  const auto spreadOf = [&](int sweep)
+  {
+    const auto used = UsedFrames(layout, sweep);
+    const Eigen::ArrayXd tilts = Eigen::ArrayXd::NullaryExpr(
+      std::ssize(used), [&](Eigen::Index i) { return std::asin(layout[used[i]].turn(1, AxisAlong(sweep))); });
+    return std::sqrt((tilts - tilts.mean()).square().mean());
+  };
+  return std::max(spreadOf(transversal), spreadOf(longitudinal)) > leastSpread;
+}
+
 Placement Arrangement::Sheared(const Placement & frame, double radians) const
 {
   const auto columnsAt = [](double crossing) { return Vector3(std::cos(crossing), 0, std::sin(crossing)); };

@@ -67,9 +67,6 @@ CrossingNoise LearnNoise(std::span<const LineResiduals> lines, std::size_t perFr
   constexpr double mostGain = 1;
   constexpr double leastGainSlack = 0.02;
   constexpr double mostGainSlack = 0.2;
-  // A line's mean difference and its drift each contain some of the other, and of the frames' misplacement.
-  constexpr double offsetShare = 0.7;
-  constexpr double driftShare = 0.5;
   const ErrorSummary ofOffsets = Summarise(offsets);
   return { .samples = NoiseOfSamples(sums.squares, sums.weights),
            .gain = std::clamp(before.gain + sums.slack[4] / (sums.decided[4] + 1), -mostGain, mostGain),
@@ -77,8 +74,8 @@ CrossingNoise LearnNoise(std::span<const LineResiduals> lines, std::size_t perFr
            .slackAsideMm = slackOf({ 0, 2 }),
            .slackDownMm = slackOf({ 1, 3 }),
            .gainSlack = std::clamp(slackOf({ 4 }), leastGainSlack, mostGainSlack),
-           .offsetSlack = offsetShare * ofOffsets.rms,
-           .driftPerMm = driftShare * std::max(0.0, sums.driftPerMm) / static_cast<double>(offsets.size()),
+           .offsetSlack = ofOffsets.rms,
+           .driftPerMm = std::max(0.0, sums.driftPerMm) / static_cast<double>(offsets.size()),
            .independentMm = { stepsMm[transversal] * LinesPerMeasurement(lines, perFrame, transversal),
                               stepsMm[longitudinal] * LinesPerMeasurement(lines, perFrame, longitudinal) } };
 }

@@ -6,7 +6,7 @@ namespace
 {
 /** Across and down, for each level. These and the beam are the best of a search over simulated necks and cuts through
  * real brains, on which a fifth more or less changes little. */
-constexpr std::array<std::array<double, 2>, 3> smoothingsMm{ { { 1.1, 0.8 }, { 0.7, 0.45 }, { 0.55, 0.3 } } };
+constexpr std::array<std::array<double, 2>, 3> smoothingsMm{ { { 1.1, 0.8 }, { 0.7, 0.45 }, { 0.45, 0.3 } } };
 constexpr double beamMm = 0.17;
 
 /** The outermost lines of a probe are darker, and their slope would push a crossing inwards. */
@@ -54,7 +54,7 @@ Crossings::Crossings(const Stacks & stacks, Level level)
   : m_Scale(stacks.scale)
   , m_SigmaMm(m_Scale * Vector2(smoothingsMm[level].data()))
   , m_BeamMm(level == Finest && stacks.speckled ? beamMm * m_Scale : 0)
-  , m_VaguenessMm(SmoothingMm() / 8)
+  , m_VaguenessMm(SmoothingMm() / 6)
   , m_StepMm(1.2 * m_SigmaMm.y())
   , m_Rows(static_cast<int>(stacks.frames[transversal].sizeMm.y() / m_StepMm))
 {

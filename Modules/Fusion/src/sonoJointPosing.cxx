@@ -29,9 +29,9 @@ CrossingAngle SettleAngle(JointSolver & solver, const Stacks & stacks, std::opti
   CrossingAngle angle{ .estimateDeg = Degrees(solver.GetArrangement().angle),
                        .uncertaintyDeg = Degrees(std::sqrt(solver.Covariance()(unknown, unknown))) };
   const bool bySpeckle = stacks.paces[transversal].bySpeckle || stacks.paces[longitudinal].bySpeckle;
-  // Stills tell the angle through slight effects of their tilts too, which a small bias outweighs.
-  constexpr double biasOfStillsDeg = 3;
-  angle.uncertaintyDeg = std::hypot(angle.uncertaintyDeg, bySpeckle ? 0 : biasOfStillsDeg);
+  // What the crossings of leaning stills tell of the angle is off by about this much on simulated necks.
+  constexpr double biasOfLeaningDeg = 2;
+  angle.uncertaintyDeg = std::hypot(angle.uncertaintyDeg, !bySpeckle && solver.GetArrangement().Leans() ? biasOfLeaningDeg : 0);
   const bool oblique = std::abs(angle.estimateDeg - 90) > significant * angle.uncertaintyDeg;
   if (givenDeg)
   {
@@ -56,7 +56,7 @@ CrossingAngle SettleAngle(JointSolver & solver, const Stacks & stacks, std::opti
 }
 } // namespace
 
-Solution SolveJointly(const Stacks & stacks, const Crossings & middle, std::optional<double> angleDeg,
+Solution SolveJointly(const Stacks & stacks, const Crossings & middle, const Crossings & finest, std::optional<double> angleDeg,
                       const Progress & progress)
 {
   const auto contenders = HoldContest(stacks, middle, PartOf(progress, 0, 0.8));
@@ -69,7 +69,6 @@ Solution SolveJointly(const Stacks & stacks, const Crossings & middle, std::opti
   };
   WeighRivals(contenders, stacks, solution);
 
-  const Crossings finest(stacks, Crossings::Finest);
   const auto polish = [&]
   {
     for (int round = 0; round < 2; ++round)

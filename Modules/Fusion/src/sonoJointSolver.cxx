@@ -19,6 +19,22 @@ void JointSolver::HoldAngle(double radians)
   m_Prior.HoldAngle(radians);
 }
 
+void JointSolver::AddCrossingsToAngle(Eigen::VectorXd & slope)
+{
+  const Layout & layout = m_Now.layout;
+  // A step of the angle is a step of every frame.
+  Eigen::VectorXd perAngle = Eigen::VectorXd::Zero(m_Now.Unknowns());
+  for (std::size_t index = 0; index < layout.size(); ++index)
+  {
+    perAngle.segment<unknowns>(unknowns * index) = m_Now.StepPerAngle(layout[index]);
+  }
+  Eigen::VectorXd coupling = m_Curvature * perAngle;
+  coupling[m_Now.AngleUnknown()] = coupling.dot(perAngle);
+  m_Curvature.col(m_Now.AngleUnknown()) = coupling;
+  m_Curvature.row(m_Now.AngleUnknown()) = coupling;
+  slope[m_Now.AngleUnknown()] = slope.dot(perAngle);
+}
+
 Eigen::VectorXd JointSolver::Linearise(const Crossings & crossings, const LineChoice & counts)
 {
   const Layout & layout = m_Now.layout;
@@ -64,18 +80,10 @@ Eigen::VectorXd JointSolver::Linearise(const Crossings & crossings, const LineCh
     }
   }
 
-  // A step of the angle is a step of every frame.
-  Eigen::VectorXd perAngle = Eigen::VectorXd::Zero(m_Now.Unknowns());
-  for (std::size_t index = 0; index < layout.size(); ++index)
+  if (m_Now.Leans())
   {
-    perAngle.segment<unknowns>(unknowns * index) = m_Now.StepPerAngle(layout[index]);
+    AddCrossingsToAngle(slope);
   }
-  Eigen::VectorXd coupling = m_Curvature * perAngle;
-  coupling[m_Now.AngleUnknown()] = coupling.dot(perAngle);
-  m_Curvature.col(m_Now.AngleUnknown()) = coupling;
-  m_Curvature.row(m_Now.AngleUnknown()) = coupling;
-  slope[m_Now.AngleUnknown()] = slope.dot(perAngle);
-
   m_PriorCurvature.setZero(m_Now.Unknowns(), m_Now.Unknowns());
   m_Prior.AddTo(m_Now, m_PriorCurvature, slope);
   m_Curvature += m_PriorCurvature;
@@ -151,6 +159,14 @@ std::vector<double> JointSolver::Reseat(const Crossings & crossings, double like
         doubtsMm[index] = std::hypot(doubtsMm[index], readiness * settler.ShareAtEdge(m_Now.layout[index]) *
                                                         UncertaintyOf(*m_Stacks, expected));
       });
+    // What is expected of a frame rests on its neighbours, and is no surer than the surer of them.
+    const auto own = doubtsMm;
+    for (std::size_t i = 0; i < frames.size(); ++i)
+    {
+      const double ofBefore = i > 0 ? own[frames[i - 1]] : INFINITY;
+      const double ofAfter = i + 1 < frames.size() ? own[frames[i + 1]] : INFINITY;
+      doubtsMm[frames[i]] = std::hypot(own[frames[i]], std::min(ofBefore, ofAfter));
+    }
   }
   return doubtsMm;
 }

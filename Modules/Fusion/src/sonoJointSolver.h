@@ -40,6 +40,8 @@ public:
   Eigen::MatrixXd Covariance(double reliability = 1) const;
 
 private:
+  void AddCrossingsToAngle(Eigen::VectorXd & slope);
+
   /** Sets the curvature, and returns the slope. */
   Eigen::VectorXd Linearise(const Crossings & crossings, const LineChoice & counts);
 

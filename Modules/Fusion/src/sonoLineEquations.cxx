@@ -13,7 +13,7 @@ using Terms = Eigen::Matrix<float, terms, 1>;
 constexpr float redundancy = 2.5F;
 
 /** A difference of this many standard deviations counts half. The tails are Cauchy's. */
-constexpr float outlier = 3.5F;
+constexpr float outlier = 3;
 
 constexpr float middleGrey = 0.35F;
 
@@ -146,7 +146,7 @@ LineEquations LineariseLine(const Crossings & crossings, const PlacedPlane & fir
   residuals.driftPerMm = DriftPerMm(differences, 2 * outlier * noise.samples.maxCoeff(), crossings.StepMm());
   residuals.errors.setZero(crossings.Rows());
 
-  const double leastSlackMm = crossings.SmoothingMm() / 10;
+  const double leastSlackMm = crossings.SmoothingMm() / 6;
   const double asideMm = std::max(noise.slackAsideMm, leastSlackMm);
   const double downMm = std::max(noise.slackDownMm, leastSlackMm);
   const auto vagueness = static_cast<float>(std::pow(crossings.VaguenessMm(), 2));

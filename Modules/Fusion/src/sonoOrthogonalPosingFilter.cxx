@@ -71,9 +71,12 @@ std::vector<PlacedFrame> KeysOf(const Solution & solution, const CrossingFit & f
  * may be up to twice as uncertain as is usual in its sweep. */
 std::optional<std::string> ObjectionTo(const PlacedFrame & frame, double usualUncertaintyMm, double scale)
 {
+  // The first still at the other sweep's edge is about 1 mm in doubt, and the volume needs it. The next is not worth it.
+  constexpr double mostDoubtMm = 1.35;
+  constexpr double mostUncertaintyMm = 2;
   const auto isTooMuch = [&](double mm, double alwaysAllowedMm)
   { return !(mm <= std::max(alwaysAllowedMm * scale, 2 * usualUncertaintyMm)); };
-  if (frame.fit.crossings == 0 && isTooMuch(frame.uncertaintyMm.value_or(INFINITY), 2))
+  if (frame.fit.crossings == 0 && isTooMuch(frame.uncertaintyMm.value_or(INFINITY), mostUncertaintyMm))
   {
     return "it crosses no frame of the other sweep";
   }
@@ -81,7 +84,7 @@ std::optional<std::string> ObjectionTo(const PlacedFrame & frame, double usualUn
   {
     return "it fits nowhere among the frames of the other sweep";
   }
-  if (isTooMuch(frame.doubtMm, 1))
+  if (isTooMuch(frame.doubtMm, mostDoubtMm))
   {
     return "too little of it crosses the other sweep to fix its place";
   }
@@ -206,15 +209,16 @@ void OrthogonalPosingFilter::GenerateData()
   const auto courses = CoursesOf(sweeps, options, grid, PartOf(progress, 0, 0.2));
   const Stacks stacks(sweeps, options.pixelSizeMm, courses, grid);
   const Crossings middle(stacks, Crossings::Middle);
+  const Crossings finest(stacks, Crossings::Finest);
   const auto solving = PartOf(progress, 0.2, 0.7);
   const Solution solution = options.method == FusionMethod::Joint
-                              ? SolveJointly(stacks, middle, options.angleDeg, solving)
+                              ? SolveJointly(stacks, middle, finest, options.angleDeg, solving)
                               : SolveSequentially(sweeps, stacks, solving);
   const CrossingFit fit(stacks, middle, solution.layout);
+  const CrossingFit closely(stacks, finest, solution.layout);
   m_Summary = { .backwards = RunsBackwards(solution.layout),
                 .angle = solution.angle,
-                .agreement = fit.agreement,
-                .mismatch = fit.mismatch };
+                .agreement = closely.agreement, .mismatch = closely.mismatch };
   if (solution.evidence)
   {
     m_Summary.leftOutLikeness = solution.evidence->likeness;

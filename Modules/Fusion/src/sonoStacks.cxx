@@ -51,10 +51,10 @@ double EchoDepthMm(const std::array<std::vector<Profiles>, 2> & sketches, const 
   return grid.rowMm * (spreads * Eigen::ArrayXf::LinSpaced(grid.rows, 0.5F, grid.rows - 0.5F)).sum() / spreads.sum();
 }
 
-/** The moves that lay each frame on the one before. Stills share only their large features, so two levels do. */
+/** The moves that lay each frame on the one before. Stills share only their large features, so one level does. */
 std::vector<Vector3> MovesOfAnatomy(const ReducedFrames & frames)
 {
-  const auto alignments = AlignSlices(frames, 2);
+  const auto alignments = AlignSlices(frames, 1);
   const Vector2 middle(0, frames.sizeMm.y() / 2);
   std::vector<Vector3> moves;
   for (std::size_t i = 1; i < alignments.size(); ++i)

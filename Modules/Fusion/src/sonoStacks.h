@@ -24,8 +24,8 @@ struct Stacks
   Stacks(const std::array<const Sweep *, 2> & sweeps, const std::array<Vector2, 2> & pixelMm,
          const std::array<SweepCourse, 2> & courses, const ProfileGrid & profileGrid);
 
-  /** A little finer than the finest smoothing. */
-  double WorkingPixelMm() const { return 0.2 * scale; }
+  /** That of the finest smoothing. */
+  double WorkingPixelMm() const { return 0.3 * scale; }
 
   /** Gives other frames of a sweep the greys of its keys. */
   void Normalise(ReducedFrames & others, int sweep) const;

@@ -21,9 +21,11 @@ constexpr double headingDeviation = Radians(7);
 
 SeriesPrior PriorOf(const Eigen::VectorXd & shares, const UsualHand & usual, double driftConviction)
 {
-  constexpr double wanderConviction = 0.15; // it has few values to be learnt from
+  // The sweep itself has shown its jitter. Were that learnt freely, one stray frame would widen it enough to stay.
+  constexpr double jitterConviction = 20;
+  constexpr double wanderConviction = 0.05; // it has few values to be learnt from
   SeriesPrior prior;
-  prior.Add(JitterShape(shares), usual.jitter, 1).Add(WanderShape(shares), usual.wander, wanderConviction);
+  prior.Add(JitterShape(shares), usual.jitter, jitterConviction).Add(WanderShape(shares), usual.wander, wanderConviction);
   return prior.Add(DriftShape(shares), usual.drift, driftConviction).Add(LevelShape(shares), usual.level, 1);
 }
 

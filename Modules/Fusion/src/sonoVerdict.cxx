@@ -10,9 +10,9 @@ namespace
 using Summary = OrthogonalPosingFilter::Summary;
 
 /** Different simulated necks reach a likeness of 0.36. Passes over a living leg that do not cross reach that too, and a
- *  lead of 8; some that do cross were a third short with a lead of 16. */
+ *  lead of 8; some that do cross were a third short with a lead of 14. */
 constexpr double leastLikeness = 0.4;
-constexpr double leastLead = 18;
+constexpr double leastLead = 16;
 
 /** A length that is 30 % off is then 2.5 standard deviations away. */
 constexpr double mostLengthUncertainty = 0.12;
