@@ -17,34 +17,35 @@ namespace
 void AddFusion(const std::string & name, FusionMethod method, const std::array<int, 2> & frames)
 {
   const bool clips = frames[0] > 48;
-  AddBenchmark("fusion", name, 0,
-               [=]
-               {
-                 Scene scene = CarotidScene({ .stenosisPercent = 60 });
-                 scene.bounds = { Vector3(-43.5, 0, -18.5), Vector3(43.5, 66.9, 68.5) };
-                 const auto scans = CrossingSweeps({ .scene = scene,
-                                                     .probe = { .pixelMm = 0.15 },
-                                                     .motion = { .motion = clips ? Motion::Freehand : Motion::Stills },
-                                                     .rateHz = 25,
-                                                     .beatsPerMinute = clips ? std::optional(70.0) : std::nullopt },
-                                                   frames);
-                 return [=, sweeps = std::array{ Simulate(scans[0]), Simulate(scans[1]) }]
-                 {
-                   const auto posing = OrthogonalPosingFilter::New();
-                   posing->SetTransversal(Apply<MarkRemovalFilter>(sweeps[0], {}));
-                   posing->SetLongitudinal(Apply<MarkRemovalFilter>(sweeps[1], {}));
-                   posing->SetOptions({ { Vector2::Constant(0.15), Vector2::Constant(0.15) }, method });
-                   posing->Update();
-                   const auto atRest = [&](Sweep * posed)
-                   { return clips ? Apply<DiastoleFilter>(posed, {}) : Sweep::Pointer(posed); };
-                   const auto fusion = FusionFilter::New();
-                   fusion->SetTransversal(atRest(posing->GetTransversalOutput()));
-                   fusion->SetLongitudinal(atRest(posing->GetLongitudinalOutput()));
-                   fusion->SetOptions({ method == FusionMethod::Joint ? Blend::ByError : Blend::ByDistance });
-                   WriteStoredVolume(fusion->FuseStored(PixelType::UInt8, [](double) {}),
-                                     TemporaryFolder() / "volume.mha");
+  AddBenchmark(
+    "fusion", name, 0,
+    [=]
+    {
+      Scene scene = CarotidScene({ .stenosisPercent = 60 });
+      scene.bounds = { Vector3(-43.5, 0, -18.5), Vector3(43.5, 66.9, 68.5) };
+      const auto scans = CrossingSweeps({ .scene = scene,
+                                          .probe = { .pixelMm = 0.15 },
+                                          .motion = { .motion = clips ? Motion::Freehand : Motion::Stills },
+                                          .rateHz = 25,
+                                          .beatsPerMinute = clips ? std::optional(70.0) : std::nullopt },
+                                        frames);
+      return [=, sweeps = std::array{ Simulate(scans[0]), Simulate(scans[1]) }]
+      {
+        const auto posing = OrthogonalPosingFilter::New();
+        posing->SetTransversal(Apply<MarkRemovalFilter>(sweeps[0], {}));
+        posing->SetLongitudinal(Apply<MarkRemovalFilter>(sweeps[1], {}));
+        posing->SetOptions({ { Vector2::Constant(0.15), Vector2::Constant(0.15) }, method });
+        posing->Update();
+        const auto atRest = [&](Sweep * posed)
+        { return clips ? Apply<DiastoleFilter>(posed, {}) : Sweep::Pointer(posed); };
+        const auto fusion = FusionFilter::New();
+        fusion->SetTransversal(atRest(posing->GetTransversalOutput()));
+        fusion->SetLongitudinal(atRest(posing->GetLongitudinalOutput()));
+        fusion->SetOptions({ method == FusionMethod::Joint ? Blend::ByError : Blend::ByDistance });
+        WriteStoredVolume(fusion->FuseStored(PixelType::UInt8, [](double) {}), TemporaryFolder() / "volume.mha");
       };
-    }, clips ? 1 : 3);
+    },
+    clips ? 1 : 3);
 }
 
 /** Whole processes, on two volumes of 2 million voxels from sweeps at right angles. */

@@ -151,10 +151,7 @@ public:
     m_Index = hn::Add(hn::Mul(top, hn::Set(n, frame.columns)), left);
   }
 
-  HWY_INLINE Vector Read(const float * plane) const
-  {
-    return Mix(Along(plane), Along(plane + m_Columns), m_Down);
-  }
+  HWY_INLINE Vector Read(const float * plane) const { return Mix(Along(plane), Along(plane + m_Columns), m_Down); }
 
 private:
   HWY_INLINE Vector Along(const float * row) const

@@ -70,7 +70,8 @@ std::pair<Placement, double> FrameSettler::Reseat(const Placement & key, const B
   const SlopedPlane & plane = m_Crossings.OfKey(key).plane;
   const double share = m_Noise.IndependentShareOf(m_Stacks, key);
   constexpr int iterations = 4;
-  std::vector<Settled> tries{ Settle(plane, expected, key, share, iterations) };
+  std::vector<Settled> tries{ Settle(plane, expected, key, share, iterations),
+                              Settle(plane, expected, expected.place, share, 2 * iterations) };
 
   // The layers fix a frame's depth and roll. What sticks is its slide, and the three that move it out of its plane.
   const FrameStep back = StepBetween(key, expected.place);

@@ -31,7 +31,8 @@ CrossingAngle SettleAngle(JointSolver & solver, const Stacks & stacks, std::opti
   const bool bySpeckle = stacks.paces[transversal].bySpeckle || stacks.paces[longitudinal].bySpeckle;
   // What the crossings of leaning stills tell of the angle is off by about this much on simulated necks.
   constexpr double biasOfLeaningDeg = 2;
-  angle.uncertaintyDeg = std::hypot(angle.uncertaintyDeg, !bySpeckle && solver.GetArrangement().Leans() ? biasOfLeaningDeg : 0);
+  angle.uncertaintyDeg =
+    std::hypot(angle.uncertaintyDeg, !bySpeckle && solver.GetArrangement().Leans() ? biasOfLeaningDeg : 0);
   const bool oblique = std::abs(angle.estimateDeg - 90) > significant * angle.uncertaintyDeg;
   if (givenDeg)
   {
@@ -56,8 +57,8 @@ CrossingAngle SettleAngle(JointSolver & solver, const Stacks & stacks, std::opti
 }
 } // namespace
 
-Solution SolveJointly(const Stacks & stacks, const Crossings & middle, const Crossings & finest, std::optional<double> angleDeg,
-                      const Progress & progress)
+Solution SolveJointly(const Stacks & stacks, const Crossings & middle, const Crossings & finest,
+                      std::optional<double> angleDeg, const Progress & progress)
 {
   const auto contenders = HoldContest(stacks, middle, PartOf(progress, 0, 0.8));
   JointSolver best = contenders[0].solver;

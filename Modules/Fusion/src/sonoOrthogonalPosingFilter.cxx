@@ -71,7 +71,8 @@ std::vector<PlacedFrame> KeysOf(const Solution & solution, const CrossingFit & f
  * may be up to twice as uncertain as is usual in its sweep. */
 std::optional<std::string> ObjectionTo(const PlacedFrame & frame, double usualUncertaintyMm, double scale)
 {
-  // The first still at the other sweep's edge is about 1 mm in doubt, and the volume needs it. The next is not worth it.
+  // The first still at the other sweep's edge is about 1 mm in doubt, and the volume needs it. The next is not worth
+  // it.
   constexpr double mostDoubtMm = 1.35;
   constexpr double mostUncertaintyMm = 2;
   const auto isTooMuch = [&](double mm, double alwaysAllowedMm)
@@ -218,7 +219,8 @@ void OrthogonalPosingFilter::GenerateData()
   const CrossingFit closely(stacks, finest, solution.layout);
   m_Summary = { .backwards = RunsBackwards(solution.layout),
                 .angle = solution.angle,
-                .agreement = closely.agreement, .mismatch = closely.mismatch };
+                .agreement = closely.agreement,
+                .mismatch = closely.mismatch };
   if (solution.evidence)
   {
     m_Summary.leftOutLikeness = solution.evidence->likeness;

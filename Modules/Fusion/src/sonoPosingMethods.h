@@ -30,8 +30,8 @@ struct Solution
   std::optional<Evidence> evidence = std::nullopt;
 };
 
-Solution SolveJointly(const Stacks & stacks, const Crossings & middle, const Crossings & finest, std::optional<double> angleDeg,
-                      const Progress & progress);
+Solution SolveJointly(const Stacks & stacks, const Crossings & middle, const Crossings & finest,
+                      std::optional<double> angleDeg, const Progress & progress);
 Solution SolveSequentially(const std::array<const Sweep *, 2> & sweeps, const Stacks & stacks,
                            const Progress & progress);
 

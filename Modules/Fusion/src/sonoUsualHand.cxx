@@ -25,7 +25,8 @@ SeriesPrior PriorOf(const Eigen::VectorXd & shares, const UsualHand & usual, dou
   constexpr double jitterConviction = 20;
   constexpr double wanderConviction = 0.05; // it has few values to be learnt from
   SeriesPrior prior;
-  prior.Add(JitterShape(shares), usual.jitter, jitterConviction).Add(WanderShape(shares), usual.wander, wanderConviction);
+  prior.Add(JitterShape(shares), usual.jitter, jitterConviction)
+    .Add(WanderShape(shares), usual.wander, wanderConviction);
   return prior.Add(DriftShape(shares), usual.drift, driftConviction).Add(LevelShape(shares), usual.level, 1);
 }
 

@@ -173,6 +173,51 @@ double MeritOf(const LumenTrack & track)
   }
   return merit;
 }
+
+auto ForkedImagesOf(const LumenTrack & track)
+{
+  return std::ranges::count_if(track, &ImageLumens::forked);
+}
+
+/** From a branch the other one is met only on the way back from the trunk, which may lie at either end. */
+LumenTrack WithForkOnTheWayBack(const ArteryImages & images, LumenTrack whole, double leastConfidence, double marginMm)
+{
+  std::vector<std::size_t> clear;
+  for (std::size_t image = 0; image < whole.size(); ++image)
+  {
+    if (whole[image].lumens[0] && whole[image].lumens[0]->confidence >= leastConfidence)
+    {
+      clear.push_back(image);
+    }
+  }
+  const std::array endsMm{ images.PositionMm(clear.front()), images.PositionMm(clear.back()) };
+  std::erase_if(clear,
+                [&](std::size_t image)
+                {
+                  const double placeMm = images.PositionMm(image);
+                  return std::min(std::abs(placeMm - endsMm[0]), std::abs(placeMm - endsMm[1])) < marginMm;
+                });
+  if (clear.empty())
+  {
+    return whole;
+  }
+  std::array<LumenTrack, 2> tracks;
+  ParallelFor(2,
+              [&](std::size_t way)
+              {
+                const std::size_t end = way == 0 ? clear.back() : clear.front();
+                tracks[way] = LumenFollower(images, end, *whole[end].lumens[0], way == 0 ? -1 : 1).track;
+                for (std::size_t image = 0; image < whole.size(); ++image)
+                {
+                  tracks[way][image] = (way == 0 ? image > end : image < end) ? whole[image] : tracks[way][image];
+                }
+              });
+  for (const LumenTrack & track : tracks)
+  {
+    whole = ForkedImagesOf(track) > 0 && MeritOf(track) > MeritOf(whole) ? track : whole;
+  }
+  return whole;
+}
 } // namespace
 
 std::vector<ImageLumens> TrackLumens(const ArteryImages & images, std::size_t start, const RadialContour & lumen,
@@ -181,39 +226,18 @@ std::vector<ImageLumens> TrackLumens(const ArteryImages & images, std::size_t st
   std::array<LumenTrack, 2> halves;
   ParallelFor(2, [&](std::size_t way) { halves[way] = LumenFollower(images, start, lumen, way == 0 ? -1 : 1).track; });
   progress(0.5);
-  const auto forkedImages = [](const LumenTrack & track) { return std::ranges::count_if(track, &ImageLumens::forked); };
   // An artery forks one way only.
-  std::ranges::replace_if(halves[forkedImages(halves[0]) < forkedImages(halves[1]) ? 0 : 1], &ImageLumens::forked,
+  std::ranges::replace_if(halves[ForkedImagesOf(halves[0]) < ForkedImagesOf(halves[1]) ? 0 : 1], &ImageLumens::forked,
                           ImageLumens{});
   LumenTrack whole = halves[1];
   std::copy_n(halves[0].begin(), start, whole.begin());
-  if (forkedImages(whole) > 0)
+  // The slanting end of a volume can part the lumen for a few images, which hides the true fork. Then start further in.
+  for (const double marginMm : { 0.0, leastBranchMm })
   {
-    return whole;
-  }
-
-  // From a branch the other one is met only on the way back from the trunk.
-  std::vector<std::size_t> clear;
-  for (std::size_t image = 0; image < whole.size(); ++image)
-  {
-    if (whole[image].lumens[0] && whole[image].lumens[0]->confidence >= 0.7 * lumen.confidence)
+    if (ForkedImagesOf(whole) == 0)
     {
-      clear.push_back(image);
+      whole = WithForkOnTheWayBack(images, whole, 0.7 * lumen.confidence, marginMm);
     }
-  }
-  ParallelFor(2,
-              [&](std::size_t way)
-              {
-                const std::size_t end = way == 0 ? clear.back() : clear.front();
-                halves[way] = LumenFollower(images, end, *whole[end].lumens[0], way == 0 ? -1 : 1).track;
-                for (std::size_t image = 0; image < whole.size(); ++image)
-                {
-                  halves[way][image] = (way == 0 ? image > end : image < end) ? whole[image] : halves[way][image];
-                }
-              });
-  for (const LumenTrack & track : halves)
-  {
-    whole = forkedImages(track) > 0 && MeritOf(track) > MeritOf(whole) ? track : whole;
   }
   return whole;
 }

@@ -7,6 +7,9 @@ namespace sono
 {
 constexpr double leastLumenConfidence = 0.25;
 
+/** A shorter piece of an artery cannot be modelled. */
+constexpr double leastBranchMm = 4;
+
 /** What an image shows of the artery: one lumen, or beyond the fork those of the two branches. */
 struct ImageLumens
 {

@@ -61,11 +61,10 @@ std::array<std::vector<BranchImage>, 3> BranchesOf(const std::vector<ImageLumens
 /** Empties the trunk or a branch that the sweep only touches, and so cannot be modelled. */
 bool DropStubs(std::array<std::vector<BranchImage>, 3> & branches, const ArteryImages & images)
 {
-  constexpr double leastMm = 4;
   const auto isStub = [&](const std::vector<BranchImage> & branch)
   {
     return !branch.empty() && (branch.size() < 3 || std::abs(images.PositionMm(branch.back().image) -
-                                                             images.PositionMm(branch.front().image)) < leastMm);
+                                                             images.PositionMm(branch.front().image)) < leastBranchMm);
   };
   const bool some =
     std::ranges::any_of(branches, isStub) &&
