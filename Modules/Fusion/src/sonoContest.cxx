@@ -127,10 +127,12 @@ std::vector<Contender> HoldContest(const Stacks & stacks, const Crossings & midd
   // well, they are right.
   constexpr double plainAgreement = 0.99;
   constexpr double asWell = 0.93;
-  if (contenders[0].agreement > plainAgreement &&
-      descendFrom(std::span(guesses).first(1), Hand::Steady)[0].score > asWell * contenders[0].score)
+  if (contenders[0].agreement > plainAgreement)
   {
-    contenders = descendFrom(guesses, Hand::Steady);
+    if (auto steady = descendFrom(guesses, Hand::Steady); steady[0].score > asWell * contenders[0].score)
+    {
+      contenders = std::move(steady);
+    }
   }
   progress(0.7);
   Compete(contenders, stacks, middle,

@@ -46,7 +46,7 @@ void FuseLivingStills(const Trial & trial)
   sweeps[1].probe.rows -= sweeps[1].probe.rows / 8;
   sweeps[1].motion.offsetMm = 3;
   const auto marked = ScanBoth(sweeps);
-  measure("stills with pulse, pressure, calipers and two depths",
+  measure("pulse, pressure, marks, two depths",
           Fused({ Apply<MarkRemovalFilter>(marked[0], {}), Apply<MarkRemovalFilter>(marked[1], {}) }));
 
   measure(
@@ -102,7 +102,7 @@ void FuseClips(const Trial & trial)
   sweeps[0].motion.extent = 40;
   const Fused fused(ScanBoth(sweeps));
   const auto poses = fused.Compare();
-  trial.AtMost(0.3, "clips with a pause and a turn, at 78 degrees, poses, mm RMS", poses.pointMm.rms);
+  trial.AtMost(0.3, "clips that turn, at 78 degrees, poses, mm RMS", poses.pointMm.rms);
   trial.AtMost(2, "the same, frames left out, %",
                100.0 * static_cast<double>(poses.framesMissing) / (sweeps[0].frames + sweeps[1].frames));
   trial.AtMost(2, "the same, the angle, degrees off", std::abs(fused.GetSummary().angle.degrees - obliqueDeg));
