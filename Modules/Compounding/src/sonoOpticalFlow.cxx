@@ -95,6 +95,8 @@ Flow FindFlow(const Plane & first, const Plane & second, const std::function<Vec
     factor *= 2;
   }
 
+  // At a stenosis one wall moves by nearly the gap, and the other stays. With less, the lumen fades and does not move.
+  constexpr float freedom = 3;
   Flow flow;
   for (; factor >= finest; factor /= 2)
   {
@@ -115,7 +117,7 @@ Flow FindFlow(const Plane & first, const Plane & second, const std::function<Vec
     flow = prior;
     for (int iteration = 0; iteration < 3; ++iteration)
     {
-      Refine(coarseFirst, coarseSecond, coarseStart, prior, 1.5F, flow);
+      Refine(coarseFirst, coarseSecond, coarseStart, prior, freedom, flow);
     }
   }
   return Enlarge(flow, static_cast<float>(finest), first.columns, first.rows);
