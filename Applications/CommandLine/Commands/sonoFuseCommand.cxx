@@ -102,7 +102,7 @@ void RunFuse(Run & run)
   }
   const Path output = StageOutput(run, "output", RequireVolumeFormat);
   const auto posesOutput = StageOutputIfAsked(run, "poses-out", RequireTableFormat);
-  const FusionOptions fusing{ method == FusionMethod::Joint ? Blend::ByError : Blend::ByDistance, ReadGridFlags(run) };
+  const GridOptions wantedGrid = ReadGridFlags(run);
   const SweepInput input(run);
   const auto sweeps = ReadSweeps(run, input);
   const std::array pixelSizesMm{ PixelSizeOf(run, input, *sweeps[0], 0), PixelSizeOf(run, input, *sweeps[1], 1) };
@@ -129,7 +129,8 @@ void RunFuse(Run & run)
   const auto fusion = FusionFilter::New();
   fusion->SetTransversal(resting[0]);
   fusion->SetLongitudinal(resting[1]);
-  fusion->SetOptions(fusing);
+  fusion->SetOptions(
+    { method == FusionMethod::Joint ? Blend::ByError : Blend::ByDistance, wantedGrid, posing->GetSummary().agreement });
   const VolumeWriteOptions writing{ .type = type.value_or(sweeps[0]->Format().type),
                                     .compress = !arguments.Has("no-compress"),
                                     .progress = run.ProgressBar("Writing") };

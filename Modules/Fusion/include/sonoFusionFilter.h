@@ -19,6 +19,9 @@ struct FusionOptions
 {
   Blend blend = Blend::ByError;
   GridOptions grid = {}; // by default in voxels of the pixel size
+
+  /** Of crossing frames, as the posing found it. The less they agree, the more evenly the sweeps are blended. */
+  double agreement = 1;
 };
 
 /** One volume from two posed sweeps that cross each other. Voxels outside both are 0. */

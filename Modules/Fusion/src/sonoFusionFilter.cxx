@@ -40,7 +40,7 @@ Sweep::Pointer ErrorsOn(const Sweep & witness, const Volume & volume, std::vecto
   return Sweep::FromPixels(std::make_shared<MemoryFrames>(errors, PixelType::Float), poses);
 }
 
-std::vector<Volume::ConstPointer> MeasureRisks(const std::array<const Sweep *, 2> & sweeps)
+std::vector<Volume::ConstPointer> MeasureRisks(const std::array<const Sweep *, 2> & sweeps, double agreement)
 {
   const GridOptions grid{ .spacingMm = Vector3::Constant(WorkingSpacingMm(*sweeps[0])) };
   std::array<std::vector<double>, 2> all;
@@ -55,10 +55,13 @@ std::vector<Volume::ConstPointer> MeasureRisks(const std::array<const Sweep *, 2
     throw Error("{} and {} do not cross each other.", sweeps[0]->name, sweeps[1]->name);
   }
 
-  // Part of the better sweep's usual error is there on a frame too. An error that was measured small may be luck, so
-  // some of the usual one is added.
+  // Part of the better sweep's usual error is there on a frame too: all of it if the views differ much, and a
+  // preference for the nearer frame would then print a grid. An error that was measured small may be luck, so some of
+  // the usual one is added.
+  constexpr double agreementOfEvenBlend = 0.75;
+  const double shareOnFrames = std::max(0.1, std::pow((1 - agreement) / (1 - agreementOfEvenBlend), 2));
   const std::array<double, 2> means{ Summarise(all[0]).mean, Summarise(all[1]).mean };
-  const double onFrames = 0.1 * std::ranges::min(means) + 1e-20;
+  const double onFrames = shareOnFrames * std::ranges::min(means) + 1e-20;
   std::vector<Volume::ConstPointer> risks;
   for (int sweep = 0; sweep < 2; ++sweep)
   {
@@ -165,7 +168,7 @@ CompoundingOptions FusionFilter::GetBlendingByError()
   return { .method = CompoundingMethod::Morph,
            .grid = GetGridOptions(),
            .bridgeMm = anyGapMm,
-           .risks = MeasureRisks(GetSweeps()) };
+           .risks = MeasureRisks(GetSweeps(), GetOptions().agreement) };
 }
 
 CompoundingFilter::Pointer FusionFilter::MakeCompounder(const CompoundingOptions & options)

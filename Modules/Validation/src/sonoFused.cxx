@@ -65,7 +65,8 @@ Volume::Pointer Fused::On(const Grid & grid, const Pose & fusedToScene) const
   fusion->SetLongitudinal(Posed()[1]);
   fusion->SetOptions(
     { m_Posing->GetOptions().method == FusionMethod::Joint ? Blend::ByError : Blend::ByDistance,
-      { .exactly = Grid{ grid.size, grid.spacingMm, back * grid.originMm, back.linear() * grid.axes } } });
+      { .exactly = Grid{ grid.size, grid.spacingMm, back * grid.originMm, back.linear() * grid.axes } },
+      GetSummary().agreement });
   fusion->Update();
   grid.Describe(*fusion->GetOutput());
   return fusion->GetOutput();

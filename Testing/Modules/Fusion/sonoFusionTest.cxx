@@ -162,6 +162,22 @@ TEST_F(Blends, ByDistanceWeighsEachSweepByItsNearestFrame)
   EXPECT_NEAR(VolumeSampler(*volume).At({ 4.5, 6, 5.5 }), 100 * 1.5 / (1.5 + 0.5), 0.01);
 }
 
+TEST_F(Blends, ViewsThatDoNotAgreeAreBlendedEvenly)
+{
+  // On a frame of one sweep and between those of the other, and the other way round.
+  const auto gridDepth = [&](double agreement)
+  {
+    const auto filter =
+      FilterOf([](const Vector3 &) { return 20; }, [](const Vector3 &) { return 120; }, Blend::ByError);
+    filter->SetOptions({ .agreement = agreement });
+    filter->Update();
+    const VolumeSampler volume(*filter->GetOutput());
+    return volume.At({ 4, 6, 6 }) - volume.At({ 6, 6, 4 });
+  };
+  EXPECT_GT(gridDepth(1), 30);
+  EXPECT_NEAR(gridDepth(0), 0, 5);
+}
+
 TEST_F(Blends, AStoredVolumeIsTheSameOneInItsType)
 {
   const Field waves = [](const Vector3 & p) { return 100 + 50 * std::cos(p.x()) + 30 * std::sin(p.y() + p.z()); };
