@@ -17,7 +17,7 @@ constexpr double leastLead = 16;
 /** A length that is 30 % off is then 2.5 standard deviations away. */
 constexpr double mostLengthUncertainty = 0.12;
 
-/** Simulated necks reach 0.85 and cuts through real brains 0.7. */
+/** Simulated necks reach 0.85 and most cuts through real brains 0.7. */
 constexpr double goodLikeness = 0.6;
 
 /** The sequential method leaves frames where they do not agree, even if they could. */
@@ -39,7 +39,7 @@ void AddDoubtsAboutFit(const Solution & solution, const Summary & summary, std::
     const auto & shares = solution.evidence->lengthUncertainties;
     doubts.push_back(
       fmt::format("The two views share only part of what they show: their likeness is {:.2f}. The sweeps' "
-                  "lengths may be {:.0f} and {:.0f} % off, so do not measure along them.",
+                  "lengths may be {:.0f} and {:.0f} % off or more, so do not measure along them.",
                   solution.evidence->likeness, 200 * shares[0], 200 * shares[1]));
   }
   const CrossingAngle & angle = summary.angle;
