@@ -94,7 +94,7 @@ void TraceClip(SweepCourse & course, std::span<const Profiles> sketches, const S
   std::ranges::for_each(course.speckle,
                         [&](const SpeckleStep & step) { travel.push_back(travel.back() + step.travel); });
   travel = course.speckle.empty() ? TravelByDifferences(sketches, gauge, station) : travel;
-  course.turns = FindTurns(sketches, travel, station, grid);
+  course.turns = FindTurns(sketches, travel, station, !course.speckle.empty(), grid);
   course.way = Folded(travel, course.turns);
   course.keys = ChooseKeys(course.way, station);
 }

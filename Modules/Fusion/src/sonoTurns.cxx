@@ -37,24 +37,26 @@ double FoldAt(std::span<const Profiles> sketches, const std::vector<double> & re
 } // namespace
 
 std::vector<std::size_t> FindTurns(std::span<const Profiles> sketches, const std::vector<double> & travel,
-                                   double stationStep, const ProfileGrid & grid)
+                                   double stationStep, bool dense, const ProfileGrid & grid)
 {
   // In a pause the travel wavers, but what it has reached only grows.
   std::vector<double> reached(travel.size());
   std::inclusive_scan(travel.begin(), travel.end(), reached.begin(), [](double a, double b) { return std::max(a, b); });
-  Signal folds = Signal::Zero(1 + static_cast<Eigen::Index>(reached.back() / stationStep));
-  ParallelFor(
-    folds.size(), [&](std::size_t station)
-    { folds[station] = FoldAt(sketches, reached, stationStep * static_cast<double>(station), stationStep, grid); });
+  // A turn's peak is narrower than a station.
+  constexpr int triesPerStation = 3;
+  const double tryStep = stationStep / triesPerStation;
+  Signal folds = Signal::Zero(1 + static_cast<Eigen::Index>(reached.back() / tryStep));
+  ParallelFor(folds.size(), [&](std::size_t place)
+              { folds[place] = FoldAt(sketches, reached, tryStep * static_cast<double>(place), stationStep, grid); });
 
-  // Stills of simulated necks reach 1.6 by chance, and turns 3.5 or more.
-  constexpr double leastFold = 2;
+  // On simulated necks, stills reach 1.6 by chance, dense frames 0.8, and turns about 3.5.
+  const double leastFold = dense ? 1.4 : 2;
   std::vector<std::size_t> turns;
-  for (const auto peak : PeaksOf(folds, 2))
+  for (const auto peak : PeaksOf(folds, 2 * triesPerStation))
   {
     if (folds[peak] > leastFold)
     {
-      turns.push_back(FrameNearestTo(reached, stationStep * RefinePeak(folds, peak)));
+      turns.push_back(FrameNearestTo(reached, tryStep * RefinePeak(folds, peak)));
     }
   }
   return turns;
