@@ -21,16 +21,20 @@ double FoldAt(std::span<const Profiles> sketches, const std::vector<double> & re
               double stationStep, const ProfileGrid & grid)
 {
   constexpr int stationsEachSide = 5;
-  const Profiles & here = sketches[FrameNearestTo(reached, travel)];
+  const auto at = [&](int station) -> const Profiles &
+  { return sketches[FrameNearestTo(reached, travel + station * stationStep)]; };
   const double room = std::min(travel, reached.back() - travel);
   double across = 1e-9;
   double beside = 0;
   for (int reach = 2; reach <= stationsEachSide && reach * stationStep <= room; ++reach)
   {
-    const Profiles & before = sketches[FrameNearestTo(reached, travel - reach * stationStep)];
-    const Profiles & after = sketches[FrameNearestTo(reached, travel + reach * stationStep)];
+    const Profiles & before = at(-reach);
+    const Profiles & after = at(reach);
     across += DifferenceOf(before, after, grid);
-    beside += std::min(DifferenceOf(before, here, grid), DifferenceOf(here, after, grid));
+    // The frame of a lifted probe differs from all others, so it counts no more than the same step further out.
+    const double further =
+      std::max(DifferenceOf(before, at(-2 * reach), grid), DifferenceOf(after, at(2 * reach), grid));
+    beside += std::min({ DifferenceOf(before, at(0), grid), DifferenceOf(at(0), after, grid), further });
   }
   return beside / across;
 }
