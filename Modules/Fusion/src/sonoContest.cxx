@@ -109,10 +109,10 @@ std::vector<Contender> HoldContest(const Stacks & stacks, const Crossings & midd
   const auto guesses = GuessLayouts(stacks);
   progress(0.3);
   const Crossings coarse(stacks, Crossings::Coarse);
-  const auto descendFrom = [&](std::span<const Layout> starts, Hand hand)
+  const auto descendWith = [&](Hand hand)
   {
     std::vector<Contender> contenders;
-    std::ranges::for_each(starts, [&](const Layout & start) { contenders.push_back({ { stacks, start, hand } }); });
+    std::ranges::for_each(guesses, [&](const Layout & start) { contenders.push_back({ { stacks, start, hand } }); });
     Compete(contenders, stacks, middle,
             [&](JointSolver & solver)
             {
@@ -121,7 +121,7 @@ std::vector<Contender> HoldContest(const Stacks & stacks, const Crossings & midd
             });
     return contenders;
   };
-  auto contenders = descendFrom(guesses, Hand::Usual);
+  auto contenders = descendWith(Hand::Usual);
 
   // Free turns can trade against the length of a plain object, such as a cone. If frames that do not turn fit about as
   // well, they are right.
@@ -129,7 +129,7 @@ std::vector<Contender> HoldContest(const Stacks & stacks, const Crossings & midd
   constexpr double asWell = 0.93;
   if (contenders[0].agreement > plainAgreement)
   {
-    if (auto steady = descendFrom(guesses, Hand::Steady); steady[0].score > asWell * contenders[0].score)
+    if (auto steady = descendWith(Hand::Steady); steady[0].score > asWell * contenders[0].score)
     {
       contenders = std::move(steady);
     }

@@ -20,7 +20,7 @@ public:
     , m_Middle(middle)
     , m_Solution(solution)
     , m_Fit(fit)
-    , m_FirstKey(which == transversal ? 0 : stacks.frames[transversal].Count())
+    , m_FirstKey(stacks.FirstKeyOf(which))
     , m_Motion(course, stacks, std::span(solution.layout).subspan(m_FirstKey, course.keys.size()))
     , m_Foreseen(course.numbers.size())
     , m_Found(course.numbers.size())

@@ -58,7 +58,7 @@ void HandPrior::AddSeriesOfHand(const Arrangement & now, int sweep, std::vector<
 {
   const Pace & pace = m_Stacks->paces[sweep];
   const auto count = pace.shares.size();
-  const auto first = sweep == transversal ? 0 : m_Stacks->paces[transversal].shares.size();
+  const auto first = m_Stacks->FirstKeyOf(sweep);
   const int along = AxisAlong(sweep);
   // A hand steps evenly at the skin, and speckle tells the steps at the depth of the echoes.
   const double pivotMm = pace.bySpeckle ? m_Stacks->echoDepthMm : 0;
@@ -107,7 +107,7 @@ void HandPrior::AddSeriesOfHand(const Arrangement & now, int sweep, std::vector<
 void HandPrior::AddSeriesOfSpeckle(const Arrangement & now, int sweep, std::vector<Series> & all) const
 {
   const auto & moves = m_Stacks->paces[sweep].movesInPlane;
-  const auto first = sweep == transversal ? 0 : m_Stacks->paces[transversal].shares.size();
+  const auto first = m_Stacks->FirstKeyOf(sweep);
   const double middleMm = m_Stacks->frames[sweep].sizeMm.y() / 2;
   Eigen::Matrix3Xd errors(3, moves.size());
   std::array<Triplets, 3> slopes;
@@ -157,7 +157,7 @@ void HandPrior::AddLength(const Arrangement & now, int sweep, Eigen::MatrixXd & 
                           Eigen::VectorXd & slope) const
 {
   const auto count = m_Stacks->paces[sweep].shares.size();
-  const auto first = sweep == transversal ? 0 : m_Stacks->paces[transversal].shares.size();
+  const auto first = m_Stacks->FirstKeyOf(sweep);
   const Vector3 normal = MeanNormal(now.layout, sweep);
   Eigen::SparseVector<double> perUnknown(now.Unknowns());
   double lengthMm = 0;

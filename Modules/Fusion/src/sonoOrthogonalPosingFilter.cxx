@@ -125,7 +125,7 @@ Sweep::Pointer PosedAndDescribed(const Sweep & sweep, int which, const SweepCour
   }
   const Eigen::VectorXd placesMm = PlacesAlong(stacks, placed, which);
   summary.spanMm[which] = placesMm.maxCoeff() - placesMm.minCoeff();
-  summary.isClip[which] = course.keys.size() < course.numbers.size();
+  summary.isClip[which] = course.IsClip();
   summary.bySpeckle[which] = !course.speckle.empty();
   std::ranges::transform(course.turns, std::back_inserter(summary.turns[which]),
                          [&](std::size_t turn) { return course.numbers[turn]; });
@@ -232,7 +232,7 @@ void OrthogonalPosingFilter::GenerateData()
   for (const int sweep : { transversal, longitudinal })
   {
     const SweepCourse & course = courses[sweep];
-    const auto frames = course.keys.size() == course.numbers.size()
+    const auto frames = !course.IsClip()
                           ? KeysOf(solution, fit, sweep)
                           : FollowKeys(*sweeps[sweep], options.pixelSizeMm[sweep], sweep, course, stacks, middle,
                                        solution, fit, PartOf(progress, 0.7 + 0.15 * sweep, 0.85 + 0.15 * sweep));

@@ -31,8 +31,7 @@ Pace PaceOf(const SweepCourse & course, const Eigen::VectorXd & keyStepsMm)
   byWay /= byWay[count - 1];
   byDifferences /= keyStepsMm.sum();
 
-  const bool stills = course.keys.size() == course.numbers.size();
-  Pace pace{ .shares = stills ? (byWay + byDifferences) / 2 : byWay,
+  Pace pace{ .shares = course.IsClip() ? byWay : (byWay + byDifferences) / 2,
              .doubt = (byDifferences - byWay) / 2,
              .lengthMm = keyStepsMm.sum(),
              .medianStepsMm = Median({ keyStepsMm.begin(), keyStepsMm.end() }) * static_cast<double>(count - 1) };

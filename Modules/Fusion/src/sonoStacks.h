@@ -27,6 +27,9 @@ struct Stacks
   /** That of the finest smoothing. */
   double WorkingPixelMm() const { return 0.3 * scale; }
 
+  /** The index in a layout of that sweep's first key. */
+  Eigen::Index FirstKeyOf(int sweep) const { return sweep == transversal ? 0 : paces[transversal].shares.size(); }
+
   /** Gives other frames of a sweep the greys of its keys. */
   void Normalise(ReducedFrames & others, int sweep) const;
 

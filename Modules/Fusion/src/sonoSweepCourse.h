@@ -21,6 +21,7 @@ struct SweepCourse
   std::vector<std::size_t> keys = {};
 
   std::vector<std::size_t> KeyNumbers() const;
+  bool IsClip() const { return keys.size() < numbers.size(); }
 };
 
 /** A sweep is a clip if it has more frames than a clip has keys and they share their speckle, or more than anyone takes
