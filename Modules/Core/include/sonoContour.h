@@ -42,5 +42,8 @@ struct Contour
   std::vector<Vector2> points = {};                // in order, in the pixels of the frame as it is stored
   bool isEllipse = false;                          // the points lie on one, in any order
   std::optional<double> confidence = std::nullopt; // from 0 to 1, if it was found and not traced
+
+  /** Of one that was found: the standard deviation of its mean radius, from what its frame leaves open. */
+  std::optional<double> uncertaintyMm = std::nullopt;
 };
 } // namespace sono
