@@ -42,3 +42,15 @@ function(sono_add_plugin name)
   add_dependencies(SonoweaveIO ${target})
   set_property(GLOBAL APPEND PROPERTY SONO_PLUGINS ${target})
 endfunction()
+
+# sono_embed(TARGET NAME FILE) gives the target the file's bytes, as `const std::string_view sono::NAME`.
+function(sono_embed target name file)
+  set(source "${CMAKE_CURRENT_BINARY_DIR}/${name}.cxx")
+  set(script "${Sonoweave_SOURCE_DIR}/CMake/Embed.cmake")
+  cmake_path(ABSOLUTE_PATH file)
+  add_custom_command(OUTPUT "${source}" DEPENDS "${file}" "${script}"
+    COMMAND "${CMAKE_COMMAND}" "-DNAME=${name}" "-DFILE=${file}" "-DSOURCE=${source}" -P "${script}")
+  add_library(${target}_${name} OBJECT "${source}")
+  set_target_properties(${target}_${name} PROPERTIES EXPORT_COMPILE_COMMANDS OFF) # nothing to lint
+  target_sources(${target} PRIVATE $<TARGET_OBJECTS:${target}_${name}>)
+endfunction()

@@ -65,7 +65,9 @@ Json DescribeSection(const SectionMeasures & section)
            { "area_stenosis_percent", section.areaStenosis },
            { "diameter_stenosis_percent", section.diameterStenosis },
            { "minimum_diameter_stenosis_percent", section.leastDiameterStenosis },
-           { "mean_diameter_stenosis_percent", section.meanDiameterStenosis } };
+           { "mean_diameter_stenosis_percent", section.meanDiameterStenosis },
+           { "wall_uncertainty_mm", section.wallUncertaintyMm },
+           { "lumen_uncertainty_mm", section.lumenUncertaintyMm } };
 }
 
 Json DescribeMeasures(const VesselModel & model, const VesselMeasures & measures, double boundaryErrorMm)
@@ -99,6 +101,8 @@ Json DescribeMeasures(const VesselModel & model, const VesselMeasures & measures
     described[key] = model.hasWall ? Json(value) : Json();
   }
   described["may_be_tighter"] = std::ranges::any_of(model.branches, &VesselBranch::mayBeNarrower);
+  described["pulse_per_minute"] = model.pulse ? Json(model.pulse->beatsPerMinute) : Json();
+  described["pulse_distension_mm"] = model.pulse ? Json(model.pulse->distensionMm) : Json();
   described["lumen_volume_mm3"] = measures.lumenVolumeMm3;
   described["bifurcation_angle_deg"] = OrNull(measures.bifurcationAngleDeg);
   described["intervals_95_percent"] = intervals;
@@ -107,6 +111,7 @@ Json DescribeMeasures(const VesselModel & model, const VesselMeasures & measures
   for (const auto & branch : model.branches)
   {
     described["lengths_mm"][ArteryNames().WordFor(branch.artery)] = branch.sections.back().positionMm;
+    described["flow_to_the_end"][ArteryNames().WordFor(branch.artery)] = OrNull(branch.flowsToItsEnd);
   }
   return described;
 }

@@ -4,6 +4,7 @@
 #include "sonoPoseTableFile.h"
 #include "sonoScenes.h"
 #include "sonoSimulationOutput.h"
+#include "sonoVariedNeck.h"
 
 namespace sono
 {
@@ -26,8 +27,21 @@ FlagGroup CarotidFlags()
              { "concentric", "", "The plaque lies all around the lumen. Default: on one side." },
              { "calcified", "", "The plaque is bright and casts a shadow." },
              { "angle", "DEGREES", "Between the branches, from 30 to 70. Default: 36." },
-             { "excised", "",
-               "A specimen in water over a plate, instead of a neck. Also for a surface from a file." } } };
+             { "excised", "", "A specimen in water over a plate, instead of a neck. Also for a surface from a file." },
+             { "plaque", "KIND",
+               "Of the scene neck, which takes only this: none, fibrous, lucent or calcified. Default: fibrous." } } };
+}
+
+Scene NeckOf(const Arguments & arguments)
+{
+  using enum PlaqueKind;
+  const Vocabulary<PlaqueKind> kinds{
+    { "none", None }, { "fibrous", Fibrous }, { "lucent", Lucent }, { "calcified", Calcified }
+  };
+  const NeckOptions options{ SeedOf(arguments), arguments.Choice("plaque", kinds).value_or(Fibrous) };
+  Scene scene = VariedNeckScene(options);
+  scene.measures = VariedArtery(options).Measures();
+  return scene;
 }
 
 Scene SceneOf(Run & run)
@@ -35,27 +49,30 @@ Scene SceneOf(Run & run)
   const auto & arguments = run.arguments;
   const auto name = arguments.RequireOperands(1, "one scene").front();
   const auto seed = SeedOf(arguments);
-  if (EqualIgnoringCase(name, "carotid"))
+  const auto bench = BenchScenes().Find(name);
+  const bool limb = EqualIgnoringCase(name, "limb");
+  const bool carotid = EqualIgnoringCase(name, "carotid"), neck = EqualIgnoringCase(name, "neck");
+  const bool file = !bench && !limb && !carotid && !neck;
+  if (file && !Path(name).has_extension())
+  {
+    throw UsageError("There is no scene named \"{}\". Name carotid, neck, limb, {}, or the file of a closed surface.",
+                     Excerpt(name), BenchScenes().List());
+  }
+  for (const Flag & flag : CarotidFlags().flags)
+  {
+    if (arguments.Has(flag.name) && !(flag.name == "plaque" ? neck : carotid || (file && flag.name == "excised")))
+    {
+      throw UsageError("--{} is not for the scene {}.", flag.name, name);
+    }
+  }
+  if (carotid)
   {
     return CarotidScene({ arguments.Between("stenosis", 0, 100).value_or(0), !arguments.Has("concentric"),
                           arguments.Has("calcified"), arguments.Has("excised"),
                           arguments.Between("angle", 30, 70).value_or(CarotidOptions().angleDeg), seed });
   }
-  const auto bench = BenchScenes().Find(name);
-  const bool limb = EqualIgnoringCase(name, "limb");
-  if (!bench && !limb && !Path(name).has_extension())
-  {
-    throw UsageError("There is no scene named \"{}\". Name carotid, limb, {}, or the file of a closed surface.",
-                     Excerpt(name), BenchScenes().List());
-  }
-  for (const Flag & flag : CarotidFlags().flags)
-  {
-    if (arguments.Has(flag.name) && (bench || limb || flag.name != "excised"))
-    {
-      throw UsageError("--{} is not for the scene {}.", flag.name, name);
-    }
-  }
   Scene scene = limb    ? LimbScene(seed)
+                : neck  ? NeckOf(arguments)
                 : bench ? (*bench)()
                         : SurfaceScene(ReadMesh(run.Input(name)), arguments.Has("excised"), seed);
   scene.seed = seed;
@@ -66,7 +83,8 @@ Probe ProbeOf(const Arguments & arguments, const Scene & scene, bool longitudina
 {
   Probe probe = arguments.Choice("probe", Vocabulary<bool>{ { "linear", false }, { "convex", true } }).value_or(false)
                   ? Probe::Convex()
-                  : Probe();
+                : scene.name == "neck" ? VariedProbe(scene.seed, scene.bounds.sizes().head<2>())
+                                       : Probe();
   probe.pixelMm = arguments.Between("pixel-size", 0.01, 2)
                     .value_or(std::round(1e4 * scene.pixelMm * probe.pixelMm / Probe().pixelMm) / 1e4);
   probe = ProbeFor(scene, probe, longitudinal);
@@ -76,8 +94,8 @@ Probe ProbeOf(const Arguments & arguments, const Scene & scene, bool longitudina
     probe.rows = size->y();
   }
   probe.focusMm = arguments.Between("focus", 0, 400).value_or(probe.focusMm);
-  probe.gainDb = arguments.Between("gain", -60, 60).value_or(0);
-  probe.smoothingMm = arguments.Between("despeckle", 0, 2).value_or(0);
+  probe.gainDb = arguments.Between("gain", -60, 60).value_or(probe.gainDb);
+  probe.smoothingMm = arguments.Between("despeckle", 0, 2).value_or(probe.smoothingMm);
   probe.ideal = arguments.Has("ideal");
   probe.Check();
   return probe;
@@ -232,7 +250,7 @@ Command SimulateCommand()
            .summary = "Scans a phantom whose geometry is known exactly.",
            .operands = "SCENE -o FOLDER",
            .description =
-             fmt::format("SCENE is carotid, limb, {}, or the file of a closed surface (STL, PLY, OBJ, VTP or "
+             fmt::format("SCENE is carotid, neck, limb, {}, or the file of a closed surface (STL, PLY, OBJ, VTP or "
                          "VTK), which becomes a vessel's lumen.",
                          BenchScenes().List()),
            .flags = { output, CarotidFlags(), scanner, sweep, tracker },

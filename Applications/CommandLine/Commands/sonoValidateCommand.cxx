@@ -11,7 +11,9 @@ void RunValidate(Run & run)
   arguments.RequireOperands(0, "no file");
   const ValidationOptions options{ .seed = SeedOf(arguments),
                                    .spoilMm = arguments.Between("spoil-poses", 0, 100).value_or(0),
-                                   .only = arguments.Text("only").value_or("") };
+                                   .only = arguments.Text("only").value_or(""),
+                                   .necks = static_cast<std::size_t>(
+                                     arguments.Integer("necks", 4, 10'000).value_or(ValidationOptions().necks)) };
   const auto groups = ListValidationGroups();
   if (arguments.Has("only") && std::ranges::count(SplitWords(groups, ", "), options.only) == 0)
   {
@@ -81,6 +83,9 @@ Command ValidateCommand()
                         { SeedFlag(),
                           ReportFlag(),
                           { "only", "GROUP", fmt::format("One of {}. Default: all.", ListValidationGroups()) },
+                          { "necks", "N",
+                            fmt::format("How many varied necks the intervals are tried on. Default: {}.",
+                                        ValidationOptions().necks) },
                           { "spoil-poses", "MM",
                             "Add this much noise to every tracked pose, to see the bars fail. Default: 0." } } } },
            .example = "--only carotid --seed 7",

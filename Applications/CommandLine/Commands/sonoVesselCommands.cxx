@@ -2,6 +2,7 @@
 #include "sonoContourFile.h"
 #include "sonoGatingFlags.h"
 #include "sonoLimits.h"
+#include "sonoPlaqueGrey.h"
 #include "sonoReportFigures.h"
 #include "sonoSegmentation.h"
 #include "sonoSharedFlags.h"
@@ -32,14 +33,15 @@ FlagGroup SegmentingFlags()
 }
 
 /** A sweep, or the slices of a volume. */
-Sweep::Pointer OpenForArtery(Run & run, const SweepInput & input, const Path & path, bool needsPoses)
+Sweep::Pointer OpenForArtery(Run & run, const SweepInput & input, const Path & path, bool needsPoses,
+                             std::span<const Contour> contours = {})
 {
   const Gating gating(run);
   auto sweep = input.Open(path);
   const bool posed = input.CanPose(*sweep);
   if (!posed && IsVolume(path))
   {
-    sweep = SliceAcrossArtery(*ReadVolume(path));
+    sweep = SliceAcrossArtery(*ReadVolume(path), contours);
     sweep->name = path.string();
     if (run.arguments.Has("negate-xy"))
     {
@@ -56,7 +58,7 @@ Sweep::Pointer OpenForArtery(Run & run, const SweepInput & input, const Path & p
   {
     sweep = input.Preprocessing().Clip(input.Preprocessing().Select(sweep));
   }
-  return gating.Phases(input.Filter(sweep))[0];
+  return gating.Phases(input.Preprocessing().Filter(sweep))[0]; // colour stays, since flow marks the lumen
 }
 
 std::vector<Contour> FindContours(Run & run, const SweepInput & input, const Sweep & sweep)
@@ -181,6 +183,13 @@ void PrintMeasures(Run & run, const Json & measures)
                                  : fmt::format("{:<42}{:6.1f}  ({:.1f} to {:.1f})", key, measures[key].get<double>(),
                                                interval[0].get<double>(), interval[1].get<double>()));
   }
+  for (const char * key : { "plaque_grey_median", "pulse_per_minute" })
+  {
+    if (!measures[key].is_null())
+    {
+      run.Print(fmt::format("{:<42}{:6.1f}", key, measures[key].get<double>()));
+    }
+  }
 }
 
 void RunVessel(Run & run)
@@ -197,7 +206,7 @@ void RunVessel(Run & run)
                                                                 ReadText(run.Input(arguments.Require("contours"))))
                                             : std::vector<Contour>();
   const SweepInput input(run);
-  const auto sweep = OpenForArtery(run, input, path, true);
+  const auto sweep = OpenForArtery(run, input, path, true, contours);
   if (!arguments.Has("contours"))
   {
     // Through the table, so that feeding it back gives the same result.
@@ -216,7 +225,7 @@ void RunVessel(Run & run)
   auto [smoothing, errorMm] = SettingsFor(contours);
   smoothing = { arguments.Between("centroid-smoothing", 1e-6, 1).value_or(smoothing.centroids),
                 arguments.Between("wall-smoothing", 1e-6, 1).value_or(smoothing.wall),
-                arguments.Between("lumen-smoothing", 1e-6, 1).value_or(smoothing.lumen) };
+                arguments.Between("lumen-smoothing", 1e-6, 1).value_or(smoothing.lumen), arguments.Has("keep-pulse") };
   errorMm = arguments.Between("boundary-error", 0, 5).value_or(errorMm);
   const auto model = ModelOf(run, *sweep, contours, smoothing);
   const auto surfaces = BuildVesselSurfaces(model, arguments.Between("spacing", 0.02, 1));
@@ -233,6 +242,7 @@ void RunVessel(Run & run)
 
   WriteVesselFiles(model, surfaces, measures, folder);
   Json described = DescribeMeasures(model, measures, errorMm);
+  described["plaque_grey_median"] = OrNull(PlaqueGreyMedian(*sweep, contours));
   if (plane)
   {
     described["resliced"] = WriteResliced(model, *plane, folder / "resliced.csv");
@@ -282,6 +292,7 @@ Command VesselCommand()
       ReportFlag(),
       NegateFlag(),
       { "backwards", "", "A vessel without a fork was swept from distal to proximal." },
+      { "keep-pulse", "", "Do not shrink the contours to their size in diastole." },
       { "centroid-smoothing", "P",
         "Of the course that the contours are moved onto. 1 is none, and near 0 is much. Default: 0.03." },
       { "wall-smoothing", "P", "Default: 0.75." },

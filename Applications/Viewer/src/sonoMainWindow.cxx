@@ -49,7 +49,8 @@ PageMakers Load(const Path & path, const Companions & companions)
     auto document = SweepDocument{ sweep }.With(companions);
     if (document.contours && document.posed->PosedFrames().empty() && IsVolume(path))
     {
-      document = SweepDocument{ SliceAcrossArtery(*ReadVolume(path)) }.With(companions); // as segment does
+      document =
+        SweepDocument{ SliceAcrossArtery(*ReadVolume(path), *document.contours) }.With(companions); // as segment does
     }
     makers.emplace_back(titleOf(sweep->name), [document](Worker & worker) { return new SweepPage(worker, document); });
   }

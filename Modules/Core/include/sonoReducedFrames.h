@@ -45,8 +45,9 @@ struct ReducedFrames
    */
   ReducedFrames(const Sweep & sweep, const Vector2 & sweepPixelMm, double wantedMm);
 
-  /** Of these frames only, which ascend. */
-  ReducedFrames(const Sweep & sweep, const Vector2 & sweepPixelMm, double wantedMm, std::vector<std::size_t> chosen);
+  /** Of these frames only, which ascend. `change` may alter each image area before it is reduced. */
+  ReducedFrames(const Sweep & sweep, const Vector2 & sweepPixelMm, double wantedMm, std::vector<std::size_t> chosen,
+                const std::function<void(Plane &)> & change = nullptr);
 
   std::vector<std::size_t> numbers; // in the sweep
   std::vector<Plane> planes;

@@ -31,7 +31,7 @@ ReducedFrames::ReducedFrames(const Sweep & sweep, const Vector2 & sweepPixelMm, 
 }
 
 ReducedFrames::ReducedFrames(const Sweep & sweep, const Vector2 & sweepPixelMm, double wantedMm,
-                             std::vector<std::size_t> chosen)
+                             std::vector<std::size_t> chosen, const std::function<void(Plane &)> & change)
   : numbers(std::move(chosen))
   , planes(numbers.size())
 {
@@ -63,6 +63,10 @@ ReducedFrames::ReducedFrames(const Sweep & sweep, const Vector2 & sweepPixelMm, 
                        inside(column, row) =
                          sweep.mask.Contains(area.column + column, area.row + row) && std::isfinite(grey) ? grey : NAN;
                      }
+                   }
+                   if (change)
+                   {
+                     change(inside);
                    }
                    planes[std::ranges::lower_bound(numbers, number) - numbers.begin()] = Shrink(inside, factor);
                  });

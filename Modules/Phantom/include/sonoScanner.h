@@ -26,7 +26,11 @@ struct Probe
   double noiseDb = -56; // at the face; it rises with the gain that makes up for depth
   double compensationDbPerCmMHz = 0.5;
   double smoothingMm = 0; // of the grey, as the speckle filters of clinical scanners do it
-  bool ideal = false;     // shows the true volume's grey, and nothing else
+
+  /** Of the haze that bright echoes throw into the dark below and beside them, against those echoes. */
+  std::optional<double> clutterDb = std::nullopt;
+  double speckleShare = 1; // of its contrast, that is left after the scanner has averaged several views
+  bool ideal = false;      // shows the true volume's grey, and nothing else
 
   /** A curved array of 5 MHz. Its fan is as wide as fits the frame. */
   static Probe Convex();
@@ -56,7 +60,7 @@ struct Exposure
  *
  *  Point scatterers fixed in the scene are summed with their phases under the beam, so speckle moves with the tissue
  *  and decorrelates as the probe moves or tilts. Surfaces add a mirror-like echo that fades as they turn along the
- * beam. Sound is attenuated along each line, which gives shadows, and enhancement behind fluid. There is no refraction,
- *  reverberation or side lobe, and the speed of sound is the same everywhere. */
+ * beam. Sound is attenuated along each line, which gives shadows, and enhancement behind fluid. Reverberation and side
+ * lobes are a haze. There is no refraction, and the speed of sound is the same everywhere. */
 Plane ScanFrame(const Scene & scene, const Probe & probe, const Exposure & exposure);
 } // namespace sono

@@ -21,6 +21,7 @@ struct Material
   double textureDb = 0;             // how much the backscatter varies from place to place
   double fading = 0;                // the share of the echo that is lost where the part's surface runs along the beam
   double lengthwaysDb = 0;          // added where the probe's columns run along z, since fibres echo to one side
+  double directivity = 2;           // the echo fades as this power of the squared cosine to the beam
 };
 
 struct Part
@@ -59,6 +60,7 @@ struct Scene
   std::vector<Part> parts = {}; // each covers those before it
   std::optional<std::size_t> pulsingPart = std::nullopt;
   std::uint64_t seed = 1;
+  double textureScale = 1; // of the size of the texture's patches
 
   /** The share of the texture's variance that shows from one direction only, as that of muscle does. */
   double sidedness = 0;

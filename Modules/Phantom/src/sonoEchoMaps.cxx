@@ -119,8 +119,11 @@ private:
         i += alike;
       }
     }
-    const Paint paint{ PowerOf(part.material), static_cast<float>(part.material.textureDb), LossOf(part.material),
+    const Paint paint{ PowerOf(part.material),
+                       static_cast<float>(part.material.textureDb),
+                       LossOf(part.material),
                        static_cast<float>(part.material.fading),
+                       static_cast<float>(part.material.directivity),
                        part.reflectionDb ? static_cast<float>(AmplitudeOf(*part.reflectionDb)) : 0 };
     for (int j = 0; j + 1 < m_Nodes.rows; ++j)
     {
@@ -141,6 +144,7 @@ private:
     float textureDb;
     float lossDb;
     float fading;
+    float directivity;
     float reflection;
   };
 
@@ -166,7 +170,8 @@ private:
     const auto down =
       static_cast<float>((distances[2] - distances[0] + distances[3] - distances[1]) / m_Grid.sampleMm) * perNode / 2;
     const float facing = down * down / (down * down + across * across + slope * slope + 1e-12F); // the squared cosine
-    const float power = paint.power * (1 - paint.fading * (1 - facing * facing));
+    const float headOn = paint.directivity == 2 ? facing * facing : std::pow(facing, paint.directivity);
+    const float power = paint.power * (1 - paint.fading * (1 - headOn));
     const float reflection = paint.reflection * facing * facing * std::sqrt(sharpest / width);
     // Sound that grazes a reflecting surface is turned aside, which leaves a shadow below a vessel's sides.
     const float grazingDb = paint.reflection > 0

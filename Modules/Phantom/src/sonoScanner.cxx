@@ -32,10 +32,43 @@ float NormalFrom(std::uint32_t bits)
   return (static_cast<float>((pairs & 0xFFFF) + (pairs >> 16)) - 510) / 147.8F;
 }
 
+Plane EchoPowerOf(const EchoMaps & maps)
+{
+  Plane power(maps.scattering.columns, maps.scattering.rows);
+  ArrayOf(power) =
+    (ArrayOf(maps.scattering).square() + ArrayOf(maps.reflection).square()) * ArrayOf(maps.transmission).square();
+  return power;
+}
+
+/** Side lobes spread each echo sideways, and reverberation repeats it below, ever fainter, and most at one delay. */
+void AddClutter(const Scene & scene, const Probe & probe, const BeamGrid & grid, EchoMaps & maps)
+{
+  Random random(scene.seed, 3);
+  const double sidewaysMm = random.Uniform(0.5, 2.5);
+  const auto kept = static_cast<float>(std::exp(-grid.sampleMm / std::exp(random.Uniform(-1, 1.8))));
+  const int delay = static_cast<int>(random.Uniform(1.5, 7) / grid.sampleMm);
+  const auto repeated = static_cast<float>(random.Uniform(0, 0.6));
+  const auto share = static_cast<float>(AmplitudeOf(2 * *probe.clutterDb));
+
+  Plane power = Blur(EchoPowerOf(maps), sidewaysMm / grid.LineSpacingMm(0), 0);
+  Eigen::ArrayXf trail = Eigen::ArrayXf::Zero(grid.lines);
+  for (int sample = 0; sample < grid.samples; ++sample)
+  {
+    trail = kept * trail + (1 - kept) * RowOf(power, sample);
+    const auto haze = share * ((1 - repeated) * trail + repeated * RowOf(power, std::max(0, sample - delay)));
+    RowOf(maps.scattering, sample) =
+      (RowOf(maps.scattering, sample).square() + haze / (RowOf(maps.transmission, sample).square() + 1e-12F)).sqrt();
+  }
+}
+
 /** The brightness along the probe's lines. */
 Plane Detect(const Scene & scene, const Probe & probe, const BeamGrid & grid, const Exposure & exposure)
 {
   auto maps = MapEchoes(scene, probe, grid, exposure);
+  if (probe.clutterDb)
+  {
+    AddClutter(scene, probe, grid, maps);
+  }
   auto echoes = SumScatterers(scene.seed, probe, grid, exposure.probeToScene, maps);
   for (int part = 0; part < 2; ++part)
   {
@@ -48,6 +81,14 @@ Plane Detect(const Scene & scene, const Probe & probe, const BeamGrid & grid, co
     echoes[part] = Blur(
       echoes[part], [&](int sample) { return BeamSigmas(probe, grid, sample).x(); }, BeamSigmas(probe, grid, 0).y());
   }
+
+  // What endless views would average to. The beam is narrower in power than in amplitude.
+  Plane meanPower =
+    probe.speckleShare == 1
+      ? Plane()
+      : Blur(
+          EchoPowerOf(maps), [&](int sample) { return BeamSigmas(probe, grid, sample).x() / std::numbers::sqrt2; },
+          BeamSigmas(probe, grid, 0).y() / std::numbers::sqrt2);
 
   Random random(exposure.noiseSeed);
   Plane & grey = echoes[0];
@@ -63,8 +104,13 @@ Plane Detect(const Scene & scene, const Probe & probe, const BeamGrid & grid, co
       echoes[0](line, sample) += noise * NormalFrom(bits);
       echoes[1](line, sample) += noise * NormalFrom(bits >> 32);
     }
-    const auto decibels = (RowOf(echoes[0], sample).square() + RowOf(echoes[1], sample).square() + 1e-20F).log() *
-                          (10 / std::numbers::ln10_v<float>);
+    Eigen::ArrayXf logPower = (RowOf(echoes[0], sample).square() + RowOf(echoes[1], sample).square() + 1e-20F).log();
+    if (!meanPower.Empty())
+    {
+      const auto mean = (RowOf(meanPower, sample) + 2 * noise * noise).log() - std::numbers::egamma_v<float>;
+      logPower += static_cast<float>(1 - probe.speckleShare) * (mean - logPower);
+    }
+    const auto decibels = logPower * (10 / std::numbers::ln10_v<float>);
     RowOf(grey, sample) =
       (255 * (1 + (decibels + static_cast<float>(probe.gainDb)) / static_cast<float>(probe.rangeDb))).max(0).min(255);
   }

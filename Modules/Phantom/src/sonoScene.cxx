@@ -2,29 +2,10 @@
 
 #include "sonoError.h"
 #include "sonoRandom.h"
+#include "sonoShapes.h"
 
 namespace sono
 {
-namespace
-{
-/** Random values from -1 to 1 at whole coordinates, and smooth between them. */
-float LatticeNoise(std::uint64_t seed, const Eigen::Array3d & point)
-{
-  const Eigen::Array3d floor = point.floor();
-  const Eigen::Array3f part = (point - floor).cast<float>();
-  const Eigen::Array3f share = part.square() * (3 - 2 * part);
-  const Eigen::Array<std::int64_t, 3, 1> cell = floor.cast<std::int64_t>();
-  const auto at = [&](int x, int y, int z)
-  {
-    return static_cast<float>(static_cast<std::int32_t>(Hash(seed, cell.x() + x, cell.y() + y, cell.z() + z))) *
-           0x1p-31F;
-  };
-  const auto mix = [](float a, float b, float t) { return a + t * (b - a); };
-  const auto alongX = [&](int y, int z) { return mix(at(0, y, z), at(1, y, z), share.x()); };
-  return mix(mix(alongX(0, 0), alongX(1, 0), share.y()), mix(alongX(0, 1), alongX(1, 1), share.y()), share.z());
-}
-} // namespace
-
 int Scene::LabelOf(std::string_view part) const
 {
   const auto found = std::ranges::find(parts, part, &Part::name);
@@ -55,7 +36,7 @@ void Scene::LabelLine(const Vector3 & start, const Vector3 & step, std::span<std
 float Scene::TextureAt(const Vector3 & point) const
 {
   // Tissue lies in layers, and its fibres run along the vessel.
-  const Eigen::Array3d scaled = point.array() / Eigen::Array3d(4.1, 1.7, 5.3);
+  const Eigen::Array3d scaled = point.array() / (textureScale * Eigen::Array3d(4.1, 1.7, 5.3));
   return 2.1F * LatticeNoise(Hash(seed), scaled) + 1.7F * LatticeNoise(Hash(seed + 1), 2.3 * scaled + 0.37);
 }
 

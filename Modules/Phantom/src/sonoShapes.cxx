@@ -4,6 +4,22 @@
 
 namespace sono
 {
+float LatticeNoise(std::uint64_t seed, const Eigen::Array3d & point)
+{
+  const Eigen::Array3d floor = point.floor();
+  const Eigen::Array3f part = (point - floor).cast<float>();
+  const Eigen::Array3f share = part.square() * (3 - 2 * part);
+  const Eigen::Array<std::int64_t, 3, 1> cell = floor.cast<std::int64_t>();
+  const auto at = [&](int x, int y, int z)
+  {
+    return static_cast<float>(static_cast<std::int32_t>(Hash(seed, cell.x() + x, cell.y() + y, cell.z() + z))) *
+           0x1p-31F;
+  };
+  const auto mix = [](float a, float b, float t) { return a + t * (b - a); };
+  const auto alongX = [&](int y, int z) { return mix(at(0, y, z), at(1, y, z), share.x()); };
+  return mix(mix(alongX(0, 0), alongX(1, 0), share.y()), mix(alongX(0, 1), alongX(1, 1), share.y()), share.z());
+}
+
 Shape BoxShape(const Box & box)
 {
   return [box](const Vector3 & point)
@@ -64,6 +80,29 @@ Shape LayerShape(double depthMm, double waveMm, std::uint64_t seed)
                        0.7F * std::sin(perMm[2] * at.z() + phases[2]);
     return depthMm + waveMm * wave - point.y();
   };
+}
+
+Shape StrandShape(const Vector2 & halfMm, double turnRadians, double raggedness, std::uint64_t seed)
+{
+  // A long section lies flatter, as the layers of the body do.
+  const Eigen::Matrix2d turn = Eigen::Rotation2Dd(turnRadians * std::min(1.0, 10 / halfMm.x())).matrix();
+  const Eigen::Array3f phases = Random(seed).UniformVector(0, 2 * std::numbers::pi).cast<float>();
+  return [=](const Vector3 & point)
+  {
+    Vector2 scaled = (turn * point.head<2>()).cwiseQuotient(halfMm);
+    const Eigen::Array3f at(scaled.x(), scaled.y(), point.z() / 12);
+    scaled.y() += raggedness * (2 * std::sin(1.7F * at.x() + phases[0] + at.z()) +
+                                at.y() * 2 * std::sin(1.3F * at.x() + phases[1] - at.z()));
+    const double radius = scaled.norm();
+    return radius < 1e-6 ? -halfMm.minCoeff() : (radius - 1) * radius / scaled.cwiseQuotient(halfMm).norm();
+  };
+}
+
+Shape FlakesShape(const Vector3 & sizeMm, double level, std::uint64_t seed)
+{
+  const Eigen::Matrix3d toCells =
+    sizeMm.cwiseInverse().asDiagonal() * Eigen::AngleAxisd(0.2 * Random(seed).Normal(), Vector3::UnitZ()).matrix();
+  return [=](const Vector3 & point) { return (level - LatticeNoise(seed, toCells * point)) * sizeMm.minCoeff(); };
 }
 
 Pose Arc::FrameAt(double lengthMm) const

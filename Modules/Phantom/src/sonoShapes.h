@@ -4,6 +4,15 @@
 
 namespace sono
 {
+/** From 1 at 0 to 0 at 1, without a kink. */
+inline double Bell(double x)
+{
+  return std::abs(x) < 1 ? (1 - x * x) * (1 - x * x) : 0;
+}
+
+/** Random values from -1 to 1 at whole coordinates, and smooth between them. */
+float LatticeNoise(std::uint64_t seed, const Eigen::Array3d & point);
+
 Shape BoxShape(const Box & box);
 Shape SphereShape(const Sphere & sphere);
 Shape CapsuleShape(const Segment & axis, double radiusMm);
@@ -12,6 +21,13 @@ Shape Grown(Shape shape, double byMm);
 
 /** Everything below a gently waving level. */
 Shape LayerShape(double depthMm, double waveMm, std::uint64_t seed);
+
+/** A strand along z. Its section is an ellipse of these half axes, turned, and out of true by the share `raggedness`.
+ */
+Shape StrandShape(const Vector2 & halfMm, double turnRadians, double raggedness, std::uint64_t seed);
+
+/** Patches of about this size everywhere. They fill half of space at the level 0, all at -1 and none at 1. */
+Shape FlakesShape(const Vector3 & sizeMm, double level, std::uint64_t seed);
 
 /** A circular arc, by the length along it. */
 struct Arc

@@ -15,12 +15,6 @@ constexpr double taperMm = 11; // the branches have their own width from here on
 constexpr double plaqueMiddleMm = 18;
 constexpr double plaqueHalfMm = 7;
 
-/** From 1 at 0 to 0 at 1, without a kink. */
-double Bell(double x)
-{
-  return std::abs(x) < 1 ? std::pow(1 - x * x, 2) : 0;
-}
-
 void AddNeck(Scene & scene, const Box & vessel)
 {
   Random random(scene.seed, 1);

@@ -26,8 +26,9 @@ struct Figure
 struct ValidationOptions
 {
   std::uint64_t seed = 1;
-  double spoilMm = 0;    // noise added to every tracked pose, to show that the bars can fail
-  std::string only = {}; // runs just the group of this name
+  double spoilMm = 0;     // noise added to every tracked pose, to show that the bars can fail
+  std::string only = {};  // runs just the group of this name
+  std::size_t necks = 40; // on which the intervals of automatic vessel measures are tried
 };
 
 /** Runs the product's methods on simulated phantoms, and reports each figure as it is measured. */

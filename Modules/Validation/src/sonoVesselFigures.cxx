@@ -2,32 +2,12 @@
 #include "sonoScenes.h"
 #include "sonoSegmentation.h"
 #include "sonoStatistics.h"
-#include "sonoValidationGroups.h"
-#include "sonoVesselMeasures.h"
+#include "sonoVesselTrial.h"
 
 namespace sono
 {
 namespace
 {
-struct Modelled
-{
-  VesselModel model;
-  VesselMeasures measures;
-};
-
-Modelled ModelOf(const Sweep & sweep, const std::vector<Contour> & contours,
-                 std::optional<double> stepMm = std::nullopt)
-{
-  const auto [smoothing, errorMm] = SettingsFor(contours);
-  const auto model = BuildVesselModel(sweep, contours, smoothing);
-  return { model, MeasureVessel(model, BuildVesselSurfaces(model, stepMm), errorMm) };
-}
-
-double TruthOf(const Scene & scene, std::string_view name)
-{
-  return std::ranges::find(scene.measures, name, &std::pair<std::string, double>::first)->second;
-}
-
 /** The true circle across the vessel, interpolated to the section's plane. */
 std::optional<CentrelinePoint> TrueSection(const Scene & scene, Artery artery, const VesselSection & section)
 {
@@ -113,25 +93,6 @@ void ReportTables(const Trial & trial, const std::string & name, const Scene & s
                         Degrees(std::acos(TrueCourse(scene, found.model, Artery::Internal)
                                             .dot(TrueCourse(scene, found.model, Artery::External))))));
 }
-
-/** Whether the intervals of NASCET, of the local stenosis and of the plaque's volume hold the truth. */
-Eigen::Array3d Covers(const Scene & scene, const VesselMeasures & measures)
-{
-  const auto holds = [&](const Estimate & estimate, const char * name)
-  { return estimate.low <= TruthOf(scene, name) && TruthOf(scene, name) <= estimate.high ? 1.0 : 0.0; };
-  return { holds(measures.nascet.value_or(Estimate{ -1, -1, -1 }), "nascet_stenosis_percent"),
-           holds(measures.diameterStenosis, "local_diameter_stenosis_percent"),
-           holds(measures.plaqueVolumeMm3, "plaque_volume_mm3") };
-}
-
-/** Poses without pictures, for tracing. */
-Trial::Tracked BlankScan(const Trial & trial, const Scene & scene, int frames)
-{
-  return trial.ScanTracked({ .scene = scene,
-                             .probe = { .columns = 20, .rows = 16, .pixelMm = 2, .ideal = true },
-                             .frames = frames,
-                             .tracker = { .noiseMm = 0.1, .noiseDeg = 0.03 } });
-}
 } // namespace
 
 void ValidateVessels(const Trial & trial)
@@ -148,51 +109,5 @@ void ValidateVessels(const Trial & trial)
     ReportTables(trial, name + ", automatic", scene,
                  ModelOf(*scan, SegmentArtery(*scan, { scan->PosedPixelSizeMm() }).contours), 3.5);
   }
-}
-
-void ValidateIntervals(const Trial & trial)
-{
-  const auto coverage = [&](const std::string & name, int cases, double bar,
-                            const std::function<Modelled(const Trial &, const Scene &, Random &)> & model)
-  {
-    std::vector<Eigen::Array3d> covered(cases);
-    ParallelFor(cases,
-                [&](std::size_t i)
-                {
-                  Trial own = trial;
-                  Random random(own.options.seed = Hash(trial.options.seed) + i);
-                  const Scene scene = CarotidScene(
-                    { random.Uniform(25, 75), i % 3 != 0, false, false, random.Uniform(32, 50), own.options.seed });
-                  covered[i] = Covers(scene, model(own, scene, random).measures);
-                });
-    const Eigen::Array3d percent =
-      std::accumulate(covered.begin(), covered.end(), Eigen::Array3d::Zero().eval(),
-                      [](const auto & a, const auto & b) -> Eigen::Array3d { return a + b; }) *
-      100 / cases;
-    for (int figure = 0; figure < 3; ++figure)
-    {
-      trial.AtLeast(bar,
-                    fmt::format("{} {}, {} covered, %", cases, name,
-                                std::array{ "NASCET", "local stenosis", "plaque volume" }[figure]),
-                    percent[figure]);
-    }
-  };
-  coverage("traced", 60, 85,
-           [](const Trial & own, const Scene & scene, Random & random)
-           {
-             const auto [truth, posed] = BlankScan(own, scene, 70);
-             return ModelOf(*posed, TraceScene(scene, *truth, { 0.05, tracedBoundaryErrorMm }, random), 0.5);
-           });
-  coverage("automatic", 12, 75,
-           [](const Trial & own, const Scene & scene, Random &)
-           {
-             const auto scan = own
-                                 .ScanTracked({ .scene = scene,
-                                                .probe = { .columns = 330, .rows = 200, .pixelMm = 0.12 },
-                                                .frames = 90,
-                                                .tracker = { .noiseMm = 0.05, .noiseDeg = 0.03 } })
-                                 .posed;
-             return ModelOf(*scan, SegmentArtery(*scan, { scan->PosedPixelSizeMm() }).contours, 0.5);
-           });
 }
 } // namespace sono

@@ -33,7 +33,7 @@ struct Segmentation
 Segmentation SegmentArtery(
   const Sweep & sweep, const SegmentationOptions & options, const Progress & progress = [](double) {});
 
-/** A volume as posed slices, in the one of 13 directions that cuts an artery most squarely. They depend on
- * the volume alone, since stored contours refer to them. */
-Sweep::Pointer SliceAcrossArtery(const Volume & volume);
+/** A volume as posed slices, in the one of 13 directions that cuts an artery most squarely. Given
+ * contours that were made on such slices, it is the direction in which they lie on the artery. */
+Sweep::Pointer SliceAcrossArtery(const Volume & volume, std::span<const Contour> contours = {});
 } // namespace sono

@@ -23,6 +23,8 @@ struct SectionMeasures
   double diameterStenosis;
   double leastDiameterStenosis;
   double meanDiameterStenosis;
+  double wallUncertaintyMm = 0; // of the radii
+  double lumenUncertaintyMm = 0;
 };
 
 SectionMeasures MeasureSection(Artery artery, const VesselSection & section);
@@ -62,7 +64,7 @@ struct VesselMeasures
 
 /** Standard deviations of an offset that all contours of one boundary share, which no number of frames averages out. */
 constexpr double tracedBoundaryErrorMm = 0.1;
-constexpr double foundBoundaryErrorMm = 0.12;
+constexpr double foundBoundaryErrorMm = 0.06;
 
 VesselMeasures MeasureVessel(const VesselModel & model, const VesselSurfaces & surfaces, double boundaryErrorMm);
 

@@ -13,12 +13,21 @@ using Ring = Eigen::Matrix<double, 3, ringVertices>;
 /** A contour of less confidence should be looked at. */
 constexpr double doubtfulConfidence = 0.4;
 
+/** 1 for a contour that is certain. It is doubtful from an uncertainty of about 0.4 mm, a seventh of an ICA's radius.
+ */
+inline double ConfidenceOf(double uncertaintyMm)
+{
+  constexpr double halfAtMm = 0.33;
+  return 1 / (1 + std::pow(uncertaintyMm / halfAtMm, 2));
+}
+
 struct VesselSection
 {
   Pose planeToWorld; // rigid; its origin is the wall's centroid, and its z runs along the vessel
   Polygon wall;
   Polygon lumen;
-  double positionMm = 0; // along the branch's centreline
+  double positionMm = 0;                     // along the branch's centreline
+  Vector2 uncertaintiesMm = Vector2::Zero(); // of the wall's and the lumen's radius, as the contours state them
 
   Vector3 Centre() const { return planeToWorld.translation(); }
   Vector3 Direction() const { return planeToWorld.linear().col(2); }
@@ -31,10 +40,19 @@ struct VesselBranch
   /** At stations about 0.25 mm apart, from proximal to distal. */
   std::vector<Ring> wall = {};
   std::vector<Ring> lumen = {};
+  std::vector<Vector2> uncertaintiesMm = {};                 // at the stations that were fitted
   std::vector<VesselSection> sections = {};                  // perpendicular to it, and whole
   double scatterMm = 0;                                      // of the lumen's radius from one contour to the next
   std::vector<std::pair<std::size_t, double>> shiftsMm = {}; // by which each frame's contours were realigned
   bool mayBeNarrower = false;                                // its narrowest place is not seen well
+  std::optional<bool> flowsToItsEnd = std::nullopt;          // if Doppler tells
+  std::vector<std::size_t> doubtfulFrames = {};              // in which the lumen is
+};
+
+struct VesselPulse
+{
+  double beatsPerMinute;
+  double distensionMm; // of the radius, from diastole to systole
 };
 
 struct VesselModel
@@ -42,6 +60,7 @@ struct VesselModel
   std::vector<VesselBranch> branches; // the common artery first, if there is one
   bool hasWall = true;                // not if the ICA, or every branch, has lumen contours only
   std::vector<std::string> warnings = {};
+  std::optional<VesselPulse> pulse = std::nullopt; // that was taken out
 
   const VesselBranch * Find(Artery artery) const;
 };
@@ -52,6 +71,7 @@ struct VesselSmoothing
   double centroids = 0.03;
   double wall = 0.75;
   double lumen = 1;
+  bool keepsPulse = false; // else a regular pulse is taken out, and the model is that of diastole
 };
 
 /** The spline model of Barratt et al. (2004). A vessel without a fork runs distal as the frames do, unless `backwards`.

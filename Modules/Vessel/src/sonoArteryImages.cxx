@@ -1,68 +1,114 @@
 #include "sonoArteryImages.h"
-#include "sonoStatistics.h"
-#include "sonoSweep.h"
+#include "sonoError.h"
+#include "sonoFlow.h"
+#include "sonoGreyScores.h"
 
 namespace sono
 {
-ArteryImages::ArteryImages(const Sweep & sweep, const Vector2 & pixelMm)
-  : m_Frames(sweep, pixelMm, 0.12)
-  , m_PerMm(m_Frames.pixelMm.cwiseInverse())
-  , m_StoredToLocal(m_Frames.imageToLocal * sweep.recording->storedToImage)
+namespace
 {
-  auto & planes = m_Frames.planes;
-  ParallelFor(Count(), [&](std::size_t image)
-              { planes[image] = BlurKnown(planes[image], 0.13 * m_PerMm.x(), 0.13 * m_PerMm.y()); });
-  std::vector<double> greys;
-  for (std::size_t image = 0; image < Count(); image += 1 + Count() / 12)
+constexpr double coarsestLearntPixelMm = 0.16;
+
+double ScaleFor(const Sweep & sweep, const Vector2 & pixelMm, double usualRadiusMm)
+{
+  if (usualRadiusMm < ArteryImages::fewestRadiusPixels * pixelMm.maxCoeff())
   {
-    for (std::size_t pixel = 0; pixel < planes[image].values.size(); pixel += 3)
+    throw Error("{}: pixels of {:.3g} mm are too large to show an artery of {:g} mm. Check the pixel size.", sweep.name,
+                pixelMm.maxCoeff(), 2 * usualRadiusMm);
+  }
+  return usualRadiusMm / ArteryImages::learntRadiusMm;
+}
+
+/** Means over about as many pixels as one of the window's covers, so that speckle does not alias. NaN outside. */
+Plane InWindow(const ReducedFrames & frames, std::size_t image, const ImageWindow & window)
+{
+  constexpr double learntShare = 0.7; // of a window's pixel, that the pixels it was cut from had in training
+  const Plane & whole = frames.planes[image];
+  const int factor = std::clamp(static_cast<int>(std::lround(learntShare * window.pixelMm / frames.pixelMm.mean())), 1,
+                                std::min(whole.columns, whole.rows));
+  const Plane shrunk = factor > 1 ? Shrink(whole, factor) : Plane();
+  const Plane & source = factor > 1 ? shrunk : whole;
+  const Eigen::Array2d perMm = 1 / (factor * frames.pixelMm.array());
+  const Eigen::Array2f first =
+    ((window.PlaceOf({ 0, 0 }) - frames.firstPixelMm - frames.pixelMm * (factor - 1) / 2).array() * perMm)
+      .cast<float>();
+  const Eigen::Array2f step = (window.pixelMm * perMm).cast<float>();
+  const Eigen::Array2f end = Eigen::Array2i(source.columns, source.rows).cast<float>() - 0.5F;
+  Plane cut(window.size.x(), window.size.y());
+  for (int row = 0; row < cut.rows; ++row)
+  {
+    for (int column = 0; column < cut.columns; ++column)
     {
-      if (const float grey = planes[image].values[pixel]; std::isfinite(grey))
-      {
-        greys.push_back(grey);
-      }
+      const Eigen::Array2f at = first + step * Eigen::Array2i(column, row).cast<float>();
+      cut(column, row) = (at > -0.5F && at < end).all() ? Sample(source, at.x(), at.y()) : NAN;
     }
   }
-  const auto black = static_cast<float>(Quantile(greys, 0.005));
-  const auto range = static_cast<float>(Quantile(greys, 0.99) - black + 1e-6);
+  return cut;
+}
+} // namespace
+
+ArteryImages::ArteryImages(const Sweep & sweep, const Vector2 & pixelMm, double usualRadiusMm)
+  : m_Scale(ScaleFor(sweep, pixelMm, usualRadiusMm))
+  , m_Flow(FlowIn(sweep, pixelMm, m_Scale * coarsestLearntPixelMm))
+  , m_Scores(m_Flow ? *WithoutFlow(sweep) : sweep, pixelMm, m_Scale * coarsestLearntPixelMm, sweep.UsableFrames(),
+             ScoreGreys)
+  , m_StoredToLocal(m_Scores.imageToLocal * sweep.recording->storedToImage)
+{
+  constexpr double unposedStepMm = 0.25;
+  const Vector3 middle(Extent().center().x(), Extent().center().y(), 0);
   for (std::size_t image = 0; image < Count(); ++image)
   {
-    auto values = ArrayOf(planes[image]);
-    values = values.isFinite().select(((values - black) / range).max(0).min(1.5F), 0);
-    const auto & pose = sweep.frames[FrameOf(image)].imageToWorld;
-    m_LocalToWorld.push_back(pose ? std::optional(WithNormalColumn(*pose * m_Frames.imageToLocal.inverse()))
-                                  : std::nullopt);
-    const Vector3 middle(Extent().center().x(), Extent().center().y(), 0);
-    const bool posed = image > 0 && pose && m_LocalToWorld[image - 1];
-    m_PositionsMm.push_back(
-      image == 0
-        ? 0
-        : m_PositionsMm.back() +
-            (posed ? std::abs((m_LocalToWorld[image]->inverse() * (*m_LocalToWorld[image - 1] * middle)).z()) : 0.25));
+    auto & poses = m_Poses.emplace_back();
+    if (const auto & pose = sweep.frames[FrameOf(image)].imageToWorld)
+    {
+      const Pose toWorld = WithNormalColumn(*pose * m_Scores.imageToLocal.inverse());
+      poses = { toWorld, toWorld.inverse() };
+    }
+    const double stepMm = image > 0 && poses && m_Poses[image - 1]
+                            ? std::abs((poses->back() * (m_Poses[image - 1]->front() * middle)).z())
+                            : unposedStepMm;
+    m_PositionsMm.push_back(image == 0 ? 0 : m_PositionsMm.back() + stepMm);
   }
 }
 
-Plane ArteryImages::Coarse(std::size_t image, double stepMm) const
+FeatureMaps ArteryImages::Cut(std::size_t image, const ImageWindow & window, int channels) const
 {
-  const Plane smooth = Blur(m_Frames.planes[image], 0.22 * m_PerMm.x(), 0.22 * m_PerMm.y());
-  const Eigen::Array2i size = (m_Frames.sizeMm / stepMm).array().cast<int>();
-  const Eigen::Array2f step = (stepMm * m_PerMm).cast<float>();
-  Plane coarse(size.x(), size.y());
-  for (int row = 0; row < coarse.rows; ++row)
+  constexpr float leastVariance = 0.01F; // as in Training/windows.py
+  Plane scores = InWindow(m_Scores, image, window);
+  const Eigen::ArrayXf known = ArrayOf(scores).isFinite().cast<float>();
+  auto values = ArrayOf(scores);
+  values = values.isFinite().select(values, 0);
+  const float count = known.sum() + 1;
+  values = (values - values.sum() / count) * known;
+  values /= std::sqrt(values.square().sum() / count + leastVariance);
+
+  const Plane flow = channels > 2 && m_Flow ? InWindow(*m_Flow, image, window) : Plane(scores.columns, scores.rows);
+  FeatureMaps maps(scores.columns, scores.rows, channels);
+  for (int pixel = 0; pixel < values.size(); ++pixel)
   {
-    for (int column = 0; column < coarse.columns; ++column)
-    {
-      coarse(column, row) = std::sqrt(Sample(smooth, step.x() * column, step.y() * row));
-    }
+    const std::array all{ values[pixel], known[pixel], flow.values[pixel] > 0.5F ? known[pixel] : 0 };
+    std::copy_n(all.begin(), channels, maps.At(pixel % maps.columns, pixel / maps.columns));
   }
-  return coarse;
+  return maps;
 }
 
 Vector2 ArteryImages::Carried(const Vector2 & placeMm, std::size_t from, std::size_t to) const
 {
-  return m_LocalToWorld[from] && m_LocalToWorld[to]
-           ? Vector2((m_LocalToWorld[to]->inverse() * (*m_LocalToWorld[from] * Vector3(placeMm.x(), placeMm.y(), 0)))
-                       .head<2>())
+  return m_Poses[from] && m_Poses[to]
+           ? Vector2((m_Poses[to]->back() * (m_Poses[from]->front() * Vector3(placeMm.x(), placeMm.y(), 0))).head<2>())
            : placeMm;
+}
+
+FeatureMaps Mirrored(const FeatureMaps & maps)
+{
+  FeatureMaps mirrored(maps.columns, maps.rows, maps.channels);
+  for (int row = 0; row < maps.rows; ++row)
+  {
+    for (int column = 0; column < maps.columns; ++column)
+    {
+      std::copy_n(maps.At(column, row), maps.channels, mirrored.At(maps.columns - 1 - column, row));
+    }
+  }
+  return mirrored;
 }
 } // namespace sono

@@ -1,29 +1,41 @@
 #pragma once
 
-#include "sonoPolygon.h"
+#include "sonoConvolution.h"
 #include "sonoReducedFrames.h"
 
 namespace sono
 {
-/** The usable frames, smoothed, from about 0 for blood to 1 for the brightest echoes, and 0 outside the mask. Places
- * are millimetres, as in ReducedFrames. */
+/** A grid of square pixels in an image. Places are millimetres, as in ReducedFrames. */
+struct ImageWindow
+{
+  Vector2 centreMm;
+  double pixelMm;
+  Eigen::Array2i size;
+
+  Vector2 PlaceOf(const Vector2 & pixel) const
+  {
+    return centreMm + pixelMm * (pixel.array() - (size.cast<double>() - 1) / 2).matrix();
+  }
+};
+
+/** The usable frames, as the networks see them. */
 class ArteryImages
 {
 public:
-  ArteryImages(const Sweep & sweep, const Vector2 & pixelMm);
+  /** The radius of the arteries that the networks learnt from, in the middle of their range. */
+  static constexpr double learntRadiusMm = 3.3;
+  static constexpr double fewestRadiusPixels = 4;
 
-  std::size_t Count() const { return m_Frames.Count(); }
-  std::size_t FrameOf(std::size_t image) const { return m_Frames.numbers[image]; }
-  Eigen::AlignedBox2d Extent() const { return { m_Frames.firstPixelMm, m_Frames.firstPixelMm + m_Frames.sizeMm }; }
+  ArteryImages(const Sweep & sweep, const Vector2 & pixelMm, double usualRadiusMm);
 
-  float At(std::size_t image, const Vector2 & placeMm) const
-  {
-    const Eigen::Vector2f pixel = (placeMm - m_Frames.firstPixelMm).cwiseProduct(m_PerMm).cast<float>();
-    return Sample(m_Frames.planes[image], pixel.x(), pixel.y());
-  }
+  std::size_t Count() const { return m_Scores.Count(); }
+  std::size_t FrameOf(std::size_t image) const { return m_Scores.numbers[image]; }
+  Eigen::AlignedBox2d Extent() const { return { m_Scores.firstPixelMm, m_Scores.firstPixelMm + m_Scores.sizeMm }; }
+  /** How much larger than the learnt ones the artery is expected to be. */
+  double Scale() const { return m_Scale; }
 
-  /** Smoothed more, and as its square root, which lifts dim walls. */
-  Plane Coarse(std::size_t image, double stepMm) const;
+  /** The first `channels` of: the greys' scores, standardised in the window; 1 where they are known; 1 for flow. */
+  FeatureMaps Cut(std::size_t image, const ImageWindow & window, int channels) const;
 
   /** The place in another image that lies across from this one. Without poses it is the same. */
   Vector2 Carried(const Vector2 & placeMm, std::size_t from, std::size_t to) const;
@@ -40,10 +52,19 @@ public:
   }
 
 private:
-  ReducedFrames m_Frames;
-  Vector2 m_PerMm;
+  double m_Scale;
+  std::optional<ReducedFrames> m_Flow;
+  ReducedFrames m_Scores;
   Pose m_StoredToLocal;
-  std::vector<std::optional<Pose>> m_LocalToWorld;
+  std::vector<std::optional<std::array<Pose, 2>>> m_Poses; // to the world, and back
   std::vector<double> m_PositionsMm;
 };
+
+/** Left and right exchanged. A network is asked both ways, which evens out its errors. */
+FeatureMaps Mirrored(const FeatureMaps & maps);
+
+inline float ProbabilityOf(float logOdds)
+{
+  return 1 / (1 + std::exp(-logOdds));
+}
 } // namespace sono

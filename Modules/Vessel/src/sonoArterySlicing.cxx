@@ -1,6 +1,7 @@
-#include "sonoArteryDetector.h"
-#include "sonoLumenFit.h"
+#include "sonoArteryFinder.h"
+#include "sonoArteryOutliner.h"
 #include "sonoSegmentation.h"
+#include "sonoStatistics.h"
 #include "sonoVolumeSlices.h"
 #include "sonoVolumeTools.h"
 
@@ -8,10 +9,17 @@ namespace sono
 {
 namespace
 {
-/** Either all through the volume, or that many in its middle half. */
-Sweep::Pointer SlicesAlong(const Volume & volume, const Vector3 & direction, double pixelMm, std::optional<int> count)
+/** To half of the 26 neighbours of a voxel. */
+constexpr std::size_t sliceDirections = 13;
+
+/** Either all through the volume, or that many in its middle half. Stored contours refer to the former, so it must
+ * stay as it is. */
+Grid SliceGrid(const Volume & volume, std::size_t which, std::optional<int> count = std::nullopt)
 {
   const Grid own = Grid::Of(volume);
+  const double pixelMm = std::max(0.1, own.spacingMm.minCoeff());
+  const Eigen::Vector3i neighbour((14 + which) % 3, (14 + which) / 3 % 3, (14 + which) / 9);
+  const Vector3 direction = (own.axes * (neighbour.cast<double>() - Vector3::Ones())).normalized();
   Grid grid;
   const Vector3 across =
     own.axes.col(std::abs(direction.dot(own.axes.col(1))) > 0.9 ? 2 : 1).cross(direction).normalized();
@@ -22,82 +30,118 @@ Sweep::Pointer SlicesAlong(const Volume & volume, const Vector3 & direction, dou
   grid.size = (sidesMm.cwiseQuotient(grid.spacingMm).array() + 1.001).cast<int>();
   grid.size.z() = count.value_or(grid.size.z());
   grid.originMm += own.Centre() - grid.Centre();
+  return grid;
+}
+
+Sweep::Pointer SlicesOn(const Volume & volume, const Grid & grid)
+{
   const auto slices = Resample(volume, grid);
   std::ranges::replace_if(
     VoxelsOf(*slices), [](float value) { return std::isnan(value); }, 0);
   return SlicesOf(slices.GetPointer());
 }
 
-constexpr int triedSlices = 4;
-
 struct Cut
 {
-  Vector3 direction = Vector3::UnitZ();
-  double merit = -1;     // the sum of the slices' scores
-  double elongation = 0; // of their lumens, weighted by those
+  double probability = 0; // that a slice shows an artery, on average
+  double roundness = 0;   // the usual ratio of its least to its greatest width, which is the cosine of the slant
 };
 
-Cut TryCut(const Volume & volume, const Vector3 & direction, double pixelMm, double usualRadiusMm)
+double WidthRatioOf(const Polygon & outline)
 {
-  const ArteryImages images(*SlicesAlong(volume, direction, pixelMm, triedSlices), { pixelMm, pixelMm });
-  Cut cut{ direction, 0 };
+  Eigen::Matrix2d spread = Eigen::Matrix2d::Zero();
+  const Vector2 centre = CentroidOf(outline);
+  for (const Vector2 & corner : EvenlySpaced(outline, outline.size()))
+  {
+    spread += (corner - centre) * (corner - centre).transpose();
+  }
+  const Vector2 variances = spread.selfadjointView<Eigen::Lower>().eigenvalues();
+  return std::sqrt(variances[0] / variances[1]);
+}
+
+Cut TryCut(const Volume & volume, std::size_t which, double usualRadiusMm)
+{
+  constexpr int triedSlices = 6;
+  const Grid grid = SliceGrid(volume, which, triedSlices);
+  const ArteryImages images(*SlicesOn(volume, grid), grid.spacingMm.head<2>(), usualRadiusMm);
+  Cut cut;
+  std::vector<double> ratios(images.Count());
   for (std::size_t image = 0; image < images.Count(); ++image)
   {
-    if (const auto circle = DetectArtery(images, image, { usualRadiusMm }); circle.score > 0)
+    if (const auto sightings = SightArteries(images, image); !sightings.empty())
     {
-      const auto lumen = FitLumen(images, image, RadialContour::Circle(circle.centreMm, circle.radiusMm));
-      cut.merit += circle.score;
-      cut.elongation += circle.score * lumen.Elongation().norm();
+      const Outline wall = OutlineArtery(images, image, sightings[0].centreMm, sightings[0].radiusMm).wall;
+      cut.probability += sightings[0].probability * wall.confidence / triedSlices;
+      ratios[image] = WidthRatioOf(wall.cornersMm);
     }
   }
-  cut.elongation /= cut.merit + 1e-12;
+  cut.roundness = Median(ratios);
   return cut;
 }
 
-/** A circle fits into a slanting cut as well as into a square one, so the scores of the two may tie. The square one is
- *  plainly rounder. */
-Cut Squarest(std::array<Cut, 13> cuts)
+std::size_t SquarestDirection(const Volume & volume)
 {
-  constexpr double tie = 0.75;     // of the best merit
-  constexpr double plainly = 0.04; // of elongation, which is 0.17 at a slant of 45 degrees
-  std::ranges::stable_sort(cuts, std::greater(), &Cut::merit);
-  Cut best = cuts[0];
-  for (const Cut & cut : cuts)
+  constexpr double enoughProbability = 0.4;
+  const double finestRadiusMm = ArteryImages::fewestRadiusPixels * SliceGrid(volume, 0).spacingMm.x();
+  std::pair<double, std::size_t> best(-1, 0);
+  for (const double usualRadiusMm : { ArteryImages::learntRadiusMm, 1.5, 7.5 })
   {
-    best = cut.merit > tie * cuts[0].merit && cut.elongation < best.elongation - plainly ? cut : best;
-  }
-  return best;
-}
-} // namespace
-
-Sweep::Pointer SliceAcrossArtery(const Volume & volume)
-{
-  constexpr double leastArteryScore = 0.45;
-  const Grid own = Grid::Of(volume);
-  const double pixelMm = std::max(0.1, own.spacingMm.minCoeff());
-  Cut best;
-  double bestMerit = -1;
-  for (const double usualRadiusMm : { 3.3, 1.5, 7.5 })
-  {
-    // To half of the 26 neighbours of a voxel.
-    std::array<Cut, 13> cuts;
+    std::array<Cut, sliceDirections> cuts;
     ParallelFor(cuts.size(),
-                [&](std::size_t i)
-                {
-                  const Eigen::Vector3i neighbour((14 + i) % 3, (14 + i) / 3 % 3, (14 + i) / 9);
-                  const Vector3 direction = (own.axes * (neighbour.cast<double>() - Vector3::Ones())).normalized();
-                  cuts[i] = TryCut(volume, direction, pixelMm, usualRadiusMm);
-                });
-    if (const double merit = std::ranges::max(cuts, {}, &Cut::merit).merit; merit > bestMerit)
-    {
-      best = Squarest(cuts);
-      bestMerit = merit;
-    }
-    if (bestMerit >= triedSlices * leastArteryScore)
+                [&](std::size_t i) { cuts[i] = TryCut(volume, i, std::max(usualRadiusMm, finestRadiusMm)); });
+    // An artery is as easily seen at a slant, but it is less round there.
+    const auto squarest = std::ranges::max_element(
+      cuts, {}, [](const Cut & cut) { return cut.probability * cut.roundness * cut.roundness; });
+    best = std::max(best, { squarest->probability, squarest - cuts.begin() });
+    if (best.first >= enoughProbability)
     {
       break;
     }
   }
-  return SlicesAlong(volume, best.direction, pixelMm, std::nullopt);
+  return best.second;
+}
+
+/** How much brighter the volume is just outside the contours than just inside, on average. */
+double EdgeAlong(const Volume & volume, const Grid & grid, std::span<const Contour> contours)
+{
+  constexpr double insideShare = 0.75, outsideShare = 1.2; // of the way from the middle
+  const Pose toVoxel = Grid::Of(volume).IndexToWorld().inverse() * grid.IndexToWorld();
+  double sum = 0, count = 0;
+  for (const Contour & contour : contours)
+  {
+    const Vector2 middle = std::accumulate(contour.points.begin(), contour.points.end(), Vector2::Zero().eval()) /
+                           static_cast<double>(contour.points.size());
+    const auto greyAt = [&](const Vector2 & point, double share)
+    {
+      const Vector2 pixel = middle + share * (point - middle);
+      const Eigen::Array3d voxel =
+        (toVoxel * Vector3(pixel.x(), pixel.y(), static_cast<double>(contour.frame))).array().round();
+      const Eigen::Array3d size = Grid::Of(volume).size.cast<double>();
+      return (voxel >= 0 && voxel < size).all()
+               ? VoxelsOf(volume)[static_cast<std::size_t>((voxel.z() * size.y() + voxel.y()) * size.x() + voxel.x())]
+               : NAN;
+    };
+    for (const Vector2 & point : contour.points)
+    {
+      const float rise = greyAt(point, outsideShare) - greyAt(point, insideShare);
+      sum += std::isfinite(rise) ? rise : 0;
+      ++count;
+    }
+  }
+  return sum / std::max(count, 1.0);
+}
+} // namespace
+
+Sweep::Pointer SliceAcrossArtery(const Volume & volume, std::span<const Contour> contours)
+{
+  constexpr double plainLead = 2; // over the next direction, which cuts through the artery at most here and there
+  std::array<std::pair<double, std::size_t>, sliceDirections> edges;
+  ParallelFor(edges.size(),
+              [&](std::size_t i) {
+                edges[i] = { EdgeAlong(volume, SliceGrid(volume, i), contours), i };
+              });
+  std::ranges::sort(edges, std::greater());
+  const bool told = edges[0].first > plainLead * std::max(edges[1].first, 0.0);
+  return SlicesOn(volume, SliceGrid(volume, told ? edges[0].second : SquarestDirection(volume)));
 }
 } // namespace sono

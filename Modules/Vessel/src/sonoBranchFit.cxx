@@ -1,4 +1,5 @@
 #include "sonoBranchFit.h"
+#include "sonoBranchDoubts.h"
 #include "sonoError.h"
 #include "sonoLeastSquares.h"
 #include "sonoSignal.h"
@@ -27,8 +28,8 @@ SmoothingSpline SplineOver(const std::vector<VesselSlice> & slices, const Eigen:
 
 Eigen::VectorXd WallWeights(const std::vector<VesselSlice> & slices)
 {
-  return Eigen::VectorXd::NullaryExpr(std::ssize(slices),
-                                      [&](Eigen::Index i) { return slices[i].wall.empty() ? 0.0 : 1.0; });
+  return Eigen::VectorXd::NullaryExpr(std::ssize(slices), [&](Eigen::Index i)
+                                      { return slices[i].wall.empty() ? 0.0 : slices[i].weights[0]; });
 }
 
 /** By how far the probe has advanced, which a slip within the frame does not change. It may go back and forth. */
@@ -169,45 +170,12 @@ void MoveOutsideOntoWall(Ring & lumen, const Ring & wall)
   }
 }
 
-double ScatterOf(const std::vector<VesselSlice> & slices)
-{
-  std::vector<double> radiiMm, bendsMm;
-  for (const auto & slice : slices)
-  {
-    radiiMm.push_back(DiameterOf(slice.lumen.empty() ? slice.wall : slice.lumen) / 2);
-  }
-  for (std::size_t i = 2; i < radiiMm.size(); ++i)
-  {
-    bendsMm.push_back(radiiMm[i] - 2 * radiiMm[i - 1] + radiiMm[i - 2]);
-  }
-  return RobustSpread(bendsMm) / std::sqrt(6);
-}
-
-/** Of a stenosis whose contours break off, are doubtful, or are narrower than a beam can show: its narrowest frame. */
-std::optional<std::size_t> FindUnseenStenosis(const std::vector<VesselSlice> & slices)
-{
-  constexpr double narrowestSeenMm = 0.9;
-  std::vector<double> diametersMm, stepsMm;
-  for (std::size_t i = 0; i < slices.size(); ++i)
-  {
-    diametersMm.push_back(DiameterOf(slices[i].lumen.empty() ? slices[i].wall : slices[i].lumen));
-    stepsMm.push_back(slices[i].positionMm - slices[i - (i > 0 ? 1 : 0)].positionMm);
-  }
-  const auto at = std::ranges::min_element(diametersMm) - diametersMm.begin();
-  const double longestStepMm = std::max(1.0, 2.5 * Median(stepsMm));
-  bool unseen = at + 2 >= std::ssize(slices) || (slices[at].confidence && diametersMm[at] < narrowestSeenMm);
-  for (auto i = std::max<std::ptrdiff_t>(0, at - 2); i < std::min(at + 4, std::ssize(slices)); ++i)
-  {
-    unseen = unseen || stepsMm[i] > longestStepMm || slices[i].confidence.value_or(1) < doubtfulConfidence;
-  }
-  return unseen && diametersMm[at] < 0.5 * Quantile(diametersMm, 0.9) ? std::optional(slices[at].frame) : std::nullopt;
-}
-
 /** A wall alone means that there is no plaque. But between nearby lumens with plaque, a lumen was just not traced. */
 Eigen::VectorXd LumenWeights(const std::vector<VesselSlice> & slices, const std::vector<bool> & hasPlaque)
 {
   constexpr double longestBridgeMm = 6;
-  Eigen::VectorXd weights = Eigen::VectorXd::Ones(std::ssize(slices));
+  Eigen::VectorXd weights =
+    Eigen::VectorXd::NullaryExpr(std::ssize(slices), [&](Eigen::Index i) { return slices[i].weights[1]; });
   std::optional<Eigen::Index> last;
   for (Eigen::Index i = 0; i < weights.size(); ++i)
   {
@@ -331,6 +299,7 @@ VesselBranch FitBranch(Artery artery, std::vector<VesselSlice> slices, const Ves
       slices.front().frame, slices.back().frame, lengthMm, leastMm, mostMm);
   }
   VesselBranch branch{ .artery = artery, .scatterMm = ScatterOf(slices) };
+  WeighByNeighbours(slices);
   Realign(slices, smoothing.centroids, branch);
   for (std::size_t i = 1; i < slices.size(); ++i)
   {
@@ -342,14 +311,7 @@ VesselBranch FitBranch(Artery artery, std::vector<VesselSlice> slices, const Ves
     }
   }
 
-  if (const auto frame = FindUnseenStenosis(slices))
-  {
-    branch.mayBeNarrower = true;
-    warnings.push_back(
-      fmt::format("The lumen of the {} is not seen well at its narrowest, near frame {}. The stenosis may "
-                  "be tighter than the figures say, up to an occlusion.",
-                  name, *frame));
-  }
+  JudgeNarrowestPlace(slices, branch, warnings);
 
   Eigen::MatrixXd walls = Eigen::MatrixXd::Zero(std::ssize(slices), RingRow::SizeAtCompileTime);
   std::optional<Ring> last;
@@ -366,6 +328,9 @@ VesselBranch FitBranch(Artery artery, std::vector<VesselSlice> slices, const Ves
   for (Eigen::Index knot = 0; knot < knots.rows(); ++knot)
   {
     branch.wall.emplace_back(RingRow(knots.row(knot)).reshaped(3, ringVertices));
+    branch.uncertaintiesMm.push_back(
+      UncertaintiesAt(slices, std::lerp(slices.front().positionMm, slices.back().positionMm,
+                                        static_cast<double>(knot) / static_cast<double>(knots.rows() - 1))));
   }
   FitLumenRings(slices, spline.AtPlaces(knots), smoothing.lumen, branch, warnings);
   return branch;

@@ -1,16 +1,19 @@
 #include "sonoSegmentation.h"
-#include "sonoArteryChoice.h"
-#include "sonoArteryDetector.h"
+#include "sonoCourseOutlines.h"
 #include "sonoError.h"
-#include "sonoLumenTracker.h"
 #include "sonoStatistics.h"
-#include "sonoWallSearch.h"
+#include "sonoVesselModel.h"
 
 namespace sono
 {
 namespace
 {
-ArteryChoice SeededArtery(const Sweep & sweep, const ArteryImages & images, const SegmentationOptions & options)
+/** The trunk, and the two branches. */
+using PartOutlines = std::array<std::vector<ArteryOutlines>, 3>;
+
+/** The sighting that holds the seed, or else whatever vessel is outlined around it. */
+Sighting SeededSighting(const Sweep & sweep, const ArteryImages & images,
+                        const std::vector<std::vector<Sighting>> & sightings, const SegmentationOptions & options)
 {
   const auto & [frame, pixel] = *options.seed;
   const auto usable = sweep.UsableFrames();
@@ -20,101 +23,137 @@ ArteryChoice SeededArtery(const Sweep & sweep, const ArteryImages & images, cons
     throw Error("The seed is in frame {}, which {} {}.", frame, sweep.name,
                 frame < sweep.frames.size() ? "leaves out: " + sweep.frames[frame].reason : "does not have");
   }
-  if (!images.Extent().contains(images.FromStored(pixel)))
+  const Vector2 seedMm = images.FromStored(pixel);
+  if (!images.Extent().contains(seedMm))
   {
     throw Error("The seed in frame {} lies outside the image of {}.", frame, sweep.name);
   }
-  const auto circle = DetectArtery(images, image, { options.usualRadiusMm, 3.2, images.FromStored(pixel) });
-  const auto guess = RadialContour::Circle(circle.centreMm, circle.radiusMm);
-  const auto lumen = circle.radiusMm > 0 ? FitLumen(images, image, guess) : guess;
-  if (lumen.confidence < leastLumenConfidence / 2)
+  const auto shareOfRadius = [&](const Sighting & sighting)
+  { return (sighting.centreMm - seedMm).norm() / sighting.radiusMm; };
+  const auto nearest = std::ranges::min_element(sightings[image], {}, shareOfRadius);
+  if (nearest != sightings[image].end() && shareOfRadius(*nearest) < 1)
+  {
+    return { image, nearest->centreMm, nearest->radiusMm, 1 };
+  }
+  const Outline wall = OutlineArtery(images, image, seedMm, options.usualRadiusMm).wall;
+  if (wall.confidence < doubtfulConfidence || NearestOn(wall.cornersMm, seedMm).signedDistance > 0)
   {
     throw Error("{}: there is no dark lumen with a wall around the seed in frame {}.", sweep.name, frame);
   }
-  return { { image, lumen, 1 } };
+  return { image, CentroidOf(wall.cornersMm), DiameterOf(wall.cornersMm) / 2, 1 };
 }
 
-/** The other branch of a fork is no rival. */
-bool IsTracked(const ArteryCandidate & candidate, const std::vector<ImageLumens> & track)
+/** The trunk may reach to the fork, and the branches from there. */
+PartOutlines OutlineParts(const ArteryImages & images, const std::array<Course, 3> & parts, const Progress & progress)
 {
-  return std::ranges::any_of(track[candidate.image].lumens,
-                             [&](const auto & lumen) { return lumen && lumen->Beyond(candidate.lumen.centreMm) < 0; });
-}
-
-/** The trunk, and the two branches. */
-std::array<std::vector<BranchImage>, 3> BranchesOf(const std::vector<ImageLumens> & track)
-{
-  std::array<std::vector<BranchImage>, 3> branches;
-  for (std::size_t image = 0; image < track.size(); ++image)
+  const Course & trunk = parts[0];
+  const Course & branch = parts[2];
+  std::array<std::size_t, 2> ofTrunk{ 0, images.Count() }, ofBranches = ofTrunk;
+  if (!trunk.empty() && !branch.empty())
   {
-    for (int which = 0; which < 2; ++which)
-    {
-      if (const auto & lumen = track[image].lumens[which])
-      {
-        branches[track[image].forked ? 1 + which : 0].push_back({ image, *lumen, track[image].lumens[1 - which] });
-      }
-    }
+    const bool trunkFirst = trunk.front().image < branch.front().image;
+    ofTrunk[trunkFirst] = ofBranches[!trunkFirst] = trunkFirst ? branch.front().image : branch.back().image + 1;
   }
-  return branches;
+  PartOutlines outlines;
+  for (int part = 0; part < 3; ++part)
+  {
+    const auto [first, end] = part == 0 ? ofTrunk : ofBranches;
+    outlines[part] = OutlineCourse(images, parts[part], first, end, PartOf(progress, part / 3.0, (part + 1) / 3.0));
+  }
+  return outlines;
 }
 
 /** Empties the trunk or a branch that the sweep only touches, and so cannot be modelled. */
-bool DropStubs(std::array<std::vector<BranchImage>, 3> & branches, const ArteryImages & images)
+bool DropStubs(PartOutlines & parts, const ArteryImages & images)
 {
-  const auto isStub = [&](const std::vector<BranchImage> & branch)
+  const auto isStub = [&](const std::vector<ArteryOutlines> & part)
   {
-    return !branch.empty() && (branch.size() < 3 || std::abs(images.PositionMm(branch.back().image) -
-                                                             images.PositionMm(branch.front().image)) < leastBranchMm);
+    return !part.empty() &&
+           (part.size() < 3 ||
+            images.PositionMm(part.back().image) - images.PositionMm(part.front().image) < leastBranchMm);
   };
-  const bool some =
-    std::ranges::any_of(branches, isStub) &&
-    std::ranges::any_of(branches, [&](const auto & branch) { return !branch.empty() && !isStub(branch); });
+  const bool some = std::ranges::any_of(parts, isStub) &&
+                    std::ranges::any_of(parts, [&](const auto & part) { return !part.empty() && !isStub(part); });
   std::ranges::replace_if(
-    branches, [&](const auto & branch) { return some && isStub(branch); }, std::vector<BranchImage>());
+    parts, [&](const auto & part) { return some && isStub(part); }, std::vector<ArteryOutlines>());
   return some;
 }
 
-double UsualRadiusOf(const std::vector<RadialContour> & walls)
+double UsualDiameterOf(const std::vector<ArteryOutlines> & part)
 {
-  std::vector<double> radiiMm;
-  std::ranges::transform(walls, std::back_inserter(radiiMm), &RadialContour::RadiusMm);
-  return Median(radiiMm);
+  std::vector<double> diametersMm;
+  std::ranges::transform(part, std::back_inserter(diametersMm),
+                         [](const ArteryOutlines & outlines) { return DiameterOf(outlines.wall.cornersMm); });
+  return Median(diametersMm);
+}
+
+std::array<Artery, 3> NamesOf(const PartOutlines & parts, const SegmentationOptions & options, Sweep & sweep)
+{
+  constexpr double alikeShare = 0.05; // about twice the error of a branch's diameter
+  const double firstMm = UsualDiameterOf(parts[1]), secondMm = UsualDiameterOf(parts[2]);
+  if (std::abs(firstMm - secondMm) < alikeShare * firstMm)
+  {
+    sweep.warnings.push_back(fmt::format("{}: the branches are nearly equally wide, {:.1f} and {:.1f} mm. Check which "
+                                         "one is the ICA, and see --ica.",
+                                         sweep.name, firstMm, secondMm));
+  }
+  const bool firstIsInternal = (firstMm >= secondMm) != options.narrowerIsInternal;
+  return { firstMm + secondMm > 0 ? Artery::Common : options.single,
+           firstIsInternal ? Artery::Internal : Artery::External,
+           firstIsInternal ? Artery::External : Artery::Internal };
+}
+
+/** Clear edges mean little if it may be no artery at all, so no confidence exceeds `probability`. */
+std::vector<Contour> ContoursOf(const ArteryImages & images, const PartOutlines & parts,
+                                const std::array<Artery, 3> & names, double probability)
+{
+  std::vector<Contour> contours;
+  for (int part = 0; part < 3; ++part)
+  {
+    for (const auto & [image, wall, lumen] : parts[part])
+    {
+      for (const auto & [boundary, outline] : { std::pair(Boundary::Wall, wall), { Boundary::Lumen, lumen } })
+      {
+        Contour & contour =
+          contours.emplace_back(Contour{ images.FrameOf(image), names[part], boundary, outline.cornersMm, false,
+                                         std::min(probability, outline.confidence), outline.uncertaintyMm });
+        std::ranges::for_each(contour.points, [&](Vector2 & point) { point = images.ToStored(point); });
+      }
+    }
+  }
+  std::ranges::stable_sort(contours, {},
+                           [](const Contour & contour) { return std::pair(contour.frame, contour.artery); });
+  return contours;
 }
 } // namespace
 
 Segmentation SegmentArtery(const Sweep & sweep, const SegmentationOptions & options, const Progress & progress)
 {
+  constexpr double leastArteryProbability = 0.3; // chosen on the Ultrasonix frames
   sweep.RequirePictures();
-  const ArteryImages images(sweep, options.pixelSizeMm);
-  progress(0.2);
-  const auto choice = options.seed ? SeededArtery(sweep, images, options) : ChooseArtery(images, options.usualRadiusMm);
-  if (!choice)
+  const ArteryImages images(sweep, options.pixelSizeMm, options.usualRadiusMm);
+  std::vector<std::vector<Sighting>> sightings(images.Count());
+  ParallelFor(
+    images.Count(), [&](std::size_t image) { sightings[image] = SightArteries(images, image); },
+    PartOf(progress, 0.1, 0.45));
+  const auto seed = options.seed ? std::optional(SeededSighting(sweep, images, sightings, options)) : std::nullopt;
+  const auto courses = ChooseCourses(images, sightings, seed);
+  auto parts = courses.probability < leastArteryProbability
+                 ? PartOutlines()
+                 : OutlineParts(images, courses.parts, PartOf(progress, 0.45, 1));
+  const bool hadStubs = DropStubs(parts, images);
+
+  Segmentation result{ {}, sweep.Copy() };
+  result.contours = ContoursOf(images, parts, NamesOf(parts, options, *result.sweep), courses.probability);
+  if (result.contours.empty())
   {
     throw Error(
       "{}: no artery was found. The frames must cut across it. Check the pixel size, or point at it with --seed.",
       sweep.name);
   }
-  const auto track = TrackLumens(images, choice->best.image, choice->best.lumen, PartOf(progress, 0.3, 0.6));
-  auto branches = BranchesOf(track);
-  const bool hadStubs = DropStubs(branches, images);
-  std::array<std::vector<RadialContour>, 3> walls;
-  for (int branch = 0; branch < 3; ++branch)
+  if (const auto & rival = courses.rival)
   {
-    walls[branch] = FindWalls(images, branches[branch]);
-    progress(0.7 + 0.1 * branch);
-  }
-
-  const bool forked = !branches[1].empty() || !branches[2].empty();
-  const bool firstIsInternal = (UsualRadiusOf(walls[1]) >= UsualRadiusOf(walls[2])) != options.narrowerIsInternal;
-  const std::array arteries{ forked ? Artery::Common : options.single,
-                             firstIsInternal ? Artery::Internal : Artery::External,
-                             firstIsInternal ? Artery::External : Artery::Internal };
-  // Clear edges mean little if it may be no artery at all.
-  const double likeness = std::min(1.0, (choice->best.merit - 0.3) / 0.4);
-  Segmentation result{ {}, sweep.Copy() };
-  if (const auto & rival = choice->rival; rival && !IsTracked(*rival, track))
-  {
-    const Vector2 pixel = images.ToStored(rival->lumen.centreMm);
+    const Vector2 pixel = images.ToStored(rival->centreMm);
     result.sweep->warnings.push_back(fmt::format("{}: a second lumen is nearly as like an artery. Look at the "
                                                  "contours, and if it is the one, give --seed {},{:.0f},{:.0f}.",
                                                  sweep.name, images.FrameOf(rival->image), pixel.x(), pixel.y()));
@@ -124,35 +163,16 @@ Segmentation SegmentArtery(const Sweep & sweep, const SegmentationOptions & opti
     result.sweep->warnings.push_back(
       fmt::format("{}: at the fork, a branch is seen for too short a way, and gets no contours.", sweep.name));
   }
-  std::vector<bool> shown(sweep.frames.size());
-  for (int branch = 0; branch < 3; ++branch)
+  for (const std::size_t frame : sweep.UsableFrames())
   {
-    for (std::size_t i = 0; i < branches[branch].size(); ++i)
-    {
-      const std::size_t frame = images.FrameOf(branches[branch][i].image);
-      shown[frame] = true;
-      for (const auto & [boundary, outline] :
-           { std::pair(Boundary::Wall, walls[branch][i]), { Boundary::Lumen, branches[branch][i].lumen } })
-      {
-        Contour & contour = result.contours.emplace_back(
-          Contour{ frame, arteries[branch], boundary, outline.Corners(), false, likeness * outline.confidence });
-        std::ranges::for_each(contour.points, [&](Vector2 & point) { point = images.ToStored(point); });
-      }
-    }
-  }
-  std::ranges::stable_sort(result.contours, {},
-                           [](const Contour & contour) { return std::pair(contour.frame, contour.artery); });
-  for (std::size_t frame = 0; frame < shown.size(); ++frame)
-  {
-    if (!shown[frame])
+    if (!std::ranges::binary_search(result.contours, frame, {}, &Contour::frame))
     {
       result.sweep->frames[frame].LeaveOut(FrameStatus::NoImage, "the artery was not found");
     }
   }
-  if (forked && !branches[0].empty())
+  if (const auto & branch = parts[parts[1].empty() ? 2 : 1]; !branch.empty() && !parts[0].empty())
   {
-    const auto & branch = branches[branches[1].empty() ? 2 : 1];
-    result.forkFrame = images.FrameOf((branches[0][0].image < branch[0].image ? branch.front() : branch.back()).image);
+    result.forkFrame = images.FrameOf((parts[0][0].image < branch[0].image ? branch.front() : branch.back()).image);
   }
   return result;
 }

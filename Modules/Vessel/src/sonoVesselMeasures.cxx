@@ -7,6 +7,9 @@ namespace
 {
 constexpr double thinnestCountedMm = 0.2;
 
+/** Of a contour's own uncertainty, that is left once it is smoothed with its neighbours. */
+constexpr double statedShare = 0.8;
+
 /** Of the part of a line that lies inside. */
 double ChordOf(const Polygon & polygon, const Vector2 & point, const Vector2 & direction)
 {
@@ -24,11 +27,32 @@ Estimate WithSpread(double value, double sigma, double most = 100)
   return { value, std::max(0.0, value - 1.96 * sigma), std::min(most, value + 1.96 * sigma) };
 }
 
-Estimate StenosisIn(const VesselBranch & branch, double value, double sigma)
+/** The worst of some sections, each with the interval of its own stenosis. A section that is less narrowed but poorly
+ * seen may be the worst in truth, so each end of the interval is the highest of all. */
+Estimate WorstOf(const VesselModel & model, std::span<const SectionMeasures> sections,
+                 const std::function<Estimate(const SectionMeasures &)> & estimateOf)
 {
-  Estimate estimate = WithSpread(value, sigma);
-  estimate.high = branch.mayBeNarrower ? 100 : estimate.high;
-  return estimate;
+  constexpr double tightestOpenPercent = 99;
+  Estimate worst;
+  for (const SectionMeasures & section : sections)
+  {
+    const VesselBranch & branch = *model.Find(section.artery);
+    const auto [value, low, high] = estimateOf(section);
+    const double unseen = !branch.mayBeNarrower ? 0 : branch.flowsToItsEnd.value_or(false) ? tightestOpenPercent : 100;
+    worst = { std::max(worst.value, value), std::max(worst.low, low), std::max({ worst.high, high, unseen }) };
+  }
+  return worst;
+}
+
+/** Of a section's lumen against a reference diameter, whose contours have their own uncertainty. */
+Estimate StenosisIn(const VesselModel & model, const SectionMeasures & section, double percent, double referenceMm,
+                    double referenceUncertaintyMm, double errorMm)
+{
+  // One edge is against plaque and the other against the wall, so their offsets do not cancel.
+  const double lumenMm =
+    std::hypot(errorMm, statedShare * section.lumenUncertaintyMm, model.Find(section.artery)->scatterMm);
+  const double ofReferenceMm = (1 - percent / 100) * std::hypot(errorMm, statedShare * referenceUncertaintyMm);
+  return WithSpread(percent, 200 / referenceMm * std::hypot(lumenMm, ofReferenceMm));
 }
 
 double AreaCovered(const VesselSurface & surface)
@@ -49,6 +73,7 @@ double AreaCovered(const VesselSurface & surface)
 void MeasureNascet(const VesselModel & model, double errorMm, VesselMeasures & measures)
 {
   constexpr double referenceMm = 5, leastLengthMm = 12;
+  constexpr double widestInterval = 50; // in points; a wider one takes in both a mild and a severe stenosis
   std::vector<SectionMeasures> sections;
   std::ranges::copy_if(measures.profile, std::back_inserter(sections),
                        [](const auto & section) { return section.artery == Artery::Internal; });
@@ -71,22 +96,34 @@ void MeasureNascet(const VesselModel & model, double errorMm, VesselMeasures & m
   for (auto end = sections.rbegin();
        end != sections.rend() && end->positionMm >= std::max(leastLengthMm, fromMm + referenceMm); ++end)
   {
-    std::vector<double> diametersMm;
+    std::vector<double> diametersMm, uncertaintiesMm;
     double mostStenosis = 0;
     for (auto section = end; section != sections.rend() && section->positionMm >= end->positionMm - referenceMm;
          ++section)
     {
       diametersMm.push_back(section->lumenDiameterMm);
+      uncertaintiesMm.push_back(section->lumenUncertaintyMm);
       mostStenosis = std::max(mostStenosis, section->diameterStenosis);
     }
     if (const double distalMm = Median(diametersMm);
         mostStenosis < 20 && Quantile(diametersMm, 0.95) - Quantile(diametersMm, 0.05) < 0.1 * distalMm)
     {
-      const double share = std::min(1.0, narrowest->lumenDiameterMm / distalMm);
-      // One edge is against plaque and the other against the wall, so their offsets do not cancel.
-      const double sigma =
-        200 / distalMm * std::hypot(errorMm, errorMm * share, model.Find(Artery::Internal)->scatterMm);
-      measures.nascet = StenosisIn(*model.Find(Artery::Internal), 100 * (1 - share), sigma);
+      const Estimate nascet =
+        WorstOf(model, sections,
+                [&](const SectionMeasures & section)
+                {
+                  return StenosisIn(model, section, 100 * (1 - section.lumenDiameterMm / distalMm), distalMm,
+                                    Median(uncertaintiesMm), errorMm);
+                });
+      if (const auto & frames = model.Find(Artery::Internal)->doubtfulFrames;
+          !frames.empty() && nascet.high - nascet.low > widestInterval)
+      {
+        measures.whyNoNascet = fmt::format(
+          "the ICA's lumen is not seen well in frame {}, so that it could be anything from {:.0f} to {:.0f} %",
+          DescribeRanges(frames), nascet.low, nascet.high);
+        return;
+      }
+      measures.nascet = nascet;
       measures.narrowestDiameterMm = narrowest->lumenDiameterMm;
       measures.distalDiameterMm = distalMm;
       return;
@@ -100,11 +137,11 @@ void MeasureLocalStenosis(const VesselModel & model, double errorMm, VesselMeasu
 {
   const auto worstBy = [&](double SectionMeasures::*stenosis)
   {
-    const auto worst = std::ranges::max(measures.profile, {}, stenosis);
-    const double share = 1 - worst.*stenosis / 100;
-    return StenosisIn(*model.Find(worst.artery), worst.*stenosis,
-                      200 / worst.wallDiameterMm *
-                        std::hypot(errorMm, errorMm * share, model.Find(worst.artery)->scatterMm));
+    return WorstOf(model, measures.profile,
+                   [&](const SectionMeasures & section) {
+                     return StenosisIn(model, section, section.*stenosis, section.wallDiameterMm,
+                                       section.wallUncertaintyMm, errorMm);
+                   });
   };
   measures.worstSection =
     std::ranges::max_element(measures.profile, {}, &SectionMeasures::areaStenosis) - measures.profile.begin();
@@ -115,6 +152,23 @@ void MeasureLocalStenosis(const VesselModel & model, double errorMm, VesselMeasu
   measures.meanDiameterStenosis = worstBy(&SectionMeasures::meanDiameterStenosis);
 }
 
+/** Along plaque, both contours may err all the way. Elsewhere they are one, and only what makes the lumen less certain
+ * than the wall could be plaque. */
+double StatedPlaqueErrorMm3(std::span<const SectionMeasures> profile)
+{
+  double errorMm3 = 0;
+  for (std::size_t i = 1; i < profile.size(); ++i)
+  {
+    const SectionMeasures & section = profile[i];
+    const double wallMm2 = std::numbers::pi * section.wallDiameterMm * section.wallUncertaintyMm;
+    const double lumenMm2 = std::numbers::pi * section.lumenDiameterMm * section.lumenUncertaintyMm;
+    errorMm3 += std::max(0.0, section.positionMm - profile[i - 1].positionMm) *
+                (section.plaqueThicknessMm > thinnestCountedMm ? std::hypot(wallMm2, lumenMm2)
+                                                               : std::max(0.0, lumenMm2 - wallMm2));
+  }
+  return statedShare * errorMm3;
+}
+
 void MeasurePlaque(const VesselSurfaces & surfaces, double errorMm, VesselMeasures & measures)
 {
   constexpr double smallPlaqueMm2 = 40; // which an error of the boundaries would hide
@@ -122,9 +176,10 @@ void MeasurePlaque(const VesselSurfaces & surfaces, double errorMm, VesselMeasur
   measures.lumenVolumeMm3 = surfaces.lumen.mesh.VolumeMm3();
   measures.plaqueSurfaceMm2 = AreaCovered(surfaces.lumen);
   const double plaqueMm3 = std::max(0.0, measures.wallVolumeMm3 - measures.lumenVolumeMm3);
-  measures.plaqueVolumeMm3 = WithSpread(
-    plaqueMm3, errorMm * std::max(smallPlaqueMm2, std::hypot(AreaCovered(surfaces.wall), measures.plaqueSurfaceMm2)),
-    INFINITY);
+  const double sharedMm3 =
+    errorMm * std::max(smallPlaqueMm2, std::hypot(AreaCovered(surfaces.wall), measures.plaqueSurfaceMm2));
+  measures.plaqueVolumeMm3 =
+    WithSpread(plaqueMm3, std::hypot(sharedMm3, StatedPlaqueErrorMm3(measures.profile)), INFINITY);
 
   double diseasedMm3 = 0, narrowedMm3 = 0;
   std::map<Artery, double> lengthsMm;
@@ -197,7 +252,9 @@ SectionMeasures MeasureSection(Artery artery, const VesselSection & section)
            stenosis(AreaOf(section.lumen), AreaOf(section.wall)),
            stenosis(DiameterOf(section.lumen), DiameterOf(section.wall)),
            stenosis(leastMm[0], leastMm[1]),
-           stenosis(meanMm[0], meanMm[1]) };
+           stenosis(meanMm[0], meanMm[1]),
+           section.uncertaintiesMm[0],
+           section.uncertaintiesMm[1] };
 }
 
 VesselMeasures MeasureVessel(const VesselModel & model, const VesselSurfaces & surfaces, double boundaryErrorMm)

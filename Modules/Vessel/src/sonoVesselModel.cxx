@@ -1,5 +1,7 @@
 #include "sonoBranchFit.h"
 #include "sonoError.h"
+#include "sonoFlow.h"
+#include "sonoPulseRemoval.h"
 #include "sonoStatistics.h"
 
 namespace sono
@@ -120,6 +122,34 @@ void AddSections(VesselBranch & branch, std::vector<std::string> & warnings)
                                    DescribeRanges(slipped), name));
   }
 }
+
+/** An ICA whose contours could not be followed as far as the ECA's, though it stayed in the image, may have closed. */
+void DoubtLostInternal(const Sweep & sweep, const std::vector<VesselSlice> & internal,
+                       const std::vector<VesselSlice> & external, VesselModel & model)
+{
+  constexpr double leastLeadMm = 5;
+  if (internal.empty() || external.empty() || !internal.back().confidence || model.branches[0].mayBeNarrower)
+  {
+    return;
+  }
+  const VesselSlice & last = internal.back();
+  const Vector3 normal = last.planeToWorld.linear().col(2);
+  const double onwards = std::copysign(1.0, normal.dot(last.Centre() - internal.front().Centre()));
+  const Pose toPixel = WithNormalColumn(*sweep.frames[last.frame].imageToWorld).inverse() * last.planeToWorld;
+  const auto isInImage = [&](const Vector2 & point)
+  {
+    const Eigen::Vector3i pixel = (toPixel * Vector3(point.x(), point.y(), 0)).cast<int>();
+    return sweep.mask.Contains(pixel.x(), pixel.y());
+  };
+  if (onwards * normal.dot(external.back().Centre() - last.Centre()) > leastLeadMm &&
+      std::ranges::all_of(last.wall, isInImage))
+  {
+    model.branches[0].mayBeNarrower = true;
+    model.warnings.push_back(fmt::format("The ICA is lost after frame {}, while the ECA goes on. A shadow may hide a "
+                                         "stenosis there, or it may be occluded.",
+                                         last.frame));
+  }
+}
 } // namespace
 
 const VesselBranch * VesselModel::Find(Artery artery) const
@@ -161,6 +191,8 @@ VesselModel BuildVesselModel(const Sweep & sweep, std::span<const Contour> conto
   {
     throw Error("Every contour lies in a frame that is left out, such as frame {}.", contours[0].frame);
   }
+  MarkFlow(sweep, slices);
+  model.pulse = smoothing.keepsPulse ? std::nullopt : TakeOutPulse(sweep, slices);
   if (trunk.empty() || someBranch.empty() ? backwards : MiddleFrameOf(trunk) > MiddleFrameOf(someBranch))
   {
     std::ranges::for_each(slices, std::ranges::reverse);
@@ -174,6 +206,7 @@ VesselModel BuildVesselModel(const Sweep & sweep, std::span<const Contour> conto
       AddSections(model.branches.back(), model.warnings);
     }
   }
+  DoubtLostInternal(sweep, slices[1], slices[2], model);
   if (!trunk.empty())
   {
     if (!model.branches.empty())

@@ -80,6 +80,7 @@ std::vector<VesselSection> MarchSections(const VesselBranch & branch)
     {
       section->positionMm =
         sections.empty() ? 0 : sections.back().positionMm + (section->Centre() - sections.back().Centre()).norm();
+      section->uncertaintiesMm = branch.uncertaintiesMm[station];
       sections.push_back(*section);
     }
   }

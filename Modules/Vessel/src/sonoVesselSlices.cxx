@@ -126,6 +126,8 @@ std::vector<VesselSlice> SlicesOfArtery(const Sweep & sweep, std::span<const Con
     slice.wall = curveOf(wall);
     slice.lumen = curveOf(lumen);
     slice.confidence = lumen ? lumen->confidence : std::nullopt;
+    slice.uncertaintiesMm << (wall ? wall->uncertaintyMm.value_or(0) : 0),
+      (lumen ? lumen->uncertaintyMm.value_or(0) : 0);
     if (plaque && (!wall || lumen))
     {
       throw Error("{} needs a wall contour, and takes the place of a lumen contour.", NameOf(*plaque));

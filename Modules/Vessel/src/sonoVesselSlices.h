@@ -13,6 +13,9 @@ struct VesselSlice
   Polygon lumen = {}; // empty if there is no plaque
   double positionMm = 0;
   std::optional<double> confidence = std::nullopt; // of a lumen that was found
+  Vector2 uncertaintiesMm = Vector2::Zero();       // of the wall and the lumen; 0 for traced ones
+  Vector2 weights = Vector2::Ones();               // of the two, in the splines
+  std::optional<bool> flows = std::nullopt;        // if the sweep shows Doppler flow anywhere
 
   Vector3 Centre() const
   {

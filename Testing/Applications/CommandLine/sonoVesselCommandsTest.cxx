@@ -13,7 +13,7 @@ TEST_F(CommandLine, FoundContoursCanBeFedBack)
 {
   Result("simulate carotid --stenosis 60 --pixel-size 0.15 --frames 70 --spacing 1 -o scan");
   const auto found = Result("vessel scan/sweep.igs.mha --config scan/probe.xml -o found --reslice 0,15,8");
-  EXPECT_NEAR(found["nascet_stenosis_percent"], 60, 7);
+  EXPECT_NEAR(found["nascet_stenosis_percent"], 60, 4);
   EXPECT_NEAR(found["resliced"][0]["wall_diameter_mm"], 7.6, 0.4);
   EXPECT_EQ(ReadMesh(folder / "found/lumen.stl").OpenEdges(), 0U);
   EXPECT_EQ(ReadLines(folder / "found/centreline.vtp").size(), 3U);
@@ -21,6 +21,9 @@ TEST_F(CommandLine, FoundContoursCanBeFedBack)
               AllOf(HasSubstr("PlaqueThickness"), HasSubstr("\"Cap\""), HasSubstr("SPACE")));
   Result("vessel scan/sweep.igs.mha --config scan/probe.xml --contours found/contours.csv --threads 1 -o again");
   EXPECT_EQ(folder.Read("again/profile.csv"), folder.Read("found/profile.csv"));
+
+  Result("segment scan/sweep.igs.mha --config scan/probe.xml --threads 1 -o alone.csv");
+  EXPECT_EQ(folder.Read("alone.csv"), folder.Read("found/contours.csv"));
 
   Result("compound scan/sweep.igs.mha --config scan/probe.xml --spacing 0.2 -o volume.nrrd");
   EXPECT_NEAR(Result("vessel volume.nrrd -o sliced")["nascet_stenosis_percent"], 60, 8);

@@ -1,23 +1,10 @@
-#include "sonoSegmentation.h"
-#include "sonoPolygon.h"
+#include "sonoNeckScans.h"
 #include "sonoSceneTruth.h"
-#include "sonoScenes.h"
-#include "sonoSweepSimulator.h"
-#include "sonoTesting.h"
-#include "sonoVesselModel.h"
 
 namespace sono
 {
 namespace
 {
-Sweep::Pointer NeckScan(const Scene & scene, bool backwards = false)
-{
-  return Simulate({ .scene = scene,
-                    .probe = { .columns = 260, .rows = 170, .pixelMm = 0.15 },
-                    .motion = { .backwards = backwards },
-                    .frames = 60 });
-}
-
 /** The mean distance of the contours of one boundary from the scene's, among the points that no other branch covers. */
 double ContourErrorMm(const Scene & scene, const Sweep & sweep, const std::vector<Contour> & contours,
                       Boundary boundary)
@@ -65,7 +52,7 @@ TEST(Segmentation, FollowsTheForkFromEitherEndAndFromABranch)
   const Scene scene = CarotidScene({ .stenosisPercent = 50 });
   for (const bool backwards : { false, true })
   {
-    const auto sweep = NeckScan(scene, backwards);
+    const auto sweep = NeckScan(scene, {}, backwards);
     SegmentationOptions options{ sweep->PosedPixelSizeMm() };
     if (backwards)
     {
@@ -77,8 +64,8 @@ TEST(Segmentation, FollowsTheForkFromEitherEndAndFromABranch)
     }
     const auto found = SegmentArtery(*sweep, options);
     EXPECT_EQ(found.sweep->UsableFrames().size(), 60U);
-    EXPECT_LT(ContourErrorMm(scene, *sweep, found.contours, Boundary::Lumen), 0.2);
-    EXPECT_LT(ContourErrorMm(scene, *sweep, found.contours, Boundary::Wall), 0.25);
+    EXPECT_LT(ContourErrorMm(scene, *sweep, found.contours, Boundary::Lumen), 0.12);
+    EXPECT_LT(ContourErrorMm(scene, *sweep, found.contours, Boundary::Wall), 0.15);
     for (const auto & contour : found.contours)
     {
       const Vector3 centre = *sweep->frames[contour.frame].imageToWorld *
@@ -114,8 +101,11 @@ TEST(Segmentation, NamesTheSeedOfASecondRoundLumen)
 {
   const auto found = SegmentArtery(*FrameWith({ { { 80, 120 }, { 22, 22 }, 160 }, { { 140, 120 }, { 22, 22 }, 150 } }),
                                    { { 0.15, 0.15 } });
-  EXPECT_LT((CentroidOf(found.contours[0].points) - Vector2(80, 120)).norm(), 2);
-  EXPECT_THAT(found.sweep->warnings, ElementsAre(HasSubstr("--seed 0,140,120")));
+  const Vector2 taken = CentroidOf(found.contours[0].points);
+  EXPECT_NEAR(std::abs(taken.x() - 110), 30, 2);
+  ASSERT_THAT(found.sweep->warnings, ElementsAre(HasSubstr("--seed 0,")));
+  const std::string & warning = found.sweep->warnings[0];
+  EXPECT_NEAR(std::stod(warning.substr(warning.find("--seed 0,") + 9)), 220 - taken.x(), 3);
 }
 
 TEST(Segmentation, SlicesAVolumeAcrossItsArtery)
@@ -124,6 +114,27 @@ TEST(Segmentation, SlicesAVolumeAcrossItsArtery)
   const Grid alongX{ { 60, 80, 80 }, Vector3::Constant(0.25), { 10, 5, 0 }, RotationBy({ 0, Radians(-90), 0 }) };
   EXPECT_NEAR(std::abs(NormalOf(*SliceAcrossArtery(*TrueVolume(scene, {}, alongX))->frames[0].imageToWorld).z()), 1,
               1e-6);
+}
+
+TEST(Segmentation, SlicesAVolumeAsItsStoredContoursWere)
+{
+  // A ball is as round from every side, so only the contours can tell how it was sliced. It lies off the middle.
+  const Grid grid{ { 80, 80, 80 }, Vector3::Constant(0.3), Vector3::Zero(), Matrix3::Identity() };
+  const Vector3 centre(7, 10, 16);
+  Scene scene = SpeckleBlockScene();
+  scene.parts = { { "ball", [=](const Vector3 & point) { return (point - centre).norm() - 3; }, {} } };
+  const auto volume = TrueVolume(scene, {}, grid);
+  // Along x, the columns run along y x x = -z from the volume's far end, and the rows along y.
+  const std::vector<Contour> alongX{ { 23, Artery::Common, Boundary::Lumen,
+                                       CircleAt({ 79 - 16 / 0.3, 10 / 0.3 }, 10) } };
+  const std::vector<Contour> alongZ{ { 53, Artery::Common, Boundary::Lumen, CircleAt({ 7 / 0.3, 10 / 0.3 }, 10) } };
+  EXPECT_NEAR(NormalOf(*SliceAcrossArtery(*volume, alongX)->frames[0].imageToWorld).x(), 1, 1e-6);
+  EXPECT_NEAR(NormalOf(*SliceAcrossArtery(*volume, alongZ)->frames[0].imageToWorld).z(), 1, 1e-6);
+}
+
+TEST(Segmentation, RefusesPixelsThatCannotShowAnArtery)
+{
+  EXPECT_THAT(ErrorOf([] { SegmentArtery(*FrameWith({}), { { 15, 15 } }); }), HasSubstr("Check the pixel size"));
 }
 
 TEST(Segmentation, InventsNoLumenInAnOcclusion)

@@ -1,0 +1,118 @@
+#include "sonoArteryOutliner.h"
+#include "sonoUNet.h"
+#include "sonoVesselModel.h"
+
+namespace sono
+{
+namespace
+{
+// As in Training/tasks.py.
+constexpr double outlinerPixelMm = 0.15;
+constexpr double widestRadiusPixels = 28;
+constexpr int outlinerSide = 96;
+constexpr int outlinerChannels = 3;
+
+constexpr int outlineRays = 48;
+
+/** For each pixel, the probabilities that it lies within the wall and within the lumen. */
+std::array<Plane, 2> ProbabilitiesIn(const ArteryImages & images, std::size_t image, const ImageWindow & window)
+{
+  static const UNet network(outlinerWeights);
+  const FeatureMaps input = images.Cut(image, window, outlinerChannels);
+  const FeatureMaps straight = network.Run(input);
+  const FeatureMaps mirrored = network.Run(Mirrored(input));
+  std::array<Plane, 2> inside;
+  for (int boundary = 0; boundary < 2; ++boundary)
+  {
+    // Each of the network's cells answers for 2 x 2 pixels.
+    const auto at = [&](const FeatureMaps & maps, int column, int row)
+    { return ProbabilityOf(maps.At(column / 2, row / 2)[4 * boundary + 2 * (row % 2) + column % 2]); };
+    inside[boundary] = Plane(outlinerSide, outlinerSide);
+    for (int row = 0; row < outlinerSide; ++row)
+    {
+      for (int column = 0; column < outlinerSide; ++column)
+      {
+        inside[boundary](column, row) = (at(straight, column, row) + at(mirrored, outlinerSide - 1 - column, row)) / 2;
+      }
+    }
+  }
+  ArrayOf(inside[1]) = ArrayOf(inside[1]).min(ArrayOf(inside[0]));
+  return inside;
+}
+
+/** Where rays from the centre first fall below the level, in pixels. */
+Polygon LevelCurve(const Plane & inside, const Vector2 & centre, float level)
+{
+  constexpr double step = 0.5, leastRadius = 1;
+  const auto at = [&](const Vector2 & pixel)
+  {
+    const bool within = pixel.minCoeff() > 0 && pixel.maxCoeff() < outlinerSide - 1;
+    return within ? Sample(inside, static_cast<float>(pixel.x()), static_cast<float>(pixel.y())) : 0;
+  };
+  Polygon corners;
+  for (int ray = 0; ray < outlineRays; ++ray)
+  {
+    const Vector2 way = DirectionAt(static_cast<double>(ray) / outlineRays);
+    double radius = 0;
+    float before = at(centre), after = before;
+    for (; after > level; radius += step)
+    {
+      before = std::exchange(after, at(centre + (radius + step) * way));
+    }
+    radius -= radius > 0 ? step * (level - after) / (before - after) : 0;
+    corners.emplace_back(centre + std::max(radius, leastRadius) * way);
+  }
+  return corners;
+}
+
+Outline OutlineOf(const Plane & inside, const ImageWindow & window)
+{
+  // The most inward place: a blur of a small lumen's width keeps it off the rim of a plateau.
+  constexpr double blurPixels = 4;
+  Eigen::Index likeliest = 0;
+  const Plane blurred = Blur(inside, blurPixels, blurPixels);
+  (ArrayOf(blurred) * ArrayOf(inside)).maxCoeff(&likeliest);
+  const float peak = inside.values[likeliest];
+  Polygon corners =
+    LevelCurve(inside, Eigen::Array2i(likeliest % outlinerSide, likeliest / outlinerSide).cast<double>(), peak / 2);
+  for (int round = 0; round < 2; ++round)
+  {
+    corners = LevelCurve(inside, CentroidOf(corners), peak / 2);
+  }
+
+  // Across an edge whose place has the standard deviation s, p (1 - p) sums to s / sqrt(pi). What is likely inside
+  // but was left out of the outline is in doubt too.
+  const double perimeter = std::numbers::pi * DiameterOf(corners);
+  const double openPixels = std::sqrt(std::numbers::pi) * (ArrayOf(inside) * (1 - ArrayOf(inside))).sum();
+  const double leftOutPixels = std::max(0.0, static_cast<double>((ArrayOf(inside) > 0.5F).count()) - AreaOf(corners));
+  const bool shows = peak > 0.5F;
+  const double uncertaintyMm = window.pixelMm * std::hypot(openPixels, leftOutPixels) / perimeter;
+  if (!shows)
+  {
+    corners = LevelCurve(inside, CentroidOf(corners), std::max(peak / 2, 0.1F));
+  }
+  std::ranges::for_each(corners, [&](Vector2 & corner) { corner = window.PlaceOf(corner); });
+  return { corners, uncertaintyMm, shows ? ConfidenceOf(uncertaintyMm * outlinerPixelMm / window.pixelMm) : 0 };
+}
+} // namespace
+
+ArteryOutlines OutlineArtery(const ArteryImages & images, std::size_t image, const Vector2 & centreMm, double radiusMm)
+{
+  constexpr double offCentreShare = 0.25; // of the radius; the network has seldom seen more
+  ArteryOutlines outlines{ image, {}, {} };
+  ImageWindow window{ centreMm, 0, Eigen::Array2i::Constant(outlinerSide) };
+  for (int round = 0; round < 2; ++round)
+  {
+    window.pixelMm = std::max(outlinerPixelMm * images.Scale(), radiusMm / widestRadiusPixels);
+    const auto [wall, lumen] = ProbabilitiesIn(images, image, window);
+    outlines = { image, OutlineOf(wall, window), OutlineOf(lumen, window) };
+    const Vector2 foundMm = CentroidOf(outlines.wall.cornersMm);
+    if ((foundMm - window.centreMm).norm() < offCentreShare * radiusMm)
+    {
+      break;
+    }
+    window.centreMm = foundMm;
+  }
+  return outlines;
+}
+} // namespace sono

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "sonoArteryImages.h"
+#include "sonoPolygon.h"
+
+namespace sono
+{
+struct Outline
+{
+  Polygon cornersMm;
+  double uncertaintyMm; // see Contour
+  double confidence;
+};
+
+struct ArteryOutlines
+{
+  std::size_t image;
+  Outline wall;
+  Outline lumen; // if none shows, a dot at its likeliest place, of confidence 0
+};
+
+/** Outlines the artery that lies about there. Near a fork, a branch's outline goes on through the other branch. It
+ * takes for granted that there is an artery, and where there is none the outlines are uncertain. */
+ArteryOutlines OutlineArtery(const ArteryImages & images, std::size_t image, const Vector2 & centreMm, double radiusMm);
+} // namespace sono

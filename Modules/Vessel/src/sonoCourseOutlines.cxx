@@ -1,0 +1,76 @@
+#include "sonoCourseOutlines.h"
+#include "sonoVesselModel.h"
+
+namespace sono
+{
+namespace
+{
+/** Nothing unless it is the vessel that was expected, in place and in size. */
+std::optional<ArteryOutlines> OutlineIfClear(const ArteryImages & images, std::size_t image, const Vector2 & centreMm,
+                                             double radiusMm)
+{
+  constexpr double mostShift = 0.5, mostGrowth = 0.25; // of the radius
+  const auto outlines = OutlineArtery(images, image, centreMm, radiusMm);
+  const Polygon & wall = outlines.wall.cornersMm;
+  const bool fits = (CentroidOf(wall) - centreMm).norm() < mostShift * radiusMm &&
+                    std::abs(DiameterOf(wall) / 2 - radiusMm) < mostGrowth * radiusMm &&
+                    images.Extent().contains(CentroidOf(wall));
+  return fits && outlines.wall.confidence >= doubtfulConfidence ? std::optional(outlines) : std::nullopt;
+}
+
+std::optional<ArteryOutlines> OutlineOnCourse(const ArteryImages & images, const Course & course, std::size_t image)
+{
+  const auto after = std::ranges::lower_bound(course, image, {}, &Sighting::image);
+  if (after->image == image)
+  {
+    const auto outlines = OutlineArtery(images, image, after->centreMm, after->radiusMm);
+    const Vector2 centreMm = CentroidOf(outlines.wall.cornersMm);
+    const bool fits = (centreMm - after->centreMm).norm() < after->radiusMm && images.Extent().contains(centreMm) &&
+                      outlines.wall.confidence > 0;
+    return fits ? std::optional(outlines) : std::nullopt;
+  }
+  const Sighting & before = after[-1];
+  const double share = static_cast<double>(image - before.image) / static_cast<double>(after->image - before.image);
+  return OutlineIfClear(images, image,
+                        (1 - share) * images.Carried(before.centreMm, before.image, image) +
+                          share * images.Carried(after->centreMm, after->image, image),
+                        std::lerp(before.radiusMm, after->radiusMm, share));
+}
+
+/** From the last of the outlines on, by this step. */
+void FollowOn(const ArteryImages & images, std::vector<ArteryOutlines> & outlines, int step, std::size_t stop)
+{
+  while (!outlines.empty() && outlines.back().image != stop)
+  {
+    const auto & [image, wall, lumen] = outlines.back();
+    const auto next =
+      OutlineIfClear(images, image + step, images.Carried(CentroidOf(wall.cornersMm), image, image + step),
+                     DiameterOf(wall.cornersMm) / 2);
+    if (!next)
+    {
+      return;
+    }
+    outlines.push_back(*next);
+  }
+}
+} // namespace
+
+std::vector<ArteryOutlines> OutlineCourse(const ArteryImages & images, const Course & course, std::size_t first,
+                                          std::size_t end, const Progress & progress)
+{
+  if (course.empty())
+  {
+    return {};
+  }
+  std::vector<std::optional<ArteryOutlines>> found(course.back().image + 1 - course.front().image);
+  ParallelFor(
+    found.size(), [&](std::size_t i) { found[i] = OutlineOnCourse(images, course, course.front().image + i); },
+    progress);
+  std::vector<ArteryOutlines> outlines;
+  std::for_each(found.rbegin(), found.rend(), [&](const auto & some) { some ? outlines.push_back(*some) : void(); });
+  FollowOn(images, outlines, -1, first);
+  std::ranges::reverse(outlines);
+  FollowOn(images, outlines, 1, end - 1);
+  return outlines;
+}
+} // namespace sono

@@ -1,0 +1,84 @@
+"""What each network is shown, and what it is to answer. The sizes are those of sonoArteryFinder.cxx and
+sonoArteryOutliner.cxx."""
+from typing import Any
+
+import numpy as np
+import torch
+from numpy.random import Generator
+from numpy.typing import NDArray
+from torch import Tensor, nn
+from torch.nn import functional
+
+from records import BLACK_SCORE, DISTANCE_UNIT_MM, LABEL_SIDE, LABEL_STEP_MM
+from windows import SIDE, Windows, sampled, smooth_noise, standardised, tensor_of
+
+FINDER_PIXEL_MM, USUAL_RADIUS_PIXELS, CORE_SHARE = 0.36, 9, 0.5
+OUTLINER_PIXEL_MM, WIDEST_RADIUS_PIXELS = 0.15, 28
+
+
+def answer(network: nn.Module, *channels: Tensor) -> Tensor:
+    with torch.autocast("cpu"):
+        maps = network(torch.cat(channels, 1).contiguous(memory_format=torch.channels_last))
+    return maps.float()
+
+
+def finder_loss(network: nn.Module, rng: Generator, records: NDArray[Any]) -> Tensor:
+    """For each cell: the log-odds that it lies in an artery's core, the way to its centre and its log radius."""
+    count = len(records)
+    sizes_mm = np.stack([records["columns"], records["rows"]], 1) * records["pixel_mm"][:, None]
+    pixels_mm = FINDER_PIXEL_MM * np.exp(rng.normal(0, 0.17, count))
+    windows = Windows.drawn(rng, records, sizes_mm / 2 + rng.normal(0, 4, (count, 2)), pixels_mm)
+    scores, known = windows.scores(rng, 2)
+    maps = answer(network, standardised(scores, known), known)
+
+    arteries = records["arteries"]
+    centres = tensor_of((np.linalg.inv(windows.to_mm)[:, None] @ (arteries[..., :2] - windows.centres_mm[:, None])[..., None]))
+    radii = tensor_of(arteries[..., 2] / pixels_mm[:, None] + 1e-3)[..., None, None]
+    steps = 2 * torch.arange(SIDE // 2) - (SIDE - 2) / 2
+    ways = centres[..., None] - torch.stack(torch.meshgrid(steps, steps, indexing="xy"))
+    shares = ways.square().sum(2).sqrt() / radii
+    first = shares[:, :1] < shares[:, 1:]
+    share = torch.minimum(shares[:, :1], shares[:, 1:])
+    way = torch.where(first, ways[:, 0], ways[:, 1]) / USUAL_RADIUS_PIXELS
+    radius = torch.where(first, radii[:, :1], radii[:, 1:]) / USUAL_RADIUS_PIXELS
+
+    # The rim of the core could be either, so it counts for neither.
+    weight = known[..., ::2, ::2] * ((share < CORE_SHARE) | (share > 1.5 * CORE_SHARE))
+    core = functional.binary_cross_entropy_with_logits(maps[:, :1], (share < CORE_SHARE).float(), reduction="none")
+    misfit = (maps[:, 1:] - torch.cat([way, radius.log()], 1)).abs().sum(1, keepdim=True)
+    near = known[..., ::2, ::2] * (share < 1.5 * CORE_SHARE)
+    return ((core * weight).sum() + (misfit * near).sum()) / (16 * count)
+
+
+def painted_flow(rng: Generator, lumen_mm: Tensor) -> Tensor:
+    """Colour Doppler in some windows. It spills over the wall or falls short, has holes, and shows in a vein too."""
+    flow = torch.zeros_like(lumen_mm)
+    chosen = np.flatnonzero(rng.random(len(flow)) < 0.14)
+    count = len(chosen)
+    if count:
+        spill_mm, ragged_mm = (tensor_of(values)[:, None, None, None] for values in
+                               (rng.normal(0, 0.25, count), rng.uniform(0.03, 0.25, count)))
+        shown = lumen_mm[chosen] + ragged_mm * smooth_noise(count, 16) < spill_mm
+        shown &= smooth_noise(count, 8) < tensor_of(rng.uniform(1, 5, count))[:, None, None, None]
+        flow[chosen] = (shown | ((smooth_noise(count, 4) > 1.1) & (lumen_mm[chosen] > 2.5))).float()
+    return flow
+
+
+def outliner_loss(network: nn.Module, rng: Generator, records: NDArray[Any]) -> Tensor:
+    """For each pixel: the log-odds that it lies within the wall of the artery in the middle, and within its lumen."""
+    count, artery = len(records), records["arteries"][:, 0]
+    pixels_mm = np.maximum(OUTLINER_PIXEL_MM * np.exp(rng.normal(0, 0.13, count)),
+                           artery[:, 2] * np.exp(rng.normal(0, 0.08, count)) / WIDEST_RADIUS_PIXELS)
+    off_centre_mm = 0.11 * artery[:, 2:] * rng.standard_t(5, (count, 2)).clip(-5, 5)
+    windows = Windows.drawn(rng, records, artery[:, :2] + off_centre_mm, pixels_mm)
+    scores, known = windows.scores(rng, 1)
+    places = (windows.places_mm() - tensor_of(artery[:, :2])[:, None, None]) * (2 / (LABEL_SIDE * LABEL_STEP_MM))
+    away_mm = DISTANCE_UNIT_MM * sampled(tensor_of(records["away"]), places)
+    flow = known * painted_flow(rng, away_mm[:, 1:])
+    scores = scores + flow * (BLACK_SCORE - scores)
+    maps = functional.pixel_shuffle(answer(network, standardised(scores, known), known, flow), 2)
+    # A narrow lumen has few pixels, and decides the stenosis.
+    lumen_radii = ((away_mm[:, 1:] < 0).sum((2, 3), keepdim=True) / np.pi).sqrt()
+    weight = torch.cat([torch.ones_like(lumen_radii), (16 / (lumen_radii + 1)).clamp(1, 2)], 1)
+    inside = functional.binary_cross_entropy_with_logits(maps, (away_mm < 0).float(), reduction="none")
+    return (inside * weight).sum() / (100 * count)

@@ -1,0 +1,77 @@
+"""Trains the finder or the outliner on files of records that prepare.py made, and writes its weights."""
+import argparse
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Callable
+
+import numpy as np
+import torch
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from network import UNet
+from records import RECORD
+from tasks import finder_loss, outliner_loss
+
+BATCH = 24
+
+
+@dataclass
+class Task:
+    inputs: int
+    outputs: int
+    widths: tuple[int, int, int, int]
+    loss: Callable[[torch.nn.Module, Generator, NDArray[Any]], torch.Tensor]
+    volunteer_share: float
+
+
+TASKS = {
+    "finder": Task(2, 4, (16, 32, 48, 64), finder_loss, 0.33),
+    "outliner": Task(3, 8, (16, 48, 64, 96), outliner_loss, 0.125),
+}
+
+
+def drawn(rng: Generator, files: list[NDArray[Any]], count: int) -> list[NDArray[Any]]:
+    sizes = np.array([len(file) for file in files])
+    return [files[i][rng.integers(sizes[i])][None] for i in rng.choice(len(files), count, p=sizes / sizes.sum())]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("task", choices=TASKS)
+    parser.add_argument("output", type=Path, help="the weights; a checkpoint goes beside them")
+    parser.add_argument("--simulated", type=Path, nargs="+", required=True)
+    parser.add_argument("--volunteers", type=Path, nargs="+", required=True)
+    parser.add_argument("--steps", type=int, required=True)
+    parser.add_argument("--start", type=Path, help="a checkpoint to go on from")
+    parser.add_argument("--seed", type=int, default=1)
+    options = parser.parse_args()
+    task, rng = TASKS[options.task], np.random.default_rng(options.seed)
+    torch.manual_seed(options.seed)
+    simulated, volunteers = ([np.memmap(path, RECORD, "r") for path in paths] for paths in (options.simulated, options.volunteers))
+
+    network = UNet(task.inputs, task.outputs, task.widths).to(memory_format=torch.channels_last)
+    torch.nn.init.constant_(network.head.bias[:1] if options.task == "finder" else network.head.bias, -3)
+    if options.start:
+        network.load_state_dict(torch.load(options.start))
+    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.03, betas=(0.9, 0.98))
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 4e-3, options.steps, pct_start=0.05, anneal_strategy="linear",
+                                                   cycle_momentum=False)
+    real, losses, start = round(BATCH * task.volunteer_share), [], time.monotonic()
+    for step in range(1, options.steps + 1):
+        loss = task.loss(network, rng, np.concatenate(drawn(rng, simulated, BATCH - real) + drawn(rng, volunteers, real)))
+        optimiser.zero_grad(set_to_none=True)
+        loss.backward()
+        torch.nn.utils.clip_grad_norm_(network.parameters(), 5)
+        optimiser.step()
+        schedule.step()
+        losses.append(loss.item())
+        if step % 500 == 0 or step == options.steps:
+            print(f"step {step}: loss {np.mean(losses[-500:]):.3f}, {time.monotonic() - start:.0f} s", flush=True)
+            torch.save(network.state_dict(), options.output.with_suffix(".checkpoint"))
+            network.write(options.output)
+
+
+if __name__ == "__main__":
+    main()
