@@ -118,6 +118,7 @@ bool ContourEditor::Correct(ImagePane::Touch touch, const Vector2 & pixel, const
   {
     contours[moved].points = contours[index].points;
     contours[moved].confidence = contours[moved].confidence ? std::optional(1.0) : std::nullopt;
+    contours[moved].uncertaintyMm.reset();
   }
   if (touch != ImagePane::Release)
   {

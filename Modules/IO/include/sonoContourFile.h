@@ -5,7 +5,7 @@
 
 namespace sono
 {
-/** The columns frame, vessel, boundary, column and row, and optionally shape and confidence. */
+/** The columns frame, vessel, boundary, column and row, and optionally shape, confidence and uncertainty_mm. */
 std::vector<Contour> ParseContourTable(const std::string & name, std::string_view text);
 
 void WriteContourTable(std::span<const Contour> contours, const Path & path);

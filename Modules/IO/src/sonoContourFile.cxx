@@ -48,6 +48,11 @@ std::vector<Contour> ParseContourTable(const std::string & name, std::string_vie
     contour.isEllipse =
       contour.isEllipse || (!table.Text(row, "shape").empty() && ChoiceIn(table, row, "shape", shapes));
     contour.confidence = table.Number(row, "confidence");
+    contour.uncertaintyMm = table.Number(row, "uncertainty_mm");
+    if (const double spreadMm = contour.uncertaintyMm.value_or(0); !std::isfinite(spreadMm) || spreadMm < 0)
+    {
+      table.Reject(row, "uncertainty_mm", "empty, or a length of 0 or more");
+    }
   }
   std::vector<Contour> contours;
   contours.reserve(found.size());
@@ -60,9 +65,9 @@ std::vector<Contour> ParseContourTable(const std::string & name, std::string_vie
 
 void WriteContourTable(std::span<const Contour> contours, const Path & path)
 {
-  const auto rounded = [](double value) { return std::round(100 * value) / 100; };
-  TableWriter table({ "frame", "vessel", "boundary", "column", "row", "shape", "confidence" });
-  for (const auto & [frame, artery, boundary, points, isEllipse, confidence] : contours)
+  const auto rounded = [](double value, double steps = 100) { return std::round(steps * value) / steps; };
+  TableWriter table({ "frame", "vessel", "boundary", "column", "row", "shape", "confidence", "uncertainty_mm" });
+  for (const auto & [frame, artery, boundary, points, isEllipse, confidence, uncertaintyMm] : contours)
   {
     for (const Vector2 & point : points)
     {
@@ -72,7 +77,8 @@ void WriteContourTable(std::span<const Contour> contours, const Path & path)
         .Add(rounded(point.x()))
         .Add(rounded(point.y()))
         .Add(isEllipse ? "ellipse" : "curve")
-        .Add(confidence ? std::optional(rounded(*confidence)) : std::nullopt);
+        .Add(confidence ? std::optional(rounded(*confidence)) : std::nullopt)
+        .Add(uncertaintyMm ? std::optional(rounded(*uncertaintyMm, 1000)) : std::nullopt);
     }
   }
   table.Write(path);
