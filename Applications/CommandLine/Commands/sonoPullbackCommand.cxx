@@ -1,3 +1,4 @@
+#include "sonoCatheter.h"
 #include "sonoCommand.h"
 #include "sonoGatingFlags.h"
 #include "sonoMeshFile.h"
@@ -22,17 +23,14 @@ namespace
 /** The image is the largest disc around the catheter, unless a mask says otherwise. */
 Sweep::Pointer WithinDisc(const Sweep * sweep, const Vector2 & centre, const Vector2 & pixelMm)
 {
-  const Rectangle & area = sweep->mask.bounds;
-  const Vector2 roomMm = (centre - Vector2(area.column, area.row))
-                           .cwiseMax(Vector2(area.column + area.columns - 1, area.row + area.rows - 1) - centre)
-                           .cwiseProduct(pixelMm);
+  const double fieldMm = FieldRadiusMm(*sweep, centre, pixelMm);
   Plane disc(sweep->Format().columns, sweep->Format().rows);
   for (int row = 0; row < disc.rows; ++row)
   {
     for (int column = 0; column < disc.columns; ++column)
     {
       disc(column, row) =
-        (Vector2(column, row) - centre).cwiseProduct(pixelMm).norm() <= roomMm.minCoeff() + pixelMm.x() / 2 ? 1 : 0;
+        (Vector2(column, row) - centre).cwiseProduct(pixelMm).norm() <= fieldMm + pixelMm.x() / 2 ? 1 : 0;
     }
   }
   return Apply<ClippingFilter>(sweep, { .mask = disc });
@@ -41,7 +39,8 @@ Sweep::Pointer WithinDisc(const Sweep * sweep, const Vector2 & centre, const Vec
 Sweep::Pointer Cleaned(Run & run, Sweep::Pointer sweep, const PullbackOptions & options)
 {
   const auto & arguments = run.arguments;
-  sweep = arguments.Has("mask") ? sweep : WithinDisc(sweep, options.centre, options.pixelSizeMm);
+  sweep = arguments.Has("mask") ? sweep->Copy() : WithinDisc(sweep, options.centre, options.pixelSizeMm);
+  RecordCatheter(sweep->EditRecording(), { options.centre, CatheterOf(*sweep).value_or(Catheter{}).ring });
   if (!arguments.Has("keep-ring"))
   {
     const auto filter = RingRemovalFilter::New();
@@ -139,8 +138,7 @@ void RunPullback(Run & run)
   options.centre = (centre ? clipped->recording->storedToImage * Vector3((*centre)[0], (*centre)[1], 0)
                            : clipped->mask.bounds.Centre())
                      .head<2>();
-  if (const Eigen::Array2i pixel = options.centre.array().max(-1).min(1e6).cast<int>();
-      !PixelMask{ clipped->mask.bounds }.Contains(pixel.x(), pixel.y()))
+  if (!IsInImage(*clipped, options.centre))
   {
     arguments.Reject("centre", "inside the image");
   }

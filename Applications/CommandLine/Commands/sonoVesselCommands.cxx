@@ -1,3 +1,4 @@
+#include "sonoCatheterFlag.h"
 #include "sonoCommand.h"
 #include "sonoContourFile.h"
 #include "sonoGatingFlags.h"
@@ -26,6 +27,7 @@ FlagGroup SegmentingFlags()
 {
   return { "Finding the artery",
            { { "seed", "FRAME,COLUMN,ROW", "A point in its lumen. Default: what looks most like an artery." },
+             CatheterFlag(),
              { "diameter", "MM", "Its usual size; half to twice this is looked for. Default: 6.6." },
              { "name", "CCA|ICA|ECA", "Of a vessel without a fork. NASCET needs an ICA. Default: CCA." },
              { "ica", "wider|narrower", "Which branch is the ICA. Default: wider." } } };
@@ -78,7 +80,7 @@ std::vector<Contour> FindContours(Run & run, const SweepInput & input, const Swe
     }
     options.seed = { static_cast<std::size_t>(frame), Vector2(&(*seed)[1]) };
   }
-  const auto found = SegmentArtery(sweep, options, run.ProgressBar("Segmenting"));
+  const auto found = SegmentArtery(*WithCatheter(arguments, sweep), options, run.ProgressBar("Segmenting"));
   run.Account(*found.sweep);
   std::vector<double> confidences;
   std::set<std::size_t> doubtful;
@@ -187,7 +189,7 @@ void RunVessel(Run & run)
 {
   const auto & arguments = run.arguments;
   const auto path = arguments.RequireOperands(1, "one sweep").front();
-  for (const char * flag : { "seed", "diameter", "name", "ica" })
+  for (const char * flag : { "seed", "diameter", "name", "ica", "catheter" })
   {
     arguments.RejectTogether("contours", flag);
   }

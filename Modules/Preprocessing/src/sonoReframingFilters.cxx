@@ -1,4 +1,5 @@
 #include "sonoReframingFilters.h"
+#include "sonoCatheter.h"
 #include "sonoError.h"
 #include "sonoLimits.h"
 #include "sonoTracking.h"
@@ -22,6 +23,10 @@ void Reframe(Sweep & sweep, double factor, const Vector2 & shift)
   }
   Recording & recording = sweep.EditRecording();
   recording.storedToImage = oldToNew * recording.storedToImage;
+  if (const auto catheter = CatheterOf(sweep))
+  {
+    RecordCatheter(recording, { factor * catheter->centre + shift, catheter->ring });
+  }
   if (recording.pixelSizeMm)
   {
     *recording.pixelSizeMm /= factor;

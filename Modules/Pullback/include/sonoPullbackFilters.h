@@ -9,11 +9,12 @@ struct RingRemovalOptions
 {
   Vector2 centre = Vector2::Zero(); // the catheter's pixel
   Vector2 pixelSizeMm = Vector2::Zero();
-  std::optional<double> radiusMm = std::nullopt; // of the ring's outer edge; by default it is found, up to 1.5 mm
+  std::optional<double> radiusMm = std::nullopt; // of the ring's outer edge; by default it is found
 };
 
 /** Replaces the catheter's bright ring, and all within it, by the grey of blood. The ring's outer half takes the grey
- * just beyond it, so a wall that touches it stays whole. Warns if there is no ring. */
+ * just beyond it, so a wall that touches it stays whole. Warns if there is no ring. Records the catheter with the
+ * sweep: see CatheterOf(). */
 class RingRemovalFilter : public WithOptions<SweepFilter, RingRemovalOptions>
 {
 public:

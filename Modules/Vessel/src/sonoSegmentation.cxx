@@ -1,6 +1,7 @@
 #include "sonoSegmentation.h"
 #include "sonoArteryChoice.h"
 #include "sonoArteryDetector.h"
+#include "sonoCatheterSegmentation.h"
 #include "sonoError.h"
 #include "sonoLumenTracker.h"
 #include "sonoStatistics.h"
@@ -84,6 +85,10 @@ double UsualRadiusOf(const std::vector<RadialContour> & walls)
 
 Segmentation SegmentArtery(const Sweep & sweep, const SegmentationOptions & options, const Progress & progress)
 {
+  if (const auto catheter = CatheterOf(sweep))
+  {
+    return SegmentAroundCatheter(sweep, *catheter, options, progress);
+  }
   sweep.RequirePictures();
   const ArteryImages images(sweep, options.pixelSizeMm);
   progress(0.2);
