@@ -128,7 +128,7 @@ bool StandsStill(const Plane & circles, const BrightBand & band)
   constexpr int turn = 3;                // angles: 12 degrees, which is more than a grain of speckle
   constexpr double quietShare = 1.0 / 3; // a wall that touches the ring may disturb the rest of it
   constexpr double alikeShare = 0.15;    // of the tissue, nearest in grey
-  constexpr double mostOfSpeckle = 0.6;  // speckle gives about 1, and the one real ring that was seen 0.12
+  constexpr double mostOfSpeckle = 0.4;  // speckle gives about 1, and the one real ring that was seen 0.12
   const int shift = circles.columns / ringAngles / 2 * ringAngles + turn;
   const auto forPairsOn = [&](int radius, const auto & visit)
   {
@@ -188,10 +188,11 @@ std::optional<CatheterRing> FindCatheterRing(const Sweep & sweep, const Vector2 
     {
       continue; // a mark that the scanner draws
     }
-    // A ring that flickers is still no wall, if it has a catheter's size and the wall comes after it.
-    const auto beyond = std::span(middle).subspan(std::min<std::size_t>(2 * band.last, middle.size() - 1));
-    const bool beforeTheWall =
-      !ring && candidate.surfaceMm <= thickestCatheterMm && std::ranges::max(beyond) > band.halfHeight;
+    // A ring that flickers is still no wall, if it has a catheter's size, and a wall of its brightness comes after it.
+    const float wall =
+      std::ranges::max(std::span(middle).subspan(std::min<std::size_t>(2 * band.last, middle.size() - 1)));
+    const bool beforeTheWall = !ring && candidate.surfaceMm <= thickestCatheterMm && wall > band.halfHeight &&
+                               middle[band.crest] > wall - leastRingHeight;
     if ((ring && candidate.surfaceMm > nextRingWithin * ring->edgeMm) || !(beforeTheWall || StandsStill(circles, band)))
     {
       break;

@@ -44,14 +44,23 @@ Plane LumenCostsOf(const Plane & tissue)
   return costs;
 }
 
-Sightings LumenSightingsAt(const Rays & rays, const Plane & tissue, const Signal & places)
+/** The tissue in the images before and after one, and how far the lumen usually moves on the way there. */
+struct Neighbours
+{
+  std::vector<Plane> tissues;
+  double driftCells = 0;
+};
+
+Sightings LumenSightingsAt(const Rays & rays, const Plane & tissue, const Neighbours & neighbours,
+                           const Signal & places)
 {
   // Speckle alone makes steps up to the first of these, and a plain border the second.
   constexpr double chanceStep = 0.15, clearStep = 0.55;
   constexpr double spreadCells = 1.5; // half of the axial resolution
   // Tissue at the ring's edge is taken to touch the catheter. A lumen that does so all around is doubtful.
   constexpr double clarityUnderRing = 0.4;
-  const auto & [surfaceMm, edgeMm] = rays.Ring();
+  // A neighbour's sighting has the variance of the drift too. Each of the two gives half.
+  const double neighbourWeight = 0.5 / (1 + std::pow(neighbours.driftCells / spreadCells, 2));
   Sightings sightings{ rays.RadiiMmAt(places), Signal(rayCount),
                        Signal::Constant(rayCount, spreadCells * rays.CellMm()) };
   for (int ray = 0; ray < rayCount; ++ray)
@@ -60,15 +69,20 @@ Sightings LumenSightingsAt(const Rays & rays, const Plane & tissue, const Signal
     sightings.clarity[ray] = Ramp(StepAt(RayMeans(tissue, ray), place), chanceStep, clearStep);
     if (place < spreadCells)
     {
-      sightings.radiiMm[ray] = surfaceMm;
+      sightings.radiiMm[ray] = rays.Ring().surfaceMm;
       sightings.clarity[ray] *= clarityUnderRing;
+      continue;
+    }
+    for (const Plane & other : neighbours.tissues)
+    {
+      sightings.borrowed[ray] += neighbourWeight * Ramp(StepAt(RayMeans(other, ray), place), chanceStep, clearStep);
     }
   }
   return sightings;
 }
 
 /** A search about the catheter prefers circles about it. So it is done again along the course that it found. */
-Outline LumenOf(const Rays & rays, const Plane & tissue, const Plane & costs)
+Outline LumenOf(const Rays & rays, const Plane & tissue, const Plane & costs, const Neighbours & neighbours = {})
 {
   constexpr int searches = 3;
   // The chords between the corners must clear the catheter too.
@@ -77,7 +91,8 @@ Outline LumenOf(const Rays & rays, const Plane & tissue, const Plane & costs)
   for (int search = 0; search < searches; ++search)
   {
     const Signal places = CheapestLoop(costs, rays.Ring().edgeMm / rays.CellMm(), rays.PlacesAt(lumen.radiiMm).max(0));
-    lumen = FitOutline(LumenSightingsAt(rays, tissue, places), lumenRoughness, Signal::Constant(rayCount, leastMm));
+    lumen = FitOutline(LumenSightingsAt(rays, tissue, neighbours, places), lumenRoughness,
+                       Signal::Constant(rayCount, leastMm));
   }
   return lumen;
 }
@@ -178,7 +193,16 @@ std::vector<Outline> FitLumens(const Rays & rays, const BloodModel & blood, cons
   const auto fit = [&](const BloodModel & model, std::size_t image)
   {
     const auto costsOf = [&](std::size_t other) { return LumenCostsOf(model.TissueIn(rays.RanksOf(other))); };
-    return LumenOf(rays, model.TissueIn(rays.RanksOf(image)), CoupledCosts(costsOf, image, rays.Count(), driftCells));
+    Neighbours neighbours{ {}, driftCells };
+    for (const std::size_t other : { image - 1, image + 1 })
+    {
+      if (other < rays.Count())
+      {
+        neighbours.tissues.push_back(model.TissueIn(rays.RanksOf(other)));
+      }
+    }
+    return LumenOf(rays, model.TissueIn(rays.RanksOf(image)), CoupledCosts(costsOf, image, rays.Count(), driftCells),
+                   neighbours);
   };
   std::vector<Outline> lumens(rays.Count());
   ParallelFor(

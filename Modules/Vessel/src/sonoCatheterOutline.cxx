@@ -87,7 +87,8 @@ Outline FitOutline(const Sightings & sightings, double roughness, const Signal &
   const double radiusMm = DiameterOf(points) / 2;
   Outline outline{ sightings.radiiMm.max(leastMm) };
   Signal shares = outline.radiiMm / outline.radiiMm.sum();
-  Signal trust = sightings.clarity;
+  const Signal credit = sightings.clarity.max(sightings.borrowed);
+  Signal agreement = Signal::Ones(rayCount);
   Polygon curve = points;
   for (const double ease : easing)
   {
@@ -98,7 +99,8 @@ Outline FitOutline(const Sightings & sightings, double roughness, const Signal &
     for (int ray = 0; ray < rayCount; ++ray)
     {
       const Series & wave = waves.emplace_back(WavesTowards(points[ray] - centre));
-      const double weight = independentSightings * shares[ray] * trust[ray] / std::pow(sightings.spreadMm[ray], 2);
+      const double weight =
+        independentSightings * shares[ray] * credit[ray] * agreement[ray] / std::pow(sightings.spreadMm[ray], 2);
       precision += weight * wave * wave.transpose();
       pull += weight * (points[ray] - centre).norm() * wave;
     }
@@ -108,14 +110,14 @@ Outline FitOutline(const Sightings & sightings, double roughness, const Signal &
     for (int ray = 0; ray < rayCount; ++ray)
     {
       const double offMm = (points[ray] - centre).norm() - series.dot(waves[ray]);
-      trust[ray] = sightings.clarity[ray] * Biweight(offMm, strayShare * radiusMm + sightings.spreadMm[ray]);
+      agreement[ray] = Biweight(offMm, strayShare * radiusMm + sightings.spreadMm[ray]);
       const auto crossingsMm = CrossingsOf(curve, Vector2::Zero(), DirectionOfRay(ray));
       outline.radiiMm[ray] = std::max(crossingsMm.empty() ? 0 : crossingsMm.back(), leastMm[ray]);
     }
     shares = LengthSharesOf(outline.radiiMm);
     outline.uncertaintyMm = std::sqrt(factors.solve(Series::Unit(0))[0]);
   }
-  outline.confidence = std::min(1.0, (shares * trust).sum());
+  outline.confidence = std::min(1.0, (shares * sightings.clarity * agreement).sum());
   return outline;
 }
 } // namespace sono::intravascular

@@ -8,8 +8,9 @@ namespace sono::intravascular
 struct Sightings
 {
   Signal radiiMm;
-  Signal clarity;  // from 0, where the border is hidden, to 1
-  Signal spreadMm; // the standard deviation of a clear one
+  Signal clarity;                           // from 0, where the border is hidden, to 1
+  Signal spreadMm;                          // the standard deviation of a clear one
+  Signal borrowed = Signal::Zero(rayCount); // clarity that other images lend; it shapes a curve, and adds no confidence
 };
 
 /** A border in one image. */

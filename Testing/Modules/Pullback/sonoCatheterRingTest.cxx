@@ -54,7 +54,33 @@ TEST(CatheterRing, DoesNotTakeInAWallThatLiesCloseAllAround)
 
 TEST(CatheterRing, IsNotAWallAroundTheCentre)
 {
-  EXPECT_FALSE(RingIn({ .frames = 3, .rings = 0, .lumenMm = 1.5, .offCentre = 0, .outsideDb = -22 }));
+  for (unsigned seed = 1; seed <= 4; ++seed)
+  {
+    EXPECT_FALSE(RingIn({ .frames = 3, .seed = seed, .rings = 0, .lumenMm = 1.5, .offCentre = 0, .outsideDb = -22 }));
+  }
+}
+
+TEST(CatheterRing, MayFlickerIfTheWallComesAfterIt)
+{
+  const CatheterScene scene{ .frames = 3 };
+  auto pictures = scene.Pictures();
+  ForSeeds(1,
+           [&](std::mt19937 & random)
+           {
+             for (Plane & picture : pictures)
+             {
+               for (int row = 85; row <= 115; ++row)
+               {
+                 for (float & grey : std::span(picture.Row(row) + 85, 31))
+                 {
+                   grey += grey > 180 ? static_cast<float>(Uniform(random, -40, 40)) : 0;
+                 }
+               }
+             }
+           });
+  const auto ring =
+    FindCatheterRing(*CatheterScene::SweepOf(pictures, PixelType::Float), scene.Centre(), scene.PixelSizeMm());
+  EXPECT_NEAR(ring.value_or(CatheterRing{}).surfaceMm, 0.5, 0.05);
 }
 
 TEST(CatheterRing, DoesNotDependOnTheGreyMap)

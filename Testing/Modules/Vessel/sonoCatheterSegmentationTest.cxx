@@ -132,14 +132,14 @@ TEST(CatheterFit, IsLessSureInAShadow)
 
 TEST(CatheterFit, TakesAHiddenBorderFromTheFramesBeside)
 {
-  // The middle frame has lost a third of its border, and shows an echo further out there.
+  // The middle frame has lost nearly half of its picture.
   const CatheterScene scene{ .frames = 5, .seed = 21, .offCentre = 0 };
   auto pictures = scene.Pictures();
   for (int row = 0; row < 201; ++row)
   {
-    for (int column = 115; column < 201; ++column)
+    for (int column = 104; column < 201; ++column)
     {
-      pictures[2](column, row) = std::hypot(column - 100, row - 100) < 42 ? 100.0F : 135.0F;
+      pictures[2](column, row) = 0;
     }
   }
   const auto offMm = [&](std::span<const Plane> some, std::size_t contour)
@@ -149,7 +149,7 @@ TEST(CatheterFit, TakesAHiddenBorderFromTheFramesBeside)
     return MmOffOval(found.contours.at(contour), scene.LumenIn(2), scene);
   };
   EXPECT_LT(offMm(pictures, 5), 0.1);
-  EXPECT_GT(offMm(std::span(pictures).subspan(2, 1), 1), 0.1);
+  EXPECT_LT(offMm(pictures, 5), offMm(std::span(pictures).subspan(2, 1), 1) / 2);
 }
 
 TEST(CatheterFit, FollowsAJumpInTheSweep)
