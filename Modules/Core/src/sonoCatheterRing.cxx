@@ -128,7 +128,7 @@ bool StandsStill(const Plane & circles, const BrightBand & band)
   constexpr int turn = 3;                // angles: 12 degrees, which is more than a grain of speckle
   constexpr double quietShare = 1.0 / 3; // a wall that touches the ring may disturb the rest of it
   constexpr double alikeShare = 0.15;    // of the tissue, nearest in grey
-  constexpr double mostOfSpeckle = 0.4;  // speckle gives about 1, and the one real ring that was seen 0.12
+  constexpr double mostOfSpeckle = 0.4;  // speckle gives about 1, and the one real ring that was seen 0.1 to 0.25
   const int shift = circles.columns / ringAngles / 2 * ringAngles + turn;
   const auto forPairsOn = [&](int radius, const auto & visit)
   {
@@ -167,6 +167,7 @@ std::optional<CatheterRing> FindCatheterRing(const Sweep & sweep, const Vector2 
 {
   constexpr int mostCircles = 400;
   constexpr double nextRingWithin = 2; // an echo of an echo lies at twice its radius
+  constexpr double markPixels = 4;     // the radius of a dot or a small cross
   RequirePositive(pixelSizeMm.minCoeff(), "The pixel size");
   const double fieldMm = FieldRadiusMm(sweep, centre, pixelSizeMm);
   const double stepMm = std::max(pixelSizeMm.minCoeff() / 2, fieldMm / mostCircles);
@@ -177,14 +178,14 @@ std::optional<CatheterRing> FindCatheterRing(const Sweep & sweep, const Vector2 
     std::ranges::transform(profile, profile.begin(), [&](float grey) { return std::isnan(grey) ? 0 : ranks.Of(grey); });
     return profile;
   };
-  const auto middle = ranksAt(0.5);
+  const auto floor = ranksAt(ringFloorShare), middle = ranksAt(0.5), ceiling = ranksAt(1 - ringFloorShare);
 
   std::optional<CatheterRing> ring;
-  for (const BrightBand & band : BrightBandsOf(ranksAt(ringFloorShare)))
+  for (const BrightBand & band : BrightBandsOf(floor))
   {
     const CatheterRing candidate{ (band.first + band.last) / 2.0 * stepMm,
                                   (band.last + 0.5) * stepMm + pixelSizeMm.maxCoeff() };
-    if ((band.last + 1) * stepMm < thinnestCatheterMm)
+    if ((band.last + 1) * stepMm < std::max(thinnestCatheterMm, markPixels * pixelSizeMm.maxCoeff()))
     {
       continue; // a mark that the scanner draws
     }
@@ -193,7 +194,12 @@ std::optional<CatheterRing> FindCatheterRing(const Sweep & sweep, const Vector2 
       std::ranges::max(std::span(middle).subspan(std::min<std::size_t>(2 * band.last, middle.size() - 1)));
     const bool beforeTheWall = !ring && candidate.surfaceMm <= thickestCatheterMm && wall > band.halfHeight &&
                                middle[band.crest] > wall - leastRingHeight;
-    if ((ring && candidate.surfaceMm > nextRingWithin * ring->edgeMm) || !(beforeTheWall || StandsStill(circles, band)))
+    // Across a blank gap, what came before was a larger mark inside the catheter.
+    const auto gap =
+      static_cast<std::size_t>(ring ? std::min<double>((ring->edgeMm / stepMm + band.first) / 2, band.first) : 0);
+    const bool tooFar =
+      ring && candidate.surfaceMm > nextRingWithin * ring->edgeMm && ceiling[gap] - floor[gap] >= leastRingHeight;
+    if (tooFar || !(beforeTheWall || StandsStill(circles, band)))
     {
       break;
     }

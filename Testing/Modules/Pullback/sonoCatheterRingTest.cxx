@@ -60,6 +60,24 @@ TEST(CatheterRing, IsNotAWallAroundTheCentre)
   }
 }
 
+TEST(CatheterRing, IsNotAMarkAtTheCentre)
+{
+  const CatheterScene scene{ .frames = 3, .fieldMm = 20, .pixelMm = 0.2, .catheterMm = 4, .lumenMm = 9 };
+  for (const int half : { 1, 5 })
+  {
+    auto pictures = scene.Pictures();
+    for (Plane & picture : pictures)
+    {
+      for (int row = 100 - half; row <= 100 + half; ++row)
+      {
+        RowOf(picture, row).segment(100 - half, 2 * half + 1) = 255;
+      }
+    }
+    const auto ring = FindCatheterRing(*CatheterScene::SweepOf(pictures), scene.Centre(), scene.PixelSizeMm());
+    EXPECT_NEAR(ring.value_or(CatheterRing{}).surfaceMm, 4, 0.2);
+  }
+}
+
 TEST(CatheterRing, MayFlickerIfTheWallComesAfterIt)
 {
   const CatheterScene scene{ .frames = 3 };
