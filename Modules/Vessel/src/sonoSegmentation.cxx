@@ -1,4 +1,5 @@
 #include "sonoSegmentation.h"
+#include "sonoCatheterSegmentation.h"
 #include "sonoCourseOutlines.h"
 #include "sonoError.h"
 #include "sonoStatistics.h"
@@ -130,6 +131,10 @@ std::vector<Contour> ContoursOf(const ArteryImages & images, const PartOutlines 
 Segmentation SegmentArtery(const Sweep & sweep, const SegmentationOptions & options, const Progress & progress)
 {
   constexpr double leastArteryProbability = 0.3; // chosen on the Ultrasonix frames
+  if (const auto catheter = CatheterOf(sweep))
+  {
+    return SegmentAroundCatheter(sweep, *catheter, options, progress);
+  }
   sweep.RequirePictures();
   const ArteryImages images(sweep, options.pixelSizeMm, options.usualRadiusMm);
   std::vector<std::vector<Sighting>> sightings(images.Count());
