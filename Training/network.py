@@ -34,7 +34,8 @@ class UNet(nn.Module):
         super().__init__()
         halving = [Layer(inputs, widths[0], 4, 2)] + [Layer(a, b, 2, 2) for a, b in zip(widths, widths[1:])]
         self.down = nn.ModuleList(nn.ModuleList([h, Layer(w, w), Layer(w, w)]) for h, w in zip(halving, widths))
-        self.up = nn.ModuleList(nn.ModuleList([Layer(b, a, 1), Layer(a, a)]) for a, b in zip(widths[-2::-1], widths[::-1]))
+        widening = zip(widths[::-1], widths[-2::-1])
+        self.up = nn.ModuleList(nn.ModuleList([Layer(a, b, 1), Layer(b, b)]) for a, b in widening)
         self.head = nn.Conv2d(widths[0], outputs, 3, padding=1)
 
     def forward(self, maps: Tensor) -> Tensor:
@@ -49,7 +50,8 @@ class UNet(nn.Module):
 
     def write(self, path: Path) -> None:
         """The version, then each convolution in the order of its use: its outputs, inputs, size and stride as 16-bit
-        integers, its biases, and its weights by row, column, input and output as 16-bit floats. All is little-endian."""
+        integers, its biases, and its weights by row, column, input and output as 16-bit floats. All is
+        little-endian."""
         layers = [layer.folded() for level in (*self.down, *self.up) for layer in level]
         with path.open("wb") as file:
             file.write(struct.pack("<H", FORMAT_VERSION))

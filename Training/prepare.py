@@ -38,12 +38,13 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     rng = np.random.default_rng(options.seed)
-    records = volunteer_records(rng, options.volunteers, options.variants) if options.volunteers else simulated_records()
+    folder = options.volunteers
+    records = volunteer_records(rng, folder, options.variants) if folder else simulated_records()
     with options.output.open("wb") as output:
         for record in records:
             stored, pixel_mm = record["grey"][:record["rows"], :record["columns"]], float(record["pixel_mm"])
             grey = stored.astype(np.float32) / 255
-            if rng.random() < (0.4 if options.volunteers else 0.75):
+            if rng.random() < (0.4 if folder else 0.75):
                 grey = unevenly_lit(rng, grey, pixel_mm, record["arteries"][0])
             stored[:] = packed(normal_scores(displayed(rng, filtered(rng, grey, pixel_mm))))
             output.write(record.tobytes())

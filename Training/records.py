@@ -1,4 +1,6 @@
 """The record of one labelled frame, as sonoTrainingFrames.cxx writes it, and the greys that the networks see."""
+from typing import TypeAlias
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
@@ -18,7 +20,7 @@ RECORD = np.dtype([
 # As in sonoGreyScores.cxx.
 BLACK_SCORE, RAREST_SHARE = -3.0, 0.004
 
-Picture = NDArray[np.float32]
+Picture: TypeAlias = NDArray[np.float32]
 
 
 def normal_scores(grey: NDArray[np.uint8]) -> Picture:

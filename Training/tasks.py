@@ -32,7 +32,8 @@ def finder_loss(network: nn.Module, rng: Generator, records: NDArray[Any]) -> Te
     maps = answer(network, standardised(scores, known), known)
 
     arteries = records["arteries"]
-    centres = tensor_of((np.linalg.inv(windows.to_mm)[:, None] @ (arteries[..., :2] - windows.centres_mm[:, None])[..., None]))
+    offsets_mm = arteries[..., :2] - windows.centres_mm[:, None]
+    centres = tensor_of(np.linalg.inv(windows.to_mm)[:, None] @ offsets_mm[..., None])
     radii = tensor_of(arteries[..., 2] / pixels_mm[:, None] + 1e-3)[..., None, None]
     steps = 2 * torch.arange(SIDE // 2) - (SIDE - 2) / 2
     ways = centres[..., None] - torch.stack(torch.meshgrid(steps, steps, indexing="xy"))
@@ -53,15 +54,25 @@ def finder_loss(network: nn.Module, rng: Generator, records: NDArray[Any]) -> Te
 def painted_flow(rng: Generator, lumen_mm: Tensor) -> Tensor:
     """Colour Doppler in some windows. It spills over the wall or falls short, has holes, and shows in a vein too."""
     flow = torch.zeros_like(lumen_mm)
-    chosen = np.flatnonzero(rng.random(len(flow)) < 0.14)
+    chosen = np.flatnonzero(rng.random(len(flow)) < 0.16)
     count = len(chosen)
     if count:
         spill_mm, ragged_mm = (tensor_of(values)[:, None, None, None] for values in
                                (rng.normal(0, 0.25, count), rng.uniform(0.03, 0.25, count)))
         shown = lumen_mm[chosen] + ragged_mm * smooth_noise(count, 16) < spill_mm
-        shown &= smooth_noise(count, 8) < tensor_of(rng.uniform(1, 5, count))[:, None, None, None]
+        shown &= smooth_noise(count, 8) < tensor_of(rng.uniform(1.1, 5, count))[:, None, None, None]
         flow[chosen] = (shown | ((smooth_noise(count, 4) > 1.1) & (lumen_mm[chosen] > 2.5))).float()
     return flow
+
+
+def with_invisible_plaque(rng: Generator, scores: Tensor, away_mm: Tensor, flow: Tensor) -> Tensor:
+    """Makes the plaque look like blood in half of the windows with flow. Else the network has no need of the flow."""
+    for i in np.flatnonzero(flow.flatten(1).any(1).numpy() & (rng.random(len(flow)) < 0.5)):
+        blood = scores[i, 0][away_mm[i, 1] < -0.4]
+        if len(blood) > 1:
+            inside = (-away_mm[i, 0] / 0.3).clamp(0, 1)
+            scores[i, 0] += inside * (blood[torch.randint(len(blood), inside.shape)] - scores[i, 0])
+    return scores
 
 
 def outliner_loss(network: nn.Module, rng: Generator, records: NDArray[Any]) -> Tensor:
@@ -75,6 +86,7 @@ def outliner_loss(network: nn.Module, rng: Generator, records: NDArray[Any]) -> 
     places = (windows.places_mm() - tensor_of(artery[:, :2])[:, None, None]) * (2 / (LABEL_SIDE * LABEL_STEP_MM))
     away_mm = DISTANCE_UNIT_MM * sampled(tensor_of(records["away"]), places)
     flow = known * painted_flow(rng, away_mm[:, 1:])
+    scores = with_invisible_plaque(rng, scores, away_mm, flow)
     scores = scores + flow * (BLACK_SCORE - scores)
     maps = functional.pixel_shuffle(answer(network, standardised(scores, known), known, flow), 2)
     # A narrow lumen has few pixels, and decides the stenosis.

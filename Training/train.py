@@ -49,18 +49,20 @@ def main() -> None:
     options = parser.parse_args()
     task, rng = TASKS[options.task], np.random.default_rng(options.seed)
     torch.manual_seed(options.seed)
-    simulated, volunteers = ([np.memmap(path, RECORD, "r") for path in paths] for paths in (options.simulated, options.volunteers))
+    simulated = [np.memmap(path, RECORD, "r") for path in options.simulated]
+    volunteers = [np.memmap(path, RECORD, "r") for path in options.volunteers]
 
     network = UNet(task.inputs, task.outputs, task.widths).to(memory_format=torch.channels_last)
     torch.nn.init.constant_(network.head.bias[:1] if options.task == "finder" else network.head.bias, -3)
     if options.start:
         network.load_state_dict(torch.load(options.start))
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.03, betas=(0.9, 0.98))
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 4e-3, options.steps, pct_start=0.05, anneal_strategy="linear",
-                                                   cycle_momentum=False)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(
+        optimiser, 4e-3, options.steps, pct_start=0.05, anneal_strategy="linear", cycle_momentum=False)
     real, losses, start = round(BATCH * task.volunteer_share), [], time.monotonic()
     for step in range(1, options.steps + 1):
-        loss = task.loss(network, rng, np.concatenate(drawn(rng, simulated, BATCH - real) + drawn(rng, volunteers, real)))
+        batch = np.concatenate(drawn(rng, simulated, BATCH - real) + drawn(rng, volunteers, real))
+        loss = task.loss(network, rng, batch)
         optimiser.zero_grad(set_to_none=True)
         loss.backward()
         torch.nn.utils.clip_grad_norm_(network.parameters(), 5)

@@ -56,7 +56,8 @@ def rescanned(rng: Generator, grey: Picture, lumen: Picture, pixel_mm: float) ->
     faint_db = rng.uniform(-8, 8) - range_db + rng.uniform(1, 4) * smooth_noise(rng, grey.shape, (24, 12))
     power += 10 ** (faint_db / 10) * np.where(lumen < 0, rng.uniform(0, 0.5), 1)
     kept = np.exp(-pixel_mm / np.exp(rng.uniform(-1, 1.8)))
-    trail = signal.lfilter([1 - kept], [1, -kept], blurred(power.astype(np.float32), 0, rng.uniform(0.5, 2) / pixel_mm), axis=0)
+    sideways = blurred(power.astype(np.float32), 0, rng.uniform(0.5, 2) / pixel_mm)
+    trail = signal.lfilter([1 - kept], [1, -kept], sideways, axis=0)
     power += 10 ** (rng.uniform(-36, -14) / 10) * trail
     axial = rng.uniform(0.05, 0.14) / pixel_mm
     lateral = axial * rng.uniform(1.5, 3.2)
@@ -77,7 +78,7 @@ def volunteer_record(rng: Generator, frame: Image.Image, mask: Image.Image) -> N
                      np.maximum(0, (height - MOST_ROWS, width - MOST_COLUMNS))).astype(int)
     window = np.s_[corner[0]:corner[0] + MOST_ROWS, corner[1]:corner[1] + MOST_COLUMNS]
     grey, inside, centre = grey[window], inside[window], centre - corner
-    pixels = np.where(inside, 0.5 - ndimage.distance_transform_edt(inside), ndimage.distance_transform_edt(~inside) - 0.5)
+    pixels = ndimage.distance_transform_edt(~inside) - ndimage.distance_transform_edt(inside) + inside - 0.5
     wall = lumen = blurred(pixels.astype(np.float32) * pixel_mm, 1, 1)
     if rng.random() < 0.33:
         grey, lumen = with_plaque(rng, grey, wall, pixel_mm)

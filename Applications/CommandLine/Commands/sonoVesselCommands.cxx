@@ -301,8 +301,8 @@ Command VesselCommand()
       { "lumen-smoothing", "P", "Default: 1, and 0.75 for contours that were found." },
       { "boundary-error", "MM",
         fmt::format("How far all contours may lie too far in or out, as a standard deviation; it sets the intervals. "
-                    "Default: {}, and {} for contours that were found.",
-                    tracedBoundaryErrorMm, foundBoundaryErrorMm) },
+                    "Default: {}; {} for contours that state their own uncertainty, and {} for found ones that do not.",
+                    tracedBoundaryErrorMm, statedBoundaryErrorMm, foundBoundaryErrorMm) },
       { "spacing", "MM", "Of the triangles and the label volume. Default: 0.3, or less for a narrow lumen." },
       { "reslice", "X,Y,Z[,NX,NY,NZ]",
         "Also measure the section through this point: across the vessel, or with this normal." } }

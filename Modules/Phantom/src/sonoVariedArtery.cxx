@@ -23,7 +23,7 @@ Vector2 SpreadAt(double beyondMm)
 }
 } // namespace
 
-// The ranges take in the adults of Krejza et al. (Stroke 37, 2006): a CCA of 6.1 to 6.5 +- 1 mm, an ICA of 4.7 to 5.1.
+// The ranges are meant to take in adult carotids, and the real frames' from 5 to 9 mm across.
 VariedArtery::VariedArtery(const NeckOptions & options)
 {
   Random random(options.seed, 11);

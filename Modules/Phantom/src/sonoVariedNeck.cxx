@@ -3,6 +3,10 @@
 #include "sonoRandom.h"
 #include "sonoShapes.h"
 
+#include <fmt/format.h>
+
+#include <map>
+
 // The ranges in this file were chosen by eye, to take in the look of Mindray and Ultrasonix frames and go beyond it.
 namespace sono
 {
@@ -64,7 +68,9 @@ private:
 
   void Add(const char * name, Shape shape, const Material & material, std::optional<double> reflectionDb = std::nullopt)
   {
-    m_Scene.parts.push_back({ name, std::move(shape), material, reflectionDb, false });
+    const int number = ++m_Counts[name];
+    m_Scene.parts.push_back(
+      { number > 1 ? fmt::format("{} {}", name, number) : name, std::move(shape), material, reflectionDb, false });
   }
 
   /** It runs beside the artery, this far from the middle between the branches, and moves out as they part. */
@@ -260,6 +266,7 @@ private:
   Random m_Random;
   std::shared_ptr<const VariedArtery> m_Artery;
   Scene m_Scene;
+  std::map<std::string, int> m_Counts; // of the parts of each name
   double m_BloodDb;
   double m_Medial = 1; // the side of the thyroid
 };

@@ -64,7 +64,8 @@ struct VesselMeasures
 
 /** Standard deviations of an offset that all contours of one boundary share, which no number of frames averages out. */
 constexpr double tracedBoundaryErrorMm = 0.1;
-constexpr double foundBoundaryErrorMm = 0.06;
+constexpr double foundBoundaryErrorMm = 0.12;
+constexpr double statedBoundaryErrorMm = 0.05; // of found contours that state their own uncertainty besides
 
 VesselMeasures MeasureVessel(const VesselModel & model, const VesselSurfaces & surfaces, double boundaryErrorMm);
 

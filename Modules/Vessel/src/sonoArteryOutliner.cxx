@@ -82,11 +82,11 @@ Outline OutlineOf(const Plane & inside, const ImageWindow & window)
 
   // Across an edge whose place has the standard deviation s, p (1 - p) sums to s / sqrt(pi). What is likely inside
   // but was left out of the outline is in doubt too.
-  const double perimeter = std::numbers::pi * DiameterOf(corners);
   const double openPixels = std::sqrt(std::numbers::pi) * (ArrayOf(inside) * (1 - ArrayOf(inside))).sum();
   const double leftOutPixels = std::max(0.0, static_cast<double>((ArrayOf(inside) > 0.5F).count()) - AreaOf(corners));
   const bool shows = peak > 0.5F;
-  const double uncertaintyMm = window.pixelMm * std::hypot(openPixels, leftOutPixels) / perimeter;
+  const double widerRadius = std::sqrt((AreaOf(corners) + std::hypot(openPixels, leftOutPixels)) / std::numbers::pi);
+  const double uncertaintyMm = window.pixelMm * (widerRadius - DiameterOf(corners) / 2);
   if (!shows)
   {
     corners = LevelCurve(inside, CentroidOf(corners), std::max(peak / 2, 0.1F));

@@ -8,20 +8,6 @@ namespace
 /** About the thickness of the beam. Frames that are closer show the same tissue. */
 constexpr double neighbourhoodMm = 0.7;
 
-/** Of the wall and the lumen. */
-Vector2 RadiiOf(const VesselSlice & slice)
-{
-  return Vector2(DiameterOf(slice.wall.empty() ? slice.lumen : slice.wall),
-                 DiameterOf(slice.lumen.empty() ? slice.wall : slice.lumen)) /
-         2;
-}
-
-std::span<const VesselSlice> SlicesNear(const std::vector<VesselSlice> & slices, double positionMm, double reachMm)
-{
-  return { std::ranges::lower_bound(slices, positionMm - reachMm, {}, &VesselSlice::positionMm),
-           std::ranges::upper_bound(slices, positionMm + reachMm, {}, &VesselSlice::positionMm) };
-}
-
 /** Whether a stenosis breaks off there, has doubtful contours, or is narrower than a beam can show. */
 bool IsUnseenStenosis(const std::vector<VesselSlice> & slices, const std::vector<double> & diametersMm,
                       std::ptrdiff_t at)
@@ -36,11 +22,27 @@ bool IsUnseenStenosis(const std::vector<VesselSlice> & slices, const std::vector
   bool unseen = at + 2 >= std::ssize(slices) || (slices[at].confidence && diametersMm[at] < narrowestSeenMm);
   for (auto i = std::max<std::ptrdiff_t>(0, at - 2); i < std::min(at + 4, std::ssize(slices)); ++i)
   {
-    unseen = unseen || stepsMm[i] > longestStepMm || slices[i].confidence.value_or(1) < doubtfulConfidence;
+    // A contour that states its uncertainty widens the interval by that, unless it saw no lumen at all.
+    const double confidence = slices[i].confidence.value_or(1);
+    const bool doubtful = slices[i].uncertaintiesMm[1] > 0 ? confidence == 0 : confidence < doubtfulConfidence;
+    unseen = unseen || stepsMm[i] > longestStepMm || doubtful;
   }
   return unseen && diametersMm[at] < 0.5 * Quantile(diametersMm, 0.9);
 }
 } // namespace
+
+Vector2 RadiiOf(const VesselSlice & slice)
+{
+  return Vector2(DiameterOf(slice.wall.empty() ? slice.lumen : slice.wall),
+                 DiameterOf(slice.lumen.empty() ? slice.wall : slice.lumen)) /
+         2;
+}
+
+std::span<const VesselSlice> SlicesNear(const std::vector<VesselSlice> & slices, double positionMm, double reachMm)
+{
+  return { std::ranges::lower_bound(slices, positionMm - reachMm, {}, &VesselSlice::positionMm),
+           std::ranges::upper_bound(slices, positionMm + reachMm, {}, &VesselSlice::positionMm) };
+}
 
 double ScatterOf(const std::vector<VesselSlice> & slices)
 {

@@ -5,6 +5,10 @@
 /** What the contours of one branch leave open. The slices are in order along it. */
 namespace sono
 {
+/** Of the wall and the lumen. */
+Vector2 RadiiOf(const VesselSlice & slice);
+std::span<const VesselSlice> SlicesNear(const std::vector<VesselSlice> & slices, double positionMm, double reachMm);
+
 /** Of the lumen's radius from one contour to the next. */
 double ScatterOf(const std::vector<VesselSlice> & slices);
 

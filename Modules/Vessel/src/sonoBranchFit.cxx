@@ -5,6 +5,7 @@
 #include "sonoSignal.h"
 #include "sonoSmoothingSpline.h"
 #include "sonoStatistics.h"
+#include "sonoWallWaists.h"
 
 namespace sono
 {
@@ -299,6 +300,12 @@ VesselBranch FitBranch(Artery artery, std::vector<VesselSlice> slices, const Ves
       slices.front().frame, slices.back().frame, lengthMm, leastMm, mostMm);
   }
   VesselBranch branch{ .artery = artery, .scatterMm = ScatterOf(slices) };
+  if (const auto frames = FillWallWaists(slices); !frames.empty())
+  {
+    warnings.push_back(fmt::format("In frame {}, the wall of the {} is narrower than before and beyond. That is taken "
+                                   "for plaque whose outer border does not show.",
+                                   DescribeRanges(frames), name));
+  }
   WeighByNeighbours(slices);
   Realign(slices, smoothing.centroids, branch);
   for (std::size_t i = 1; i < slices.size(); ++i)

@@ -278,9 +278,15 @@ VesselMeasures MeasureVessel(const VesselModel & model, const VesselSurfaces & s
 
 std::pair<VesselSmoothing, double> SettingsFor(std::span<const Contour> contours)
 {
-  const bool found =
-    2 * std::ranges::count_if(contours, [](const Contour & contour) { return contour.confidence.has_value(); }) >
-    std::ssize(contours);
-  return { { .lumen = found ? 0.75 : 1 }, found ? foundBoundaryErrorMm : tracedBoundaryErrorMm };
+  const auto mostHave = [&](std::optional<double> Contour::*field)
+  {
+    return 2 * std::ranges::count_if(contours, [&](const Contour & contour) { return (contour.*field).has_value(); }) >
+           std::ssize(contours);
+  };
+  const bool found = mostHave(&Contour::confidence);
+  return { { .lumen = found ? 0.75 : 1 },
+           mostHave(&Contour::uncertaintyMm) ? statedBoundaryErrorMm
+           : found                           ? foundBoundaryErrorMm
+                                             : tracedBoundaryErrorMm };
 }
 } // namespace sono

@@ -68,6 +68,20 @@ TEST(Doubts, OneWrongContourAmongCloseOnesMakesNoStenosis)
   EXPECT_LT(MeasuresOf(BuildVesselModel(*sweep, contours, SettingsFor(contours).first)).nascet.value().value, 2);
 }
 
+TEST(Doubts, AFoundWallWithAWaistHidesPlaque)
+{
+  auto contours = NarrowedTube(60, 0.5);
+  for (std::size_t i = 0; i < contours.size(); i += 2)
+  {
+    contours[i].points = contours[i + 1].points;
+  }
+  EXPECT_LT(MeasuresOf(BuildVesselModel(*FramesAt(60), contours)).diameterStenosis.value, 1); // traced ones are trusted
+  const auto model = BuildVesselModel(*FramesAt(60), AsFound(contours, [](const Contour &) { return 0.05; }));
+  EXPECT_THAT(model.warnings, Contains(HasSubstr("outer border does not show")));
+  EXPECT_NEAR(MeasuresOf(model).diameterStenosis.value, 50, 2);
+  EXPECT_EQ(MeasuresOf(model).plaqueVolumeMm3.low, 0);
+}
+
 TEST(Doubts, AnInternalArteryThatIsLostMayBeClosed)
 {
   const auto forkWith = [](std::size_t internalFrames)

@@ -12,10 +12,8 @@ Sweep::Pointer WithColour(const Sweep & sweep, const Scene & scene, const std::f
   format.channels = 3;
   const auto pixels = std::make_shared<MemoryFrames>(format, sweep.frames.size());
   std::vector<std::uint8_t> labels(format.columns);
-  const int lumen = scene.LabelOf("lumen");
   Scene arteries = scene;
-  std::ranges::for_each(arteries.parts | std::views::take(lumen - 1),
-                        [](Part & part) { part.shape = [](const Vector3 &) { return 1e3; }; });
+  arteries.parts = { scene.PartNamed("lumen") };
   for (std::size_t frame = 0; frame < sweep.frames.size(); ++frame)
   {
     const Plane grey = sweep.pixels->ReadGrey(frame);
@@ -26,7 +24,7 @@ Sweep::Pointer WithColour(const Sweep & sweep, const Scene & scene, const std::f
       arteries.LabelLine(pose * Vector3(0, row, 0), pose.linear().col(0), labels);
       for (int column = 0; column < format.columns; ++column)
       {
-        const bool red = labels[column] == lumen && flows(pose * Vector3(column, row, 0));
+        const bool red = labels[column] == 1 && flows(pose * Vector3(column, row, 0));
         for (const float coloured : { 220.0F, 30.0F, 0.0F })
         {
           *next++ = static_cast<std::byte>(red ? coloured : grey(column, row));

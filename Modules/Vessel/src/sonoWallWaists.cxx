@@ -1,0 +1,76 @@
+#include "sonoWallWaists.h"
+#include "sonoBranchDoubts.h"
+#include "sonoStatistics.h"
+
+namespace sono
+{
+namespace
+{
+double WallRadiusNear(const std::vector<VesselSlice> & slices, double positionMm, double reachMm)
+{
+  std::vector<double> radiiMm;
+  std::ranges::transform(SlicesNear(slices, positionMm, reachMm), std::back_inserter(radiiMm),
+                         [](const VesselSlice & slice) { return RadiiOf(slice)[0]; });
+  return Median(radiiMm);
+}
+
+/** By how much each wall's radius falls short of the lesser of the widest before it and the widest after it. */
+std::vector<double> WaistDepthsOf(const std::vector<VesselSlice> & slices)
+{
+  constexpr double longestPlaqueMm = 16; // of the simulator's
+  constexpr double healthyStretchMm = 2; // to each side; its median evens out speckle, and a pulse that was left in
+  constexpr double noiseShare = 0.06;    // of the radius; twice this counts in full
+  std::vector<double> usualMm, depthsMm;
+  std::ranges::transform(slices, std::back_inserter(usualMm),
+                         [&](const VesselSlice & slice)
+                         { return WallRadiusNear(slices, slice.positionMm, healthyStretchMm); });
+  for (std::size_t i = 0; i < slices.size(); ++i)
+  {
+    const auto near = SlicesNear(slices, slices[i].positionMm, longestPlaqueMm);
+    const double * first = &usualMm[near.data() - slices.data()];
+    const double * own = &usualMm[i];
+    const double expectedMm = std::min(*std::max_element(first, own + 1), *std::max_element(own, first + near.size()));
+    const double counted = std::clamp((1 - *own / expectedMm) / noiseShare - 1, 0.0, 1.0);
+    depthsMm.push_back(slices[i].uncertaintiesMm[0] > 0 ? counted * std::max(0.0, expectedMm - RadiiOf(slices[i])[0])
+                                                        : 0);
+  }
+  return depthsMm;
+}
+
+/** It moves towards the artery's course, but no further than it grows, so that it still holds what it held. */
+void WidenWall(VesselSlice & slice, double byMm, const Vector3 & course)
+{
+  const Vector2 centre = CentroidOf(slice.wall);
+  const double growth = 1 + byMm / RadiiOf(slice)[0];
+  Vector2 shift = (slice.planeToWorld.inverse() * course).head<2>() - centre;
+  shift *= byMm / std::max(byMm, shift.norm());
+  std::ranges::for_each(slice.wall, [&](Vector2 & point) { point = centre + shift + growth * (point - centre); });
+  slice.uncertaintiesMm[0] = std::hypot(slice.uncertaintiesMm[0], byMm);
+}
+} // namespace
+
+std::vector<std::size_t> FillWallWaists(std::vector<VesselSlice> & slices)
+{
+  constexpr double farMm = 0.5;
+  const auto depthsMm = WaistDepthsOf(slices);
+  std::vector<std::size_t> frames;
+  // Neither end has a wider wall on both sides, so a waist lies between two slices that stay.
+  for (std::size_t i = 1, before = 0; i < slices.size(); ++i)
+  {
+    if (depthsMm[i] > 0)
+    {
+      continue;
+    }
+    for (std::size_t within = before + 1; within < i; ++within)
+    {
+      const double share = (slices[within].positionMm - slices[before].positionMm) /
+                           (slices[i].positionMm - slices[before].positionMm + 1e-9);
+      WidenWall(slices[within], depthsMm[within], (1 - share) * slices[before].Centre() + share * slices[i].Centre());
+      frames.insert(frames.end(), depthsMm[within] > farMm ? 1 : 0, slices[within].frame);
+    }
+    before = i;
+  }
+  std::ranges::sort(frames);
+  return frames;
+}
+} // namespace sono
