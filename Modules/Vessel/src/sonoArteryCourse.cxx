@@ -1,6 +1,8 @@
 #include "sonoArteryCourse.h"
 #include "sonoStatistics.h"
 
+#include <numeric>
+
 namespace sono
 {
 namespace

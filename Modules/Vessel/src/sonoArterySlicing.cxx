@@ -5,6 +5,8 @@
 #include "sonoVolumeSlices.h"
 #include "sonoVolumeTools.h"
 
+#include <numeric>
+
 namespace sono
 {
 namespace
