@@ -14,7 +14,7 @@ constexpr int outlinerChannels = 3;
 
 constexpr int outlineRays = 48;
 
-/** For each pixel, the probabilities that it lies within the wall and within the lumen. */
+/** For each pixel, the probabilities that it lies within the wall, and if so in the lumen. */
 std::array<Plane, 2> ProbabilitiesIn(const ArteryImages & images, std::size_t image, const ImageWindow & window)
 {
   static const UNet network(outlinerWeights);
@@ -36,7 +36,7 @@ std::array<Plane, 2> ProbabilitiesIn(const ArteryImages & images, std::size_t im
       }
     }
   }
-  ArrayOf(inside[1]) = ArrayOf(inside[1]).min(ArrayOf(inside[0]));
+  ArrayOf(inside[1]) = (ArrayOf(inside[1]) / ArrayOf(inside[0]).max(1e-9F)).min(1);
   return inside;
 }
 
@@ -80,13 +80,15 @@ Outline OutlineOf(const Plane & inside, const ImageWindow & window)
     corners = LevelCurve(inside, CentroidOf(corners), peak / 2);
   }
 
-  // Across an edge whose place has the standard deviation s, p (1 - p) sums to s / sqrt(pi). What is likely inside
-  // but was left out of the outline is in doubt too.
-  const double openPixels = std::sqrt(std::numbers::pi) * (ArrayOf(inside) * (1 - ArrayOf(inside))).sum();
-  const double leftOutPixels = std::max(0.0, static_cast<double>((ArrayOf(inside) > 0.5F).count()) - AreaOf(corners));
+  // The radius lies between those of the pixels that are surely inside and those that may be, in 9 cases of 10.
+  constexpr float unlikely = 0.05F;
+  constexpr double deviations = 1.645;
+  const auto radiusAbove = [&](float level)
+  { return std::sqrt(static_cast<double>((ArrayOf(inside) > level).count()) / std::numbers::pi); };
+  const double radius = DiameterOf(corners) / 2;
+  const double uncertaintyMm =
+    window.pixelMm * std::max(radiusAbove(unlikely) - radius, radius - radiusAbove(1 - unlikely)) / deviations;
   const bool shows = peak > 0.5F;
-  const double widerRadius = std::sqrt((AreaOf(corners) + std::hypot(openPixels, leftOutPixels)) / std::numbers::pi);
-  const double uncertaintyMm = window.pixelMm * (widerRadius - DiameterOf(corners) / 2);
   if (!shows)
   {
     corners = LevelCurve(inside, CentroidOf(corners), std::max(peak / 2, 0.1F));
@@ -99,20 +101,27 @@ Outline OutlineOf(const Plane & inside, const ImageWindow & window)
 ArteryOutlines OutlineArtery(const ArteryImages & images, std::size_t image, const Vector2 & centreMm, double radiusMm)
 {
   constexpr double offCentreShare = 0.25; // of the radius; the network has seldom seen more
-  ArteryOutlines outlines{ image, {}, {} };
-  ImageWindow window{ centreMm, 0, Eigen::Array2i::Constant(outlinerSide) };
-  for (int round = 0; round < 2; ++round)
+  const double pixelMm = std::max(outlinerPixelMm * images.Scale(), radiusMm / widestRadiusPixels);
+  const auto around = [&](const Vector2 & middleMm)
   {
-    window.pixelMm = std::max(outlinerPixelMm * images.Scale(), radiusMm / widestRadiusPixels);
-    const auto [wall, lumen] = ProbabilitiesIn(images, image, window);
-    outlines = { image, OutlineOf(wall, window), OutlineOf(lumen, window) };
-    const Vector2 foundMm = CentroidOf(outlines.wall.cornersMm);
-    if ((foundMm - window.centreMm).norm() < offCentreShare * radiusMm)
-    {
-      break;
-    }
-    window.centreMm = foundMm;
+    const ImageWindow window{ middleMm, pixelMm, Eigen::Array2i::Constant(outlinerSide) };
+    const auto [within, open] = ProbabilitiesIn(images, image, window);
+    return ArteryOutlines{ image, OutlineOf(within, window), {}, window, within, open };
+  };
+  ArteryOutlines outlines = around(centreMm);
+  if (const Vector2 foundMm = CentroidOf(outlines.wall.cornersMm);
+      (foundMm - centreMm).norm() > offCentreShare * radiusMm)
+  {
+    outlines = around(foundMm);
   }
+  OutlineLumen(outlines);
   return outlines;
+}
+
+void OutlineLumen(ArteryOutlines & outlines)
+{
+  Plane open = outlines.withinWall;
+  ArrayOf(open) *= ArrayOf(outlines.openIfWithin);
+  outlines.lumen = OutlineOf(open, outlines.window);
 }
 } // namespace sono

@@ -17,9 +17,17 @@ struct ArteryOutlines
   std::size_t image;
   Outline wall;
   Outline lumen; // if none shows, a dot at its likeliest place, of confidence 0
+
+  /** What they are drawn from: for each pixel, the probability that it lies within the wall, and if so in the lumen. */
+  ImageWindow window;
+  Plane withinWall;
+  Plane openIfWithin;
 };
 
 /** Outlines the artery that lies about there. Near a fork, a branch's outline goes on through the other branch. It
  * takes for granted that there is an artery, and where there is none the outlines are uncertain. */
 ArteryOutlines OutlineArtery(const ArteryImages & images, std::size_t image, const Vector2 & centreMm, double radiusMm);
+
+/** After a change of `openIfWithin`. */
+void OutlineLumen(ArteryOutlines & outlines);
 } // namespace sono

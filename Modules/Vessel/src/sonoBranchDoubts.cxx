@@ -57,21 +57,25 @@ double ScatterOf(const std::vector<VesselSlice> & slices)
 void WeighByNeighbours(std::vector<VesselSlice> & slices)
 {
   constexpr double usualStrayMm = 0.2; // of a radius from its neighbours', by speckle and a pulse
-  std::vector<Vector2> radiiMm;
-  std::ranges::transform(slices, std::back_inserter(radiiMm), RadiiOf);
+  const std::vector<VesselSlice> stated = slices;
   for (std::size_t i = 0; i < slices.size(); ++i)
   {
     // As many before as after, so that the median follows a slope.
     const auto near = SlicesNear(slices, slices[i].positionMm, neighbourhoodMm);
-    const auto reach = std::min(&slices[i] - near.data(), &near.back() - &slices[i]);
+    const auto reach = static_cast<std::size_t>(std::min(&slices[i] - near.data(), &near.back() - &slices[i]));
     for (int boundary = 0; boundary < 2 && slices[i].uncertaintiesMm[boundary] > 0; ++boundary)
     {
-      std::vector<double> nearMm;
-      std::transform(&radiiMm[i] - reach, &radiiMm[i] + reach + 1, std::back_inserter(nearMm),
-                     [&](const Vector2 & radii) { return radii[boundary]; });
-      const double strayMm = radiiMm[i][boundary] - Median(nearMm);
-      slices[i].weights[boundary] = 1 / (1 + std::pow(strayMm / usualStrayMm, 2));
-      slices[i].uncertaintiesMm[boundary] = std::hypot(slices[i].uncertaintiesMm[boundary], strayMm);
+      std::vector<double> nearMm, nearStatedMm;
+      for (std::size_t other = i - reach; other <= i + reach; ++other)
+      {
+        nearMm.push_back(RadiiOf(stated[other])[boundary]);
+        nearStatedMm.push_back(std::max(stated[other].uncertaintiesMm[boundary], 1e-3));
+      }
+      const double strayMm = RadiiOf(stated[i])[boundary] - Median(nearMm);
+      const double statedMm = slices[i].uncertaintiesMm[boundary];
+      slices[i].weights[boundary] =
+        std::min(1.0, std::pow(Median(nearStatedMm) / statedMm, 2)) / (1 + std::pow(strayMm / usualStrayMm, 2));
+      slices[i].uncertaintiesMm[boundary] = std::hypot(statedMm, strayMm);
     }
   }
 }
@@ -85,11 +89,13 @@ Vector2 UncertaintiesAt(const std::vector<VesselSlice> & slices, double position
   const double nearestMm =
     std::min(std::abs(after->positionMm - positionMm), std::abs(after[-1].positionMm - positionMm));
   const auto near = SlicesNear(slices, positionMm, nearestMm + neighbourhoodMm);
-  Vector2 meansMm = Vector2::Zero();
+  // The contours that are seen well tell most about the place, so each counts by its precision.
+  Eigen::Array2d precision = Eigen::Array2d::Zero();
   for (const VesselSlice & slice : near)
   {
-    meansMm += slice.uncertaintiesMm / static_cast<double>(near.size());
+    precision += 1 / slice.uncertaintiesMm.array().square().max(1e-12) / static_cast<double>(near.size());
   }
+  Vector2 meansMm = (precision < 1e6).select(precision.rsqrt(), 0);
   meansMm[1] += meansMm[1] > 0 ? growthPerMm * std::max(0.0, nearestMm - neighbourhoodMm) : 0;
   return meansMm;
 }

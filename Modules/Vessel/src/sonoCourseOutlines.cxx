@@ -1,4 +1,5 @@
 #include "sonoCourseOutlines.h"
+#include "sonoLumenConsensus.h"
 #include "sonoVesselModel.h"
 
 namespace sono
@@ -42,7 +43,8 @@ void FollowOn(const ArteryImages & images, std::vector<ArteryOutlines> & outline
 {
   while (!outlines.empty() && outlines.back().image != stop)
   {
-    const auto & [image, wall, lumen] = outlines.back();
+    const std::size_t image = outlines.back().image;
+    const Outline & wall = outlines.back().wall;
     const auto next =
       OutlineIfClear(images, image + step, images.Carried(CentroidOf(wall.cornersMm), image, image + step),
                      DiameterOf(wall.cornersMm) / 2);
@@ -67,10 +69,12 @@ std::vector<ArteryOutlines> OutlineCourse(const ArteryImages & images, const Cou
     found.size(), [&](std::size_t i) { found[i] = OutlineOnCourse(images, course, course.front().image + i); },
     progress);
   std::vector<ArteryOutlines> outlines;
-  std::for_each(found.rbegin(), found.rend(), [&](const auto & some) { some ? outlines.push_back(*some) : void(); });
+  std::for_each(found.rbegin(), found.rend(),
+                [&](auto & some) { some ? outlines.push_back(std::move(*some)) : void(); });
   FollowOn(images, outlines, -1, first);
   std::ranges::reverse(outlines);
   FollowOn(images, outlines, 1, end - 1);
+  AgreeOnLumens(images, outlines);
   return outlines;
 }
 } // namespace sono

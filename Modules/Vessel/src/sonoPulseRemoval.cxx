@@ -22,7 +22,8 @@ public:
     for (auto & own : arteries)
     {
       std::vector<double> ownS(own.size());
-      std::ranges::transform(own, ownS.begin(), [&](const VesselSlice & slice) { return sweep.frames[slice.frame].timeS.value_or(NAN); });
+      std::ranges::transform(own, ownS.begin(),
+                             [&](const VesselSlice & slice) { return sweep.frames[slice.frame].timeS.value_or(NAN); });
       const double spanS = ownS.empty() ? 0 : ownS.back() - ownS.front();
       const bool ascend = std::ranges::adjacent_find(ownS, [](double a, double b) { return !(a <= b); }) == ownS.end();
       const double perS = static_cast<double>(ownS.size()) / spanS;

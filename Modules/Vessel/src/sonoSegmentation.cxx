@@ -111,13 +111,14 @@ std::vector<Contour> ContoursOf(const ArteryImages & images, const PartOutlines 
   std::vector<Contour> contours;
   for (int part = 0; part < 3; ++part)
   {
-    for (const auto & [image, wall, lumen] : parts[part])
+    for (const ArteryOutlines & outlines : parts[part])
     {
-      for (const auto & [boundary, outline] : { std::pair(Boundary::Wall, wall), { Boundary::Lumen, lumen } })
+      for (const auto & [boundary, outline] :
+           { std::pair(Boundary::Wall, outlines.wall), { Boundary::Lumen, outlines.lumen } })
       {
         Contour & contour =
-          contours.emplace_back(Contour{ images.FrameOf(image), names[part], boundary, outline.cornersMm, false,
-                                         std::min(probability, outline.confidence), outline.uncertaintyMm });
+          contours.emplace_back(Contour{ images.FrameOf(outlines.image), names[part], boundary, outline.cornersMm,
+                                         false, std::min(probability, outline.confidence), outline.uncertaintyMm });
         std::ranges::for_each(contour.points, [&](Vector2 & point) { point = images.ToStored(point); });
       }
     }

@@ -6,9 +6,23 @@ namespace sono
 namespace
 {
 constexpr double thinnestCountedMm = 0.2;
+constexpr double deviationsOf95 = 1.96;
 
-/** Of a contour's own uncertainty, that is left once it is smoothed with its neighbours. */
-constexpr double statedShare = 0.8;
+/** The error of a section's radius, from the uncertainty that its contours state. A small one is that of an edge, and
+ * partly averages out around the contour and between frames. A large one is a choice between readings, and does not.
+ * The shares were fitted on 64 varied necks. */
+double ErrorOfRadiusMm(double uncertaintyMm)
+{
+  constexpr double shareOfSmall = 0.45, shareOfLarge = 0.9, largeMm = 0.6;
+  return uncertaintyMm * std::lerp(shareOfSmall, shareOfLarge, std::min(1.0, uncertaintyMm / largeMm));
+}
+
+/** A found plaque that is no thicker than intima and media may be just those. */
+bool MayBeWallLayers(const SectionMeasures & section)
+{
+  constexpr double thickestLayersMm = 1;
+  return section.wallUncertaintyMm > 0 && section.plaqueThicknessMm < thickestLayersMm;
+}
 
 /** Of the part of a line that lies inside. */
 double ChordOf(const Polygon & polygon, const Vector2 & point, const Vector2 & direction)
@@ -24,7 +38,7 @@ double ChordOf(const Polygon & polygon, const Vector2 & point, const Vector2 & d
 
 Estimate WithSpread(double value, double sigma, double most = 100)
 {
-  return { value, std::max(0.0, value - 1.96 * sigma), std::min(most, value + 1.96 * sigma) };
+  return { value, std::max(0.0, value - deviationsOf95 * sigma), std::min(most, value + deviationsOf95 * sigma) };
 }
 
 /** The worst of some sections, each with the interval of its own stenosis. A section that is less narrowed but poorly
@@ -50,8 +64,8 @@ Estimate StenosisIn(const VesselModel & model, const SectionMeasures & section, 
 {
   // One edge is against plaque and the other against the wall, so their offsets do not cancel.
   const double lumenMm =
-    std::hypot(errorMm, statedShare * section.lumenUncertaintyMm, model.Find(section.artery)->scatterMm);
-  const double ofReferenceMm = (1 - percent / 100) * std::hypot(errorMm, statedShare * referenceUncertaintyMm);
+    std::hypot(errorMm, ErrorOfRadiusMm(section.lumenUncertaintyMm), model.Find(section.artery)->scatterMm);
+  const double ofReferenceMm = (1 - percent / 100) * std::hypot(errorMm, ErrorOfRadiusMm(referenceUncertaintyMm));
   return WithSpread(percent, 200 / referenceMm * std::hypot(lumenMm, ofReferenceMm));
 }
 
@@ -138,9 +152,12 @@ void MeasureLocalStenosis(const VesselModel & model, double errorMm, VesselMeasu
   const auto worstBy = [&](double SectionMeasures::*stenosis)
   {
     return WorstOf(model, measures.profile,
-                   [&](const SectionMeasures & section) {
-                     return StenosisIn(model, section, section.*stenosis, section.wallDiameterMm,
-                                       section.wallUncertaintyMm, errorMm);
+                   [&](const SectionMeasures & section)
+                   {
+                     Estimate estimate = StenosisIn(model, section, section.*stenosis, section.wallDiameterMm,
+                                                    section.wallUncertaintyMm, errorMm);
+                     estimate.low = MayBeWallLayers(section) ? 0 : estimate.low;
+                     return estimate;
                    });
   };
   measures.worstSection =
@@ -160,13 +177,15 @@ double StatedPlaqueErrorMm3(std::span<const SectionMeasures> profile)
   for (std::size_t i = 1; i < profile.size(); ++i)
   {
     const SectionMeasures & section = profile[i];
-    const double wallMm2 = std::numbers::pi * section.wallDiameterMm * section.wallUncertaintyMm;
-    const double lumenMm2 = std::numbers::pi * section.lumenDiameterMm * section.lumenUncertaintyMm;
-    errorMm3 += std::max(0.0, section.positionMm - profile[i - 1].positionMm) *
-                (section.plaqueThicknessMm > thinnestCountedMm ? std::hypot(wallMm2, lumenMm2)
-                                                               : std::max(0.0, lumenMm2 - wallMm2));
+    const double wallMm2 = std::numbers::pi * section.wallDiameterMm * ErrorOfRadiusMm(section.wallUncertaintyMm);
+    const double lumenMm2 = std::numbers::pi * section.lumenDiameterMm * ErrorOfRadiusMm(section.lumenUncertaintyMm);
+    const double errorMm2 =
+      section.plaqueThicknessMm > thinnestCountedMm ? std::hypot(wallMm2, lumenMm2) : std::max(0.0, lumenMm2 - wallMm2);
+    const double layersMm2 =
+      MayBeWallLayers(section) ? (section.wallAreaMm2 - section.lumenAreaMm2) / deviationsOf95 : 0;
+    errorMm3 += std::max(0.0, section.positionMm - profile[i - 1].positionMm) * std::max(errorMm2, layersMm2);
   }
-  return statedShare * errorMm3;
+  return errorMm3;
 }
 
 void MeasurePlaque(const VesselSurfaces & surfaces, double errorMm, VesselMeasures & measures)
@@ -201,8 +220,9 @@ void MeasurePlaque(const VesselSurfaces & surfaces, double errorMm, VesselMeasur
   measures.volumetricStenosis.high = measures.areaStenosis.high;
   if (diseasedMm3 > 0)
   {
-    measures.volumetricStenosis = WithSpread(100 * narrowedMm3 / diseasedMm3,
-                                             100 * (measures.plaqueVolumeMm3.high - plaqueMm3) / 1.96 / diseasedMm3);
+    measures.volumetricStenosis =
+      WithSpread(100 * narrowedMm3 / diseasedMm3,
+                 100 * (measures.plaqueVolumeMm3.high - plaqueMm3) / deviationsOf95 / diseasedMm3);
   }
 }
 
@@ -284,7 +304,7 @@ std::pair<VesselSmoothing, double> SettingsFor(std::span<const Contour> contours
            std::ssize(contours);
   };
   const bool found = mostHave(&Contour::confidence);
-  return { { .lumen = found ? 0.75 : 1 },
+  return { { .lumen = found ? 0.9 : 1 },
            mostHave(&Contour::uncertaintyMm) ? statedBoundaryErrorMm
            : found                           ? foundBoundaryErrorMm
                                              : tracedBoundaryErrorMm };
