@@ -29,6 +29,11 @@ def finder_loss(network: nn.Module, rng: Generator, records: NDArray[Any]) -> Te
     pixels_mm = FINDER_PIXEL_MM * np.exp(rng.normal(0, 0.17, count))
     windows = Windows.drawn(rng, records, sizes_mm / 2 + rng.normal(0, 4, (count, 2)), pixels_mm)
     scores, known = windows.scores(rng, 2)
+    # Every real frame shows an artery. Some lose the side that it is on, or the network would always find one.
+    beside_mm = windows.places_mm()[..., 0] - tensor_of(records["arteries"][:, 0, 0])[:, None, None]
+    for i in np.flatnonzero(rng.random(count) < 0.25):
+        beyond_mm = beside_mm[i] * beside_mm[i].mean().sign()
+        known[i, 0] *= beyond_mm > records["arteries"][i, 0, 2] + rng.uniform(0.5, 4)
     maps = answer(network, standardised(scores, known), known)
 
     arteries = records["arteries"]

@@ -42,9 +42,17 @@ Vector3 TrueCourse(const Scene & scene, const VesselModel & model, Artery artery
   return (centreAt(10) - centreAt(0)).normalized();
 }
 
+/** What the README says of simulated carotids. */
+struct ClaimedErrors
+{
+  double stenosisPoints;
+  double plaquePercent;
+};
+constexpr ClaimedErrors tracedClaim{ 2, 6 }, automaticClaim{ 3, 30 };
+
 /** The paper's Tables I and II, on the sections that are clear of the fork. */
 void ReportTables(const Trial & trial, const std::string & name, const Scene & scene, const Modelled & found,
-                  double leeway)
+                  const ClaimedErrors & claimed)
 {
   constexpr int rays = 90;
   std::vector<double> centresMm, areas, apart;
@@ -73,22 +81,22 @@ void ReportTables(const Trial & trial, const std::string & name, const Scene & s
     }
   }
   const auto & measures = found.measures;
-  trial.AtMost(0.15 * leeway, name + ", centreline, mm RMS", Summarise(centresMm).rms);
-  trial.AtMost(3 * leeway, name + ", area error, % RMS", Summarise(areas).rms);
-  trial.AtMost(5 * leeway, name + ", non-overlapping area, mean %", Summarise(apart).mean);
-  trial.AtMost(2 * leeway, name + ", lumen volume error, %", 100 * std::abs(volumes[0] / volumes[1] - 1));
-  trial.AtMost(2 * leeway, name + ", NASCET error, points",
+  trial.AtMost(0.15, name + ", centreline, mm RMS", Summarise(centresMm).rms);
+  trial.AtMost(3, name + ", area error, % RMS", Summarise(areas).rms);
+  trial.AtMost(5, name + ", non-overlapping area, mean %", Summarise(apart).mean);
+  trial.AtMost(2, name + ", lumen volume error, %", 100 * std::abs(volumes[0] / volumes[1] - 1));
+  trial.AtMost(claimed.stenosisPoints, name + ", NASCET error, points",
                measures.nascet ? std::abs(measures.nascet->value - TruthOf(scene, "nascet_stenosis_percent")) : NAN);
-  trial.AtMost(2 * leeway, name + ", local diameter error, points",
+  trial.AtMost(claimed.stenosisPoints, name + ", local diameter error, points",
                std::abs(measures.diameterStenosis.value - TruthOf(scene, "local_diameter_stenosis_percent")));
-  trial.AtMost(3 * leeway, name + ", local area error, points",
+  trial.AtMost(1.5 * claimed.stenosisPoints, name + ", local area error, points",
                std::abs(measures.areaStenosis.value - TruthOf(scene, "local_area_stenosis_percent")));
   if (const double plaqueMm3 = TruthOf(scene, "plaque_volume_mm3"); plaqueMm3 > 0)
   {
-    trial.AtMost(6 * leeway, name + ", plaque volume error, %",
+    trial.AtMost(claimed.plaquePercent, name + ", plaque volume error, %",
                  100 * std::abs(measures.plaqueVolumeMm3.value / plaqueMm3 - 1));
   }
-  trial.AtMost(2 * leeway, name + ", bifurcation angle error, degrees",
+  trial.AtMost(2, name + ", bifurcation angle error, degrees",
                std::abs(measures.bifurcationAngleDeg.value_or(NAN) -
                         Degrees(std::acos(TrueCourse(scene, found.model, Artery::Internal)
                                             .dot(TrueCourse(scene, found.model, Artery::External))))));
@@ -103,11 +111,12 @@ void ValidateVessels(const Trial & trial)
     const Scene scene = CarotidScene({ .stenosisPercent = stenosis, .seed = trial.options.seed });
     const auto name = stenosis == 0 ? "normal" : fmt::format("{} %", stenosis);
     const auto [truth, posed] = BlankScan(trial, scene, 100);
-    ReportTables(trial, name + ", traced", scene, ModelOf(*posed, TraceScene(scene, *truth, { 0.05 }, random)), 1);
+    ReportTables(trial, name + ", traced", scene, ModelOf(*posed, TraceScene(scene, *truth, { 0.05 }, random)),
+                 tracedClaim);
     const auto scan =
       trial.ScanTracked({ .scene = scene, .frames = 120, .tracker = { .noiseMm = 0.05, .noiseDeg = 0.03 } }).posed;
     ReportTables(trial, name + ", automatic", scene,
-                 ModelOf(*scan, SegmentArtery(*scan, { scan->PosedPixelSizeMm() }).contours), 3.5);
+                 ModelOf(*scan, SegmentArtery(*scan, { scan->PosedPixelSizeMm() }).contours), automaticClaim);
   }
 }
 } // namespace sono

@@ -143,6 +143,12 @@ double OddsOf(const Sighting & sighting, double evenProbability)
   return std::log(sighting.probability / evenProbability);
 }
 
+/** Half or twice the usual size counts as one standard deviation. That decides between two that are equally clear. */
+double OddsOfSize(const Sighting & sighting, const ArteryImages & images)
+{
+  return -std::pow(std::log2(sighting.radiusMm / (images.Scale() * ArteryImages::learntRadiusMm)), 2) / 2;
+}
+
 bool IsOn(const Course & course, const Sighting & sighting)
 {
   const Sighting * own = SightingIn(course, sighting.image);
@@ -201,10 +207,13 @@ ArteryCourses ChooseCourses(const ArteryImages & images, std::vector<std::vector
   const CourseSearch search(images, std::move(sightings));
   const auto anywhere = [](const Sighting &) { return 0.0; };
   const Course seeded = seed ? Course{ *seed } : Course();
-  const Course whole =
-    search.Best(false, anywhere,
-                [&](const Sighting & sighting)
-                { return IsOn(seeded, sighting) ? certain : OddsOf(sighting, leastSightingProbability); });
+  const Course whole = search.Best(false, anywhere,
+                                   [&](const Sighting & sighting)
+                                   {
+                                     return IsOn(seeded, sighting) ? certain
+                                                                   : OddsOf(sighting, leastSightingProbability) +
+                                                                       OddsOfSize(sighting, images);
+                                   });
   ArteryCourses courses{ { whole }, 0, std::nullopt };
   if (whole.empty())
   {

@@ -86,11 +86,13 @@ Outline OutlineOf(const Plane & inside, const ImageWindow & window)
   const auto radiusAbove = [&](float level)
   { return std::sqrt(static_cast<double>((ArrayOf(inside) > level).count()) / std::numbers::pi); };
   const double radius = DiameterOf(corners) / 2;
-  const double uncertaintyMm =
+  double uncertaintyMm =
     window.pixelMm * std::max(radiusAbove(unlikely) - radius, radius - radiusAbove(1 - unlikely)) / deviations;
   const bool shows = peak > 0.5F;
   if (!shows)
   {
+    constexpr double hiddenRadiusPixels = 6; // the widest lumen that was lost in the noise of a simulated neck
+    uncertaintyMm = std::max(uncertaintyMm, window.pixelMm * hiddenRadiusPixels / deviations);
     corners = LevelCurve(inside, CentroidOf(corners), std::max(peak / 2, 0.1F));
   }
   std::ranges::for_each(corners, [&](Vector2 & corner) { corner = window.PlaceOf(corner); });

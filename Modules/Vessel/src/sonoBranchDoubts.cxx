@@ -88,16 +88,22 @@ Vector2 UncertaintiesAt(const std::vector<VesselSlice> & slices, double position
     std::ranges::lower_bound(slices.begin() + 1, slices.end() - 1, positionMm, {}, &VesselSlice::positionMm);
   const double nearestMm =
     std::min(std::abs(after->positionMm - positionMm), std::abs(after[-1].positionMm - positionMm));
-  const auto near = SlicesNear(slices, positionMm, nearestMm + neighbourhoodMm);
-  // The contours that are seen well tell most about the place, so each counts by its precision.
-  Eigen::Array2d precision = Eigen::Array2d::Zero();
-  for (const VesselSlice & slice : near)
+  const auto meanOfPower = [&](int boundary, double reachMm, double power)
   {
-    precision += 1 / slice.uncertaintiesMm.array().square().max(1e-12) / static_cast<double>(near.size());
-  }
-  Vector2 meansMm = (precision < 1e6).select(precision.rsqrt(), 0);
-  meansMm[1] += meansMm[1] > 0 ? growthPerMm * std::max(0.0, nearestMm - neighbourhoodMm) : 0;
-  return meansMm;
+    const auto near = SlicesNear(slices, positionMm, nearestMm + reachMm);
+    double sum = 0;
+    for (const VesselSlice & slice : near)
+    {
+      sum += std::pow(slice.uncertaintiesMm[boundary], power);
+    }
+    return std::pow(sum / static_cast<double>(near.size()), 1 / power);
+  };
+  // A lumen that is seen well tells most about the place, so each counts by its precision. A wall that looks sure
+  // among doubtful ones has mostly settled on one of the layers that they waver between.
+  constexpr double wallReachMm = 2;
+  const double lumenMm = meanOfPower(1, neighbourhoodMm, -2);
+  return { meanOfPower(0, wallReachMm, 2),
+           lumenMm > 0 ? lumenMm + growthPerMm * std::max(0.0, nearestMm - neighbourhoodMm) : 0 };
 }
 
 void JudgeNarrowestPlace(const std::vector<VesselSlice> & slices, VesselBranch & branch,

@@ -10,7 +10,8 @@ namespace
 constexpr int readingLevels = 64;
 constexpr float surestLogOdds = 8;
 
-/** A lumen's width is its radius as a share of the wall's, which a pulse leaves as it is. */
+/** A lumen's width is the root of its radius as a share of the wall's. A pulse leaves that share as it is, and the root
+ * parts narrow lumens more finely, as they change more slowly along a plaque. */
 constexpr int widthSteps = 20;
 
 /** In levels, from 0 to readingLevels. */
@@ -33,7 +34,7 @@ struct Readings
       }
     }
     // Between neighbours, the width changes by up to this much along a steep plaque.
-    constexpr double widthBlur = 0.15;
+    constexpr double widthBlur = 0.11;
     const Signal steps = Signal::LinSpaced(widthSteps + 1, 0, 1);
     Signal density = Signal::Constant(steps.size(), 1e-4); // no image alone rules a width out
     const double all = std::max(pixels.sum(), 1.0);
@@ -43,7 +44,7 @@ struct Readings
       const auto probabilityAt = [](int edge)
       { return ProbabilityOf(surestLogOdds * (2 * static_cast<float>(edge) / readingLevels - 1)); };
       above -= pixels[level];
-      widths[level] = std::sqrt(above / all);
+      widths[level] = std::pow(above / all, 0.25);
       chances[level] = probabilityAt(level + 1) - probabilityAt(level);
       density += chances[level] * (-((steps - widths[level]) / widthBlur).square() / 2).exp();
     }
@@ -60,7 +61,7 @@ Signal PooledLogDensity(const ArteryImages & images, const std::vector<ArteryOut
                         const std::vector<Readings> & readings, std::size_t own)
 {
   constexpr double beamMm = 0.8;             // its thickness, over which speckle stays the same
-  constexpr double mostLooks = 2;            // haze and shadow last longer than speckle
+  constexpr double mostLooks = 2.5;          // haze and shadow last longer than speckle
   constexpr std::size_t mostNeighbours = 40; // on each side, where the probe rests
   Signal sum = Signal::Zero(widthSteps + 1);
   double weights = 0, spreadMm2 = 0;

@@ -131,7 +131,7 @@ std::vector<Contour> ContoursOf(const ArteryImages & images, const PartOutlines 
 
 Segmentation SegmentArtery(const Sweep & sweep, const SegmentationOptions & options, const Progress & progress)
 {
-  constexpr double leastArteryProbability = 0.3; // chosen on the Ultrasonix frames
+  constexpr double leastArteryProbability = 0.5;
   if (const auto catheter = CatheterOf(sweep))
   {
     return SegmentAroundCatheter(sweep, *catheter, options, progress);

@@ -52,20 +52,21 @@ Estimate WorstOf(const VesselModel & model, std::span<const SectionMeasures> sec
   {
     const VesselBranch & branch = *model.Find(section.artery);
     const auto [value, low, high] = estimateOf(section);
-    const double unseen = !branch.mayBeNarrower ? 0 : branch.flowsToItsEnd.value_or(false) ? tightestOpenPercent : 100;
-    worst = { std::max(worst.value, value), std::max(worst.low, low), std::max({ worst.high, high, unseen }) };
+    const double tightest = branch.flowsToItsEnd.value_or(false) ? std::max(value, tightestOpenPercent) : 100;
+    worst = { std::max(worst.value, value), std::max(worst.low, low),
+              std::max(worst.high, branch.mayBeNarrower ? tightest : std::min(high, tightest)) };
   }
   return worst;
 }
 
-/** Of a section's lumen against a reference diameter, whose contours have their own uncertainty. */
+/** Of a section's lumen against a reference diameter, whose radius has its own error. */
 Estimate StenosisIn(const VesselModel & model, const SectionMeasures & section, double percent, double referenceMm,
-                    double referenceUncertaintyMm, double errorMm)
+                    double referenceErrorMm, double errorMm)
 {
   // One edge is against plaque and the other against the wall, so their offsets do not cancel.
   const double lumenMm =
     std::hypot(errorMm, ErrorOfRadiusMm(section.lumenUncertaintyMm), model.Find(section.artery)->scatterMm);
-  const double ofReferenceMm = (1 - percent / 100) * std::hypot(errorMm, ErrorOfRadiusMm(referenceUncertaintyMm));
+  const double ofReferenceMm = (1 - percent / 100) * std::hypot(errorMm, referenceErrorMm);
   return WithSpread(percent, 200 / referenceMm * std::hypot(lumenMm, ofReferenceMm));
 }
 
@@ -127,7 +128,7 @@ void MeasureNascet(const VesselModel & model, double errorMm, VesselMeasures & m
                 [&](const SectionMeasures & section)
                 {
                   return StenosisIn(model, section, 100 * (1 - section.lumenDiameterMm / distalMm), distalMm,
-                                    Median(uncertaintiesMm), errorMm);
+                                    ErrorOfRadiusMm(Median(uncertaintiesMm)), errorMm);
                 });
       if (const auto & frames = model.Find(Artery::Internal)->doubtfulFrames;
           !frames.empty() && nascet.high - nascet.low > widestInterval)
@@ -154,6 +155,7 @@ void MeasureLocalStenosis(const VesselModel & model, double errorMm, VesselMeasu
     return WorstOf(model, measures.profile,
                    [&](const SectionMeasures & section)
                    {
+                     // Which layer is the wall is one choice, so its uncertainty counts in full.
                      Estimate estimate = StenosisIn(model, section, section.*stenosis, section.wallDiameterMm,
                                                     section.wallUncertaintyMm, errorMm);
                      estimate.low = MayBeWallLayers(section) ? 0 : estimate.low;
@@ -304,7 +306,7 @@ std::pair<VesselSmoothing, double> SettingsFor(std::span<const Contour> contours
            std::ssize(contours);
   };
   const bool found = mostHave(&Contour::confidence);
-  return { { .lumen = found ? 0.9 : 1 },
+  return { { .lumen = found ? 0.75 : 1 },
            mostHave(&Contour::uncertaintyMm) ? statedBoundaryErrorMm
            : found                           ? foundBoundaryErrorMm
                                              : tracedBoundaryErrorMm };

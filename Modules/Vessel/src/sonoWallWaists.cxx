@@ -30,9 +30,11 @@ std::vector<double> WaistDepthsOf(const std::vector<VesselSlice> & slices)
     const double * first = &usualMm[near.data() - slices.data()];
     const double * own = &usualMm[i];
     const double expectedMm = std::min(*std::max_element(first, own + 1), *std::max_element(own, first + near.size()));
-    const double counted = std::clamp((1 - *own / expectedMm) / noiseShare - 1, 0.0, 1.0);
-    depthsMm.push_back(slices[i].uncertaintiesMm[0] > 0 ? counted * std::max(0.0, expectedMm - RadiiOf(slices[i])[0])
-                                                        : 0);
+    // Behind plaque the wall's own layers do not show, so there the slightest waist counts.
+    const Vector2 radiiMm = RadiiOf(slices[i]);
+    const double lostShare = std::max(1 - *own / expectedMm, 1 - radiiMm[1] / radiiMm[0]);
+    const double counted = std::clamp(lostShare / noiseShare - 1, 0.0, 1.0);
+    depthsMm.push_back(slices[i].uncertaintiesMm[0] > 0 ? counted * std::max(0.0, expectedMm - radiiMm[0]) : 0);
   }
   return depthsMm;
 }
@@ -54,7 +56,7 @@ std::vector<std::size_t> FillWallWaists(std::vector<VesselSlice> & slices)
   constexpr double farMm = 0.5;
   const auto depthsMm = WaistDepthsOf(slices);
   std::vector<std::size_t> frames;
-  // Neither end has a wider wall on both sides, so a waist lies between two slices that stay.
+  // A waist lies between two slices that stay.
   for (std::size_t i = 1, before = 0; i < slices.size(); ++i)
   {
     if (depthsMm[i] > 0)
