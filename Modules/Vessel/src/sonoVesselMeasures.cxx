@@ -1,29 +1,11 @@
 #include "sonoVesselMeasures.h"
 #include "sonoStatistics.h"
+#include "sonoVesselIntervals.h"
 
 namespace sono
 {
 namespace
 {
-constexpr double thinnestCountedMm = 0.2;
-constexpr double deviationsOf95 = 1.96;
-
-/** The error of a section's radius, from the uncertainty that its contours state. A small one is that of an edge, and
- * partly averages out around the contour and between frames. A large one is a choice between readings, and does not.
- * The shares were fitted on 64 varied necks. */
-double ErrorOfRadiusMm(double uncertaintyMm)
-{
-  constexpr double shareOfSmall = 0.45, shareOfLarge = 0.9, largeMm = 0.6;
-  return uncertaintyMm * std::lerp(shareOfSmall, shareOfLarge, std::min(1.0, uncertaintyMm / largeMm));
-}
-
-/** A found plaque that is no thicker than intima and media may be just those. */
-bool MayBeWallLayers(const SectionMeasures & section)
-{
-  constexpr double thickestLayersMm = 1;
-  return section.wallUncertaintyMm > 0 && section.plaqueThicknessMm < thickestLayersMm;
-}
-
 /** Of the part of a line that lies inside. */
 double ChordOf(const Polygon & polygon, const Vector2 & point, const Vector2 & direction)
 {
@@ -34,40 +16,6 @@ double ChordOf(const Polygon & polygon, const Vector2 & point, const Vector2 & d
     lengthMm += crossings[i] - crossings[i - 1];
   }
   return lengthMm;
-}
-
-Estimate WithSpread(double value, double sigma, double most = 100)
-{
-  return { value, std::max(0.0, value - deviationsOf95 * sigma), std::min(most, value + deviationsOf95 * sigma) };
-}
-
-/** The worst of some sections, each with the interval of its own stenosis. A section that is less narrowed but poorly
- * seen may be the worst in truth, so each end of the interval is the highest of all. */
-Estimate WorstOf(const VesselModel & model, std::span<const SectionMeasures> sections,
-                 const std::function<Estimate(const SectionMeasures &)> & estimateOf)
-{
-  constexpr double tightestOpenPercent = 99;
-  Estimate worst;
-  for (const SectionMeasures & section : sections)
-  {
-    const VesselBranch & branch = *model.Find(section.artery);
-    const auto [value, low, high] = estimateOf(section);
-    const double tightest = branch.flowsToItsEnd.value_or(false) ? std::max(value, tightestOpenPercent) : 100;
-    worst = { std::max(worst.value, value), std::max(worst.low, low),
-              std::max(worst.high, branch.mayBeNarrower ? tightest : std::min(high, tightest)) };
-  }
-  return worst;
-}
-
-/** Of a section's lumen against a reference diameter, whose radius has its own error. */
-Estimate StenosisIn(const VesselModel & model, const SectionMeasures & section, double percent, double referenceMm,
-                    double referenceErrorMm, double errorMm)
-{
-  // One edge is against plaque and the other against the wall, so their offsets do not cancel.
-  const double lumenMm =
-    std::hypot(errorMm, ErrorOfRadiusMm(section.lumenUncertaintyMm), model.Find(section.artery)->scatterMm);
-  const double ofReferenceMm = (1 - percent / 100) * std::hypot(errorMm, referenceErrorMm);
-  return WithSpread(percent, 200 / referenceMm * std::hypot(lumenMm, ofReferenceMm));
 }
 
 double AreaCovered(const VesselSurface & surface)
@@ -169,25 +117,6 @@ void MeasureLocalStenosis(const VesselModel & model, double errorMm, VesselMeasu
   measures.areaStenosis = { byArea(value), byArea(low), byArea(high) };
   measures.leastDiameterStenosis = worstBy(&SectionMeasures::leastDiameterStenosis);
   measures.meanDiameterStenosis = worstBy(&SectionMeasures::meanDiameterStenosis);
-}
-
-/** Along plaque, both contours may err all the way. Elsewhere they are one, and only what makes the lumen less certain
- * than the wall could be plaque. */
-double StatedPlaqueErrorMm3(std::span<const SectionMeasures> profile)
-{
-  double errorMm3 = 0;
-  for (std::size_t i = 1; i < profile.size(); ++i)
-  {
-    const SectionMeasures & section = profile[i];
-    const double wallMm2 = std::numbers::pi * section.wallDiameterMm * ErrorOfRadiusMm(section.wallUncertaintyMm);
-    const double lumenMm2 = std::numbers::pi * section.lumenDiameterMm * ErrorOfRadiusMm(section.lumenUncertaintyMm);
-    const double errorMm2 =
-      section.plaqueThicknessMm > thinnestCountedMm ? std::hypot(wallMm2, lumenMm2) : std::max(0.0, lumenMm2 - wallMm2);
-    const double layersMm2 =
-      MayBeWallLayers(section) ? (section.wallAreaMm2 - section.lumenAreaMm2) / deviationsOf95 : 0;
-    errorMm3 += std::max(0.0, section.positionMm - profile[i - 1].positionMm) * std::max(errorMm2, layersMm2);
-  }
-  return errorMm3;
 }
 
 void MeasurePlaque(const VesselSurfaces & surfaces, double errorMm, VesselMeasures & measures)

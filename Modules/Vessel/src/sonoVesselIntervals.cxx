@@ -1,0 +1,64 @@
+#include "sonoVesselIntervals.h"
+
+namespace sono
+{
+double ErrorOfRadiusMm(double uncertaintyMm)
+{
+  constexpr double shareOfSmall = 0.45, shareOfLarge = 0.9, largeMm = 0.6;
+  return uncertaintyMm * std::lerp(shareOfSmall, shareOfLarge, std::min(1.0, uncertaintyMm / largeMm));
+}
+
+bool MayBeWallLayers(const SectionMeasures & section)
+{
+  constexpr double thickestLayersMm = 1;
+  return section.wallUncertaintyMm > 0 && section.plaqueThicknessMm < thickestLayersMm;
+}
+
+Estimate WithSpread(double value, double sigma, double most)
+{
+  return { value, std::max(0.0, value - deviationsOf95 * sigma), std::min(most, value + deviationsOf95 * sigma) };
+}
+
+Estimate WorstOf(const VesselModel & model, std::span<const SectionMeasures> sections,
+                 const std::function<Estimate(const SectionMeasures &)> & estimateOf)
+{
+  constexpr double tightestOpenPercent = 99;
+  Estimate worst;
+  for (const SectionMeasures & section : sections)
+  {
+    const VesselBranch & branch = *model.Find(section.artery);
+    const auto [value, low, high] = estimateOf(section);
+    const double tightest = branch.flowsToItsEnd.value_or(false) ? std::max(value, tightestOpenPercent) : 100;
+    worst = { std::max(worst.value, value), std::max(worst.low, low),
+              std::max(worst.high, branch.mayBeNarrower ? tightest : std::min(high, tightest)) };
+  }
+  return worst;
+}
+
+Estimate StenosisIn(const VesselModel & model, const SectionMeasures & section, double percent, double referenceMm,
+                    double referenceErrorMm, double errorMm)
+{
+  // One edge is against plaque and the other against the wall, so their offsets do not cancel.
+  const double lumenMm =
+    std::hypot(errorMm, ErrorOfRadiusMm(section.lumenUncertaintyMm), model.Find(section.artery)->scatterMm);
+  const double ofReferenceMm = (1 - percent / 100) * std::hypot(errorMm, referenceErrorMm);
+  return WithSpread(percent, 200 / referenceMm * std::hypot(lumenMm, ofReferenceMm));
+}
+
+double StatedPlaqueErrorMm3(std::span<const SectionMeasures> profile)
+{
+  double errorMm3 = 0;
+  for (std::size_t i = 1; i < profile.size(); ++i)
+  {
+    const SectionMeasures & section = profile[i];
+    const double wallMm2 = std::numbers::pi * section.wallDiameterMm * ErrorOfRadiusMm(section.wallUncertaintyMm);
+    const double lumenMm2 = std::numbers::pi * section.lumenDiameterMm * ErrorOfRadiusMm(section.lumenUncertaintyMm);
+    const double errorMm2 =
+      section.plaqueThicknessMm > thinnestCountedMm ? std::hypot(wallMm2, lumenMm2) : std::max(0.0, lumenMm2 - wallMm2);
+    const double layersMm2 =
+      MayBeWallLayers(section) ? (section.wallAreaMm2 - section.lumenAreaMm2) / deviationsOf95 : 0;
+    errorMm3 += std::max(0.0, section.positionMm - profile[i - 1].positionMm) * std::max(errorMm2, layersMm2);
+  }
+  return errorMm3;
+}
+} // namespace sono
