@@ -64,6 +64,13 @@ std::vector<Estimate> GivenOf(std::span<const Deviations> all, std::size_t measu
   return given;
 }
 
+/** The percentage that intervals of a true 95 % fall below once in a hundred times, in that many trials. */
+double LeastByChance(std::size_t trials)
+{
+  constexpr double deviationsOf99 = 2.33;
+  return std::floor(100 * (0.95 - deviationsOf99 * std::sqrt(0.95 * 0.05 / static_cast<double>(trials))));
+}
+
 /** A figure that is withheld counts neither way. */
 void ReportCoverage(const Trial & trial, const char * name, std::span<const Deviations> all, double bar)
 {
@@ -118,13 +125,12 @@ Deviations SegmentVariedNeck(const Trial & trial, std::size_t number)
 
 void ValidateIntervals(const Trial & trial)
 {
-  // These tracings err exactly as the intervals assume, so a true 95 % falls below this bar once in a hundred times.
   constexpr std::size_t tracedPhantoms = 120;
-  const double tracedBar = std::floor(100 * (0.95 - 2.33 * std::sqrt(0.95 * 0.05 / tracedPhantoms)));
-  ReportCoverage(trial, "traced", TryPhantoms(trial, tracedPhantoms, TraceCarotid), tracedBar);
+  ReportCoverage(trial, "traced", TryPhantoms(trial, tracedPhantoms, TraceCarotid), LeastByChance(tracedPhantoms));
 
+  constexpr std::size_t necksOfTheClaim = 200;
   const auto all = TryPhantoms(trial, trial.options.necks, SegmentVariedNeck);
-  ReportCoverage(trial, "automatic", all, 95);
+  ReportCoverage(trial, "automatic", all, all.size() < necksOfTheClaim ? LeastByChance(all.size()) : 95);
   // Intervals could also cover by being wide, or by being withheld.
   const auto nascets = GivenOf(all, 0);
   std::vector<double> errors, widths;

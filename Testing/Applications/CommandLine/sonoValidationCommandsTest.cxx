@@ -65,7 +65,7 @@ TEST_F(CommandLine, RegisterWritesWhatBringsTheMovingVolumeBack)
 
 TEST_F(CommandLine, SimulateRefusesWhatCannotBe)
 {
-  EXPECT_THAT(Refusal(2, "simulate liver -o a"), HasSubstr("carotid, limb, tube, channels"));
+  EXPECT_THAT(Refusal(2, "simulate liver -o a"), HasSubstr("carotid, neck, limb, tube, channels"));
   EXPECT_THAT(Refusal(2, "simulate tube --stenosis 50 -o a"), HasSubstr("not for the scene tube"));
   EXPECT_THAT(Refusal(2, "simulate carotid --stenosis 120 -o a"), HasSubstr("from 0 to 100"));
   EXPECT_THAT(Refusal(1, "simulate carotid --size 5,5 -o a"), HasSubstr("16 to 4096"));
