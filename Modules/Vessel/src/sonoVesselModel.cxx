@@ -97,10 +97,19 @@ void ReachInto(const VesselBranch & trunk, VesselBranch & branch, std::vector<st
   }
 }
 
-void AddSections(VesselBranch & branch, std::vector<std::string> & warnings)
+/** False if it has no whole section and may be left out for that. */
+bool AddSections(VesselBranch & branch, bool mayBeLeftOut, std::vector<std::string> & warnings)
 {
   branch.sections = MarchSections(branch);
   const auto name = ArteryNames().WordFor(branch.artery);
+  if (branch.sections.size() < 2 && mayBeLeftOut)
+  {
+    warnings.push_back(
+      fmt::format("The {} shows too briefly after frame {} for a section across it, and is left out. No "
+                  "figure says anything of it, so sweep further beyond the fork.",
+                  name, branch.shiftsMm[0].first));
+    return false;
+  }
   if (branch.sections.size() < 2)
   {
     throw Error("The contours of the {} are too few or too oblique for a whole section across it. Trace more frames "
@@ -121,6 +130,7 @@ void AddSections(VesselBranch & branch, std::vector<std::string> & warnings)
     warnings.push_back(fmt::format("In frame {}, the {} lay over 1 mm off its course, and was moved onto it.",
                                    DescribeRanges(slipped), name));
   }
+  return true;
 }
 
 /** An ICA whose contours could not be followed as far as the ECA's, though it stayed in the image, may have closed. */
@@ -128,7 +138,8 @@ void DoubtLostInternal(const Sweep & sweep, const std::vector<VesselSlice> & int
                        const std::vector<VesselSlice> & external, VesselModel & model)
 {
   constexpr double leastLeadMm = 5;
-  if (internal.empty() || external.empty() || !internal.back().confidence || model.branches[0].mayBeNarrower)
+  if (internal.empty() || external.empty() || !internal.back().confidence || model.branches.empty() ||
+      model.branches[0].mayBeNarrower)
   {
     return;
   }
@@ -203,7 +214,12 @@ VesselModel BuildVesselModel(const Sweep & sweep, std::span<const Contour> conto
     if (!slices[index].empty())
     {
       model.branches.push_back(FitBranch(static_cast<Artery>(index), slices[index], smoothings[index], model.warnings));
-      AddSections(model.branches.back(), model.warnings);
+      // A sweep may end just beyond the fork. Whoever traced a branch wants it, and is asked for more.
+      const bool isFoundStump = !trunk.empty() && slices[index][0].confidence;
+      if (!AddSections(model.branches.back(), isFoundStump, model.warnings))
+      {
+        model.branches.pop_back();
+      }
     }
   }
   DoubtLostInternal(sweep, slices[1], slices[2], model);
@@ -214,7 +230,7 @@ VesselModel BuildVesselModel(const Sweep & sweep, std::span<const Contour> conto
       EndAtBranches(trunk, model.branches);
     }
     auto common = FitBranch(Artery::Common, trunk, smoothings[0], model.warnings);
-    AddSections(common, model.warnings);
+    AddSections(common, false, model.warnings);
     std::ranges::for_each(model.branches, [&](VesselBranch & branch) { ReachInto(common, branch, model.warnings); });
     model.branches.insert(model.branches.begin(), std::move(common));
   }

@@ -103,6 +103,25 @@ TEST(Doubts, AnInternalArteryThatIsLostMayBeClosed)
   EXPECT_THAT(forkWith(40).warnings, Contains(HasSubstr("lost after frame 39")));
 }
 
+TEST(Doubts, AFoundBranchThatOnlyBeginsIsLeftOutAndATracedOneIsAnError)
+{
+  // It leaves at 45 degrees, so a section across it would need 6 mm of frames, and it has 2.
+  const auto modelWith = [](std::optional<double> confidence)
+  {
+    std::vector<Contour> contours;
+    for (std::size_t frame = 0; frame < 45; ++frame)
+    {
+      const double asideMm = 0.5 * std::max(0.0, static_cast<double>(frame) - 40);
+      contours.push_back({ frame, frame < 40 ? Artery::Common : Artery::Internal, Boundary::Lumen,
+                           CircleAt({ asideMm, 0 }, 3), false, confidence });
+    }
+    return BuildVesselModel(*FramesAt(45), contours);
+  };
+  EXPECT_EQ(modelWith(1).branches.size(), 1U);
+  EXPECT_THAT(modelWith(1).warnings, Contains(HasSubstr("The ICA shows too briefly after frame 40")));
+  EXPECT_THAT(ErrorOf([&] { modelWith(std::nullopt); }), HasSubstr("Trace more frames"));
+}
+
 TEST(Pulse, IsTakenOutDownToDiastole)
 {
   ForSeeds(5,
