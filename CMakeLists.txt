@@ -1,25 +1,38 @@
 cmake_minimum_required(VERSION 3.25)
 project(Sonoweave VERSION 0.1.0 LANGUAGES C CXX)
 
-option(SONOWEAVE_VIEWER "Build sonoweave-view, which needs Qt" ON)
-option(BUILD_TESTING "Build the tests and the benchmarks" ON)
+# Within another project, as by FetchContent, the library alone is built by default.
+option(SONOWEAVE_PROGRAM "Build the command line, and install it with the library" ${PROJECT_IS_TOP_LEVEL})
+option(SONOWEAVE_VIEWER "Build sonoweave-view, which needs Qt" ${PROJECT_IS_TOP_LEVEL})
+option(SONOWEAVE_PYTHON "Build the Python module, which needs pybind11" ${PROJECT_IS_TOP_LEVEL})
+if(PROJECT_IS_TOP_LEVEL)
+  option(BUILD_TESTING "Build the tests and the benchmarks" ON)
+  set(CMAKE_INSTALL_DOCDIR share/doc/sonoweave CACHE PATH "The manual")
+endif()
+if(NOT PROJECT_IS_TOP_LEVEL OR NOT SONOWEAVE_PROGRAM)
+  set(BUILD_TESTING OFF) # in this folder only
+endif()
 
-set(CMAKE_INSTALL_DOCDIR share/doc/sonoweave CACHE PATH "The manual")
 include(GNUInstallDirs)
 include(CMake/Compiler.cmake)
 include(CMake/Dependencies.cmake)
 include(CMake/Targets.cmake)
 
-configure_file(Applications/sonoVersion.h.in Applications/sonoVersion.h)
-
 add_subdirectory(Modules)
-add_subdirectory(Acquisition)
-add_subdirectory(Applications/CommandLine)
+if(SONOWEAVE_PROGRAM OR SONOWEAVE_VIEWER OR SONOWEAVE_PYTHON)
+  add_subdirectory(Acquisition)
+  add_subdirectory(Applications/Commands)
+endif()
 if(SONOWEAVE_VIEWER)
   add_subdirectory(Applications/Viewer)
 endif()
-
-include(CMake/Install.cmake)
+if(SONOWEAVE_PYTHON)
+  add_subdirectory(Applications/Python)
+endif()
+if(SONOWEAVE_PROGRAM)
+  add_subdirectory(Applications/CommandLine)
+  include(CMake/Install.cmake)
+endif()
 
 if(BUILD_TESTING)
   enable_testing()

@@ -1,6 +1,6 @@
 add_executable(sonoweave-benchmarks)
 sono_add_sources(sonoweave-benchmarks "${CMAKE_CURRENT_SOURCE_DIR}")
-target_link_libraries(sonoweave-benchmarks PRIVATE SonoweaveReference Sonoweave::Fusion Sonoweave::Gating Sonoweave::Phantom Sonoweave::Preprocessing
-  Sonoweave::Acquisition Sonoweave::Sensorless Sonoweave::Validation Sonoweave::Vessel ITKIOMeta benchmark::benchmark)
+target_link_libraries(sonoweave-benchmarks PRIVATE SonoweaveReference Sonoweave::Acquisition Sonoweave::Validation
+  ITKIOMeta benchmark::benchmark)
 add_dependencies(sonoweave-benchmarks sonoweave)
 target_compile_definitions(sonoweave-benchmarks PRIVATE SONOWEAVE_PROGRAM="$<TARGET_FILE:sonoweave>")

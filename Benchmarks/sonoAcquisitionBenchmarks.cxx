@@ -59,7 +59,7 @@ void RecordLive(benchmark::State & state)
                                    });
     Acquisition acquisition(std::move(sources), {});
     StudyRecorder recorder(folder / "study.h5", true, {}, {});
-    LiveCompounder live({ .spacingMm = 0.5 });
+    LiveCompounder live(GrowingOptions{});
     std::array<std::vector<double>, 4> mebibytes;
     for (bool ended = false; !ended;)
     {

@@ -1,10 +1,10 @@
 #include "sonoBenchmarking.h"
 #include "sonoDiastoleFilter.h"
-#include "sonoFusionFilter.h"
 #include "sonoMarkRemovalFilter.h"
 #include "sonoOrthogonalPosingFilter.h"
 #include "sonoReconstruction.h"
 #include "sonoScenes.h"
+#include "sonoStoredFusion.h"
 #include "sonoStoredVolumeFile.h"
 #include "sonoSweepSimulator.h"
 #include "sonoTemporaryFolder.h"
@@ -42,7 +42,7 @@ void AddFusion(const std::string & name, FusionMethod method, const std::array<i
         fusion->SetTransversal(atRest(posing->GetTransversalOutput()));
         fusion->SetLongitudinal(atRest(posing->GetLongitudinalOutput()));
         fusion->SetOptions({ method == FusionMethod::Joint ? Blend::ByError : Blend::ByDistance });
-        WriteStoredVolume(fusion->FuseStored(PixelType::UInt8, [](double) {}), TemporaryFolder() / "volume.mha");
+        WriteStoredVolume(FuseStored(*fusion, PixelType::UInt8, [](double) {}), TemporaryFolder() / "volume.mha");
       };
     },
     clips ? 1 : 3);

@@ -1,39 +1,54 @@
 #include "sonoBenchmarking.h"
+#include "sonoCompound.h"
+#include "sonoMeasureVessel.h"
 #include "sonoSceneTracing.h"
 #include "sonoScenes.h"
-#include "sonoSegmentation.h"
 #include "sonoSpeckleTrackingFilter.h"
 #include "sonoSweepSimulator.h"
-#include "sonoVesselMeasures.h"
 
 namespace sono
 {
 namespace
 {
-void MeasureFrom(const Sweep & sweep, const std::vector<Contour> & contours)
+/** The scan of python_overhead.py. */
+Sweep::Pointer UsualCarotid()
 {
-  const auto [smoothing, errorMm] = SettingsFor(contours);
-  const auto model = BuildVesselModel(sweep, contours, smoothing);
-  MeasureVessel(model, BuildVesselSurfaces(model), errorMm);
+  const Scene scene = CarotidScene({ .stenosisPercent = 70 });
+  return Simulate({ .scene = scene, .probe = ProbeFor(scene, {}, false), .frames = 300 });
 }
 } // namespace
 
 void AddVesselBenchmarks()
 {
-  AddBenchmark("vessel", "140 traced frames", 140,
+  AddBenchmark("workflows", "traced vessel, 140 frames", 140,
                []
                {
                  const Scene scene = CarotidScene({ .stenosisPercent = 70 });
                  const auto sweep = Simulate({ .scene = scene, .probe = { .ideal = true }, .frames = 140 });
                  Random random(1);
                  return [sweep, contours = TraceScene(scene, *sweep, { 0.03 }, random)]
-                 { MeasureFrom(*sweep, contours); };
+                 {
+                   Context context;
+                   MeasureVessel(sweep, { .contours = contours }, context);
+                 };
                });
-  AddBenchmark("vessel", "300 frames automatically", 300,
+  AddBenchmark("workflows", "vessel, 300 frames", 300,
                []
                {
-                 return [sweep = Simulate({ .scene = CarotidScene({ .stenosisPercent = 70 }), .frames = 300 })]
-                 { MeasureFrom(*sweep, SegmentArtery(*sweep, { sweep->PosedPixelSizeMm() }).contours); };
+                 return [sweep = UsualCarotid()]
+                 {
+                   Context context;
+                   MeasureVessel(sweep, {}, context);
+                 };
+               });
+  AddBenchmark("workflows", "compound, 300 frames", 300,
+               []
+               {
+                 return [sweep = UsualCarotid()]
+                 {
+                   Context context;
+                   Compound({ sweep }, { .grid = { Vector3::Constant(0.15) } }, context);
+                 };
                });
   for (const auto & [name, sensor] :
        { std::pair("400x300, images alone", SensorKind::None), { "400x300, with a sensor", SensorKind::Position } })

@@ -8,13 +8,24 @@ set(CMAKE_BUILD_RPATH "${CMAKE_LIBRARY_OUTPUT_DIRECTORY}") # for the plug-ins
 set(SONO_PLUGIN_DIR "${CMAKE_INSTALL_LIBDIR}/sonoweave")
 set(CMAKE_INSTALL_RPATH "$ORIGIN/../${SONO_PLUGIN_DIR}")
 
-if(NOT CMAKE_BUILD_TYPE)
+if(NOT CMAKE_BUILD_TYPE AND PROJECT_IS_TOP_LEVEL)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+elseif(NOT CMAKE_BUILD_TYPE)
+  add_compile_options(-O3 -DNDEBUG) # without it, Eigen is slower by orders of magnitude
+endif()
+
+# Files that are compiled together share the work on ITK's and Eigen's templates.
+if(NOT DEFINED CMAKE_UNITY_BUILD)
+  set(CMAKE_UNITY_BUILD ON)
+  set(CMAKE_UNITY_BUILD_BATCH_SIZE 10)
 endif()
 
 # The plug-ins link the modules. Executables get the same flag, since they share a precompiled header with them.
 add_compile_options(-fPIC -fno-semantic-interposition -fvisibility-inlines-hidden)
-add_compile_options(-Wall -Wextra -Werror -fno-math-errno -fno-trapping-math)
+add_compile_options(-fno-math-errno -fno-trapping-math)
+if(PROJECT_IS_TOP_LEVEL)
+  add_compile_options(-Wall -Wextra -Werror)
+endif()
 
 set(SONOWEAVE_SANITIZE "" CACHE STRING "For -fsanitize; see Utilities/sanitize")
 if(SONOWEAVE_SANITIZE)
@@ -27,5 +38,6 @@ endif()
 find_program(CCACHE ccache)
 if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
   # Without this sloppiness ccache passes over every file that uses a precompiled header.
-  set(CMAKE_CXX_COMPILER_LAUNCHER "${CMAKE_COMMAND}" -E env CCACHE_SLOPPINESS=pch_defines,time_macros "${CCACHE}")
+  set(CMAKE_CXX_COMPILER_LAUNCHER "${CMAKE_COMMAND}" -E env CCACHE_SLOPPINESS=pch_defines,time_macros CCACHE_DEPEND=1
+    "${CCACHE}")
 endif()

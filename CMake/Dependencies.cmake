@@ -25,6 +25,13 @@ pkg_check_modules(OpenJpeg REQUIRED IMPORTED_TARGET libopenjp2)
 pkg_check_modules(Highway REQUIRED IMPORTED_TARGET libhwy)
 pkg_check_modules(Isal REQUIRED IMPORTED_TARGET libisal)
 
+if(SONOWEAVE_PYTHON)
+  # Debian's packages of NumPy and pytest are for its own interpreter.
+  find_program(Python3_EXECUTABLE python3 HINTS /usr/bin)
+  find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+  find_package(pybind11 2.10 REQUIRED CONFIG)
+endif()
+
 if(BUILD_TESTING)
   find_package(GTest REQUIRED)
   find_package(rapidcheck REQUIRED)

@@ -21,12 +21,22 @@ if(SONOWEAVE_VIEWER)
 endif()
 
 # The library. What these headers declare is supported for good, so think twice before adding one.
-set(Core_headers Ecg Error FrameSource Geometry NWire Parallel PixelMask PixelType Plane PoseTable PoseTrack PosingFilter
-  Recording Sweep SweepFilter Text Tracking TransformGraph TransformName Volume)
-set(IO_headers Files PlusConfiguration PoseTableFile SweepFile VolumeFile)
-set(Preprocessing_headers ClippingFilter FrameSelectionFilter)
-set(Compounding_headers CompoundingFilter)
-foreach(module Core IO Preprocessing Compounding)
+set(Core_headers Contour Ecg Error FrameSource Geometry Mesh NWire Parallel PixelMask PixelType Plane PoseTrack Recording
+  SpeckleCurves Sweep SweepFilter Text TransformName VesselShape Volume)
+set(Tracking_headers PoseTable PosingFilter Tracking TransformGraph)
+set(IO_headers Files PlusConfiguration PoseTableFile SweepFile VesselFolder VolumeFile)
+set(Preprocessing_headers ClippingFilter DopplerFilter FrameSelectionFilter)
+set(Compounding_headers CompoundingFilter HoleFillingFilter)
+set(SliceAlignment_headers SliceAlignmentFilter)
+set(VolumeRegistration_headers VolumeRegistrationFilter)
+set(Fusion_headers FusionFilter OrthogonalPosingFilter)
+set(Phantom_headers PhantomKinds)
+set(Workflows_headers Calibrate Compound Context Evaluate Fuse MeasureVessel PrepareSweep Pullback Recordings
+  RegisterVolumes SimulateScan Track)
+set(Validation_headers Validation)
+get_property(SONO_MODULES GLOBAL PROPERTY SONO_MODULES)
+list(REVERSE SONO_MODULES) # the linker wants each before those that it uses
+foreach(module IN LISTS SONO_MODULES)
   list(TRANSFORM ${module}_headers REPLACE ".+" "Modules/${module}/include/sono\\0.h")
   install(FILES ${${module}_headers} DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/sonoweave" COMPONENT dev)
   install(TARGETS Sonoweave${module} ARCHIVE DESTINATION "${SONO_PLUGIN_DIR}" COMPONENT dev)
@@ -38,7 +48,7 @@ write_basic_package_version_file(SonoweaveConfigVersion.cmake COMPATIBILITY AnyN
 install(FILES "${PROJECT_BINARY_DIR}/SonoweaveConfig.cmake" "${PROJECT_BINARY_DIR}/SonoweaveConfigVersion.cmake"
   DESTINATION "${config_dir}" COMPONENT dev)
 
-# Three Debian packages, so that the command line needs no Qt.
+# Several Debian packages, so that the command line needs neither Qt nor Python.
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_NAME sonoweave)
 set(CPACK_PACKAGE_CONTACT "Sonoweave")
@@ -54,7 +64,14 @@ set(CPACK_DEBIAN_PROGRAM_DESCRIPTION "The command line. Research software, not a
 set(CPACK_DEBIAN_VIEW_DESCRIPTION "The viewer.")
 set(CPACK_DEBIAN_DEV_DESCRIPTION "The headers and libraries for C++.")
 set(CPACK_DEBIAN_DEV_PACKAGE_DEPENDS
-  "libeigen3-dev, libfmt-dev, libhwy-dev, libinsighttoolkit5-dev, libisal-dev, libpugixml-dev")
+  "libeigen3-dev, libfmt-dev, libhwy-dev, libinsighttoolkit5-dev, libisal-dev, libpng-dev, libpugixml-dev, nlohmann-json3-dev")
+set(CPACK_DEBIAN_PYTHON_PACKAGE_NAME python3-sonoweave)
+set(CPACK_DEBIAN_PYTHON_PACKAGE_SECTION python)
+set(CPACK_DEBIAN_PYTHON_DESCRIPTION "The module for Python.")
+set(CPACK_DEBIAN_PYTHON_PACKAGE_DEPENDS "python3-numpy, python${Python3_VERSION_MAJOR}.${Python3_VERSION_MINOR}")
+set(CPACK_COMPONENT_PYTHON_DEPENDS program)
 set(CPACK_COMPONENT_VIEW_DEPENDS program)
 set(CPACK_COMPONENT_DEV_DEPENDS program)
+get_cmake_property(CPACK_COMPONENTS_ALL COMPONENTS)
+list(REMOVE_ITEM CPACK_COMPONENTS_ALL wheel)
 include(CPack)

@@ -28,6 +28,7 @@ function(sono_add_module name)
   sono_add_sources(Sonoweave${name} "${CMAKE_CURRENT_SOURCE_DIR}/${name}/src")
   target_include_directories(Sonoweave${name} PUBLIC "${name}/include")
   target_link_libraries(Sonoweave${name} ${ARGN})
+  set_property(GLOBAL APPEND PROPERTY SONO_MODULES ${name})
 endfunction()
 
 # sono_add_plugin(NAME library...) makes a plug-in of IO from IO/plugins/NAME.
@@ -36,7 +37,7 @@ function(sono_add_plugin name)
   add_library(${target} MODULE)
   sono_add_sources(${target} "${CMAKE_CURRENT_SOURCE_DIR}/IO/plugins/${name}")
   target_include_directories(${target} PRIVATE IO/include IO/src)
-  target_link_libraries(${target} PRIVATE Sonoweave::Core ${ARGN})
+  target_link_libraries(${target} PRIVATE Sonoweave::Tracking ${ARGN})
   target_link_options(${target} PRIVATE LINKER:--no-undefined)
   set_target_properties(${target} PROPERTIES DEFINE_SYMBOL "") # the precompiled header was made without it
   add_dependencies(SonoweaveIO ${target})

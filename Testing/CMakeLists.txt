@@ -8,6 +8,7 @@ target_link_libraries(SonoweaveReference PUBLIC Sonoweave::Compounding Sonoweave
 
 # Tests compile in half the time without optimisation; the code that they test keeps it.
 add_compile_options(-O0)
+add_compile_options(-Wno-subobject-linkage) # GCC takes files that are compiled together for headers
 add_compile_definitions(GTEST_HAS_PTHREAD=1) # as GoogleTest defines it for its users; the precompiled header must agree
 sono_add_precompiled(SonoweaveTestPrecompiled <gmock/gmock.h> <rapidcheck.h> <nlohmann/json.hpp>)
 
@@ -37,15 +38,16 @@ sono_add_tests(Modules/Preprocessing Sonoweave::Preprocessing)
 sono_add_tests(Modules/Compounding Sonoweave::Preprocessing PkgConfig::Highway)
 sono_add_tests(Modules/VolumeRegistration Sonoweave::VolumeRegistration)
 sono_add_tests(Modules/SliceAlignment Sonoweave::SliceAlignment)
-sono_add_tests(Modules/Fusion Sonoweave::Preprocessing Sonoweave::Validation)
+sono_add_tests(Modules/Fusion Sonoweave::Validation)
 sono_add_tests(Modules/Phantom Sonoweave::Phantom)
-sono_add_tests(Modules/Validation Sonoweave::Validation)
+sono_add_tests(Modules/Evaluation Sonoweave::Evaluation)
 sono_add_tests(Modules/Gating Sonoweave::Gating Sonoweave::Phantom)
 sono_add_tests(Modules/Calibration Sonoweave::Calibration Sonoweave::Phantom)
 sono_add_tests(Modules/Vessel Sonoweave::Vessel Sonoweave::Phantom)
 target_include_directories(VesselTests PRIVATE ../Modules/Vessel/src)
-sono_add_tests(Modules/Sensorless Sonoweave::Sensorless Sonoweave::Validation)
+sono_add_tests(Modules/Sensorless Sonoweave::Sensorless Sonoweave::Evaluation)
 sono_add_tests(Modules/Pullback Sonoweave::Pullback)
+sono_add_tests(Modules/Workflows Sonoweave::Sonoweave)
 find_library(OpenIGTLink_LIBRARY OpenIGTLink REQUIRED)
 find_path(OpenIGTLink_INCLUDE_DIR igtlClientSocket.h PATH_SUFFIXES openigtlink igtl REQUIRED)
 sono_add_tests(Acquisition Sonoweave::Acquisition Sonoweave::Phantom ${OpenIGTLink_LIBRARY})
@@ -58,18 +60,31 @@ target_compile_definitions(CommandLineTests PRIVATE SONOWEAVE_PROGRAM="$<TARGET_
 if(SONOWEAVE_VIEWER)
   find_package(Qt5 REQUIRED COMPONENTS Test)
   add_executable(ViewerTests Applications/Viewer/sonoViewerTest.cxx)
-  target_link_libraries(ViewerTests PRIVATE SonoweaveTestSupport SonoweaveViewer Sonoweave::Phantom Qt5::Test)
+  target_link_libraries(ViewerTests PRIVATE SonoweaveTestSupport SonoweaveViewer Qt5::Test)
+  add_dependencies(ViewerTests sonoweave)
+  target_compile_definitions(ViewerTests PRIVATE SONOWEAVE_PROGRAM="$<TARGET_FILE:sonoweave>")
   set_target_properties(ViewerTests PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
   add_test(NAME Viewer COMMAND xvfb-run -a -s "-screen 0 1600x1000x24" $<TARGET_FILE:ViewerTests>)
   set_tests_properties(Viewer PROPERTIES TIMEOUT 600 PROCESSORS 2)
 endif()
 
-# These have builds of their own, and are named here so that the lint reads them.
-add_library(SonoweaveLinted OBJECT EXCLUDE_FROM_ALL ../Examples/SmoothVolume/SmoothVolume.cxx Fuzz/Driver/sonoFuzzDriver.cxx)
-target_include_directories(SonoweaveLinted PRIVATE Fuzz)
-target_link_libraries(SonoweaveLinted PRIVATE Sonoweave::Compounding Sonoweave::IO)
+if(SONOWEAVE_PYTHON)
+  add_test(NAME Python COMMAND Python3::Interpreter -B -m pytest -q -p no:cacheprovider "${CMAKE_CURRENT_SOURCE_DIR}/Applications/Python")
+  set_tests_properties(Python PROPERTIES TIMEOUT 600 LABELS python
+    ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/python;SONOWEAVE_PROGRAM=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/sonoweave")
+  add_test(NAME Shipping.python
+    COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/Shipping/python" "${PROJECT_SOURCE_DIR}" "${PROJECT_BINARY_DIR}" "${Python3_EXECUTABLE}")
+  set_tests_properties(Shipping.python PROPERTIES TIMEOUT 600 LABELS shipping)
+endif()
 
-foreach(script installed cohort)
+# These have builds of their own, and are named here so that the lint reads them.
+add_library(SonoweaveLinted OBJECT EXCLUDE_FROM_ALL ../Examples/SmoothVolume/SmoothVolume.cxx
+  ../Examples/FuseSweeps/FuseSweeps.cxx Fuzz/Driver/sonoFuzzDriver.cxx)
+set_target_properties(SonoweaveLinted PROPERTIES UNITY_BUILD OFF)
+target_include_directories(SonoweaveLinted PRIVATE Fuzz)
+target_link_libraries(SonoweaveLinted PRIVATE Sonoweave::Sonoweave)
+
+foreach(script installed cohort messages)
   add_test(NAME Shipping.${script} COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/Shipping/${script}" "${PROJECT_SOURCE_DIR}" "${PROJECT_BINARY_DIR}")
   set_tests_properties(Shipping.${script} PROPERTIES TIMEOUT 600 LABELS shipping)
 endforeach()

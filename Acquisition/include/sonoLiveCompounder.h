@@ -1,6 +1,5 @@
 #pragma once
 
-#include "sonoClippingFilter.h"
 #include "sonoGrowingVolume.h"
 #include "sonoIgtlServer.h"
 
@@ -15,8 +14,7 @@ class LiveCompounder
 {
 public:
   /** With a server, its clients get the volume as the IMAGE "Volume" once a second. */
-  explicit LiveCompounder(const GrowingOptions & options, std::unique_ptr<IgtlServer> server = nullptr,
-                          std::optional<ClippingOptions> clipping = std::nullopt);
+  explicit LiveCompounder(const GrowingOptions & options, std::unique_ptr<IgtlServer> server = nullptr);
 
   /** Posed frames. They are passed over if the volume has fallen far behind. */
   void Add(Sweep::Pointer piece);
@@ -36,7 +34,6 @@ private:
   mutable std::mutex m_VolumeMutex;
   GrowingVolume m_Volume;
   std::unique_ptr<IgtlServer> m_Server;
-  std::optional<ClippingOptions> m_Clipping;
   PixelType m_Type = PixelType::Float;
   mutable std::mutex m_Mutex;
   std::condition_variable_any m_Arrived;

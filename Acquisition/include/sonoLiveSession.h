@@ -2,7 +2,7 @@
 
 #include "sonoAcquisition.h"
 #include "sonoHoldCapture.h"
-#include "sonoLiveCompounder.h"
+#include "sonoLiveVolume.h"
 #include "sonoStudyRecorder.h"
 
 namespace sono
@@ -26,8 +26,8 @@ public:
     std::vector<NoticeEvent> notices = {}; // the last few, and what keeps the volume from growing
   };
 
-  LiveSession(std::vector<AcquiredSource> sources, const SynchronisingOptions & synchronising, PosingOptions posing,
-              ClippingOptions clipping);
+  LiveSession(std::vector<AcquiredSource> sources, const SynchronisingOptions & synchronising,
+              const LiveOptions & options);
 
   View Look() const;
   /** Of what has been recorded or captured; null while that is nothing. */
@@ -45,22 +45,23 @@ private:
   void Run(const std::stop_token & stop);
   void Take(const Batch & batch);
   /** Unposed if that fails, since a wrong calibration must not end the recording. */
-  Sweep::Pointer Posed(Sweep::Pointer sweep);
+  Sweep::Pointer Posed(const Sweep::Pointer & sweep);
   void RegrowFromCaptures();
   void Publish(const Batch & batch);
 
+  std::vector<NoticeEvent> m_Notices;
+  Context m_Context;
+  LivePreparation m_Preparation;
   Acquisition m_Acquisition;
-  PosingOptions m_Posing;
-  ClippingOptions m_Clipping;
   std::string m_PosingFault;
   HoldCapture m_Hold;
   std::optional<StudyRecorder> m_Recorder;
-  std::vector<NoticeEvent> m_Notices;
+  std::optional<LiveVolume> m_Volume;
   mutable std::mutex m_Mutex;
   std::vector<std::function<void()>> m_Orders;
   View m_View;
   Sweep::Pointer m_Captures;
-  std::shared_ptr<LiveCompounder> m_Volume;
+  std::shared_ptr<const LiveCompounder> m_Watched;
   std::jthread m_Thread;
 };
 } // namespace sono

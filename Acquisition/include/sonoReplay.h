@@ -1,6 +1,7 @@
 #pragma once
 
 #include "sonoIgtlServer.h"
+#include "sonoPrepareSweep.h"
 #include "sonoSweep.h"
 
 namespace sono
@@ -16,4 +17,8 @@ struct ReplayOptions
  * the number of frames sent. `progress` is called often, and may throw to stop it. */
 std::size_t Replay(
   const Sweep & sweep, IgtlServer & server, const ReplayOptions & options, const Progress & progress = [](double) {});
+
+/** With the poses of the options in it, and that ECG if one is given. */
+Sweep::Pointer PrepareReplay(const SweepSource & source, const InputOptions & options, const FileOr<Ecg> & ecg,
+                             Context & context);
 } // namespace sono

@@ -175,7 +175,7 @@ void Acquisition::WatchTracking(const Batch & batch)
       { !m_LastPoseS ? "No tracker sends poses. The images are recorded without them."
         : std::abs(apartS) > 2 && !batch.tracks.empty()
           ? fmt::format(
-              "The tracker's clock is {:.1f} s ahead of the images', so they get no pose. See --clock-offsets.", apartS)
+              "The tracker's clock is {:.1f} s ahead of the images', so they get no pose. See `clockOffsets`.", apartS)
           : "The probe is not tracked. The images are recorded without poses until it is.",
         true });
   }

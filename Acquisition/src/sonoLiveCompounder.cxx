@@ -3,11 +3,9 @@
 
 namespace sono
 {
-LiveCompounder::LiveCompounder(const GrowingOptions & options, std::unique_ptr<IgtlServer> server,
-                               std::optional<ClippingOptions> clipping)
+LiveCompounder::LiveCompounder(const GrowingOptions & options, std::unique_ptr<IgtlServer> server)
   : m_Volume(options)
   , m_Server(std::move(server))
-  , m_Clipping(std::move(clipping))
   , m_Thread([this](const std::stop_token & stop) { Run(stop); })
 {
 }
@@ -56,10 +54,8 @@ void LiveCompounder::Run(const std::stop_token & stop)
         m_Bytes -= piece->frames.size() * piece->Format().Bytes();
         lock.unlock();
         m_Type = piece->Format().type;
-        const auto clipped =
-          m_Clipping && !piece->PosedFrames().empty() ? Apply<ClippingFilter>(piece, *m_Clipping) : piece;
         const std::scoped_lock changing(m_VolumeMutex);
-        m_Volume.Add(*clipped);
+        m_Volume.Add(*piece);
       }
       else if (lock.unlock(); stop.stop_requested())
       {

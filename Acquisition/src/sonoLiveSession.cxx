@@ -1,16 +1,18 @@
 #include "sonoLiveSession.h"
-#include "sonoError.h"
-#include "sonoPosingFilter.h"
 
 namespace sono
 {
 LiveSession::LiveSession(std::vector<AcquiredSource> sources, const SynchronisingOptions & synchronising,
-                         PosingOptions posing, ClippingOptions clipping)
-  : m_Acquisition(std::move(sources), synchronising)
-  , m_Posing(std::move(posing))
-  , m_Clipping(std::move(clipping))
-  , m_Hold(m_Posing)
-  , m_Volume(std::make_shared<LiveCompounder>(GrowingOptions{}, nullptr, m_Clipping))
+                         const LiveOptions & options)
+  : m_Context{ .tell =
+                 [this](const std::string & text, bool isWarning) {
+                   m_Notices.push_back({ text, isWarning });
+                 } }
+  , m_Preparation(m_Context, options)
+  , m_Acquisition(std::move(sources), synchronising)
+  , m_Hold(m_Preparation.Posing())
+  , m_Volume(std::in_place, m_Context, m_Preparation)
+  , m_Watched(m_Volume->Compounder())
   , m_Thread([this](const std::stop_token & stop) { Run(stop); })
 {
 }
@@ -24,7 +26,7 @@ LiveSession::View LiveSession::Look() const
 Volume::Pointer LiveSession::GrownVolume() const
 {
   std::unique_lock lock(m_Mutex);
-  const auto volume = m_Volume;
+  const auto volume = m_Watched;
   lock.unlock();
   return volume->Snapshot();
 }
@@ -43,7 +45,9 @@ void LiveSession::Order(std::function<void()> order)
 
 void LiveSession::StartRecording(const Path & path, const StudyOptions & options)
 {
-  Order([=, this] { m_Recorder.emplace(path, true, options, m_Posing.calibration); });
+  Order(
+    [=, this]
+    { m_Recorder.emplace(path, true, options, m_Preparation.ToStore().calibration, m_Preparation.ToStore().fields); });
 }
 
 void LiveSession::StopRecording()
@@ -75,15 +79,13 @@ void LiveSession::DeleteCaptures(bool all)
     });
 }
 
-Sweep::Pointer LiveSession::Posed(Sweep::Pointer sweep)
+Sweep::Pointer LiveSession::Posed(const Sweep::Pointer & sweep)
 {
   try
   {
-    if (!sweep->frames.empty() && PosingFilter::CanPose(*sweep, m_Posing))
-    {
-      sweep = Apply<PosingFilter>(sweep, m_Posing);
-      m_PosingFault.clear();
-    }
+    m_PosingFault.clear();
+    const auto posed = m_Preparation.Posed(sweep);
+    return posed ? posed : sweep;
   }
   catch (const Error & error)
   {
@@ -94,10 +96,11 @@ Sweep::Pointer LiveSession::Posed(Sweep::Pointer sweep)
 
 void LiveSession::RegrowFromCaptures()
 {
-  auto volume = std::make_shared<LiveCompounder>(GrowingOptions{}, nullptr, m_Clipping);
-  volume->Add(Posed(m_Hold.AsSweep()));
+  // The old one ends after the lock, since it waits for its thread.
+  auto watched = m_Volume.emplace(m_Context, m_Preparation).Compounder();
+  m_Volume->Add(m_Hold.AsSweep());
   const std::scoped_lock lock(m_Mutex);
-  m_Volume.swap(volume);
+  m_Watched.swap(watched);
   m_Captures = m_Hold.AsSweep();
   ++m_View.captureChanges;
 }
@@ -114,7 +117,7 @@ void LiveSession::Take(const Batch & batch)
     if (m_Recorder)
     {
       m_Recorder->Add(batch);
-      m_Volume->Add(Posed(Batch{ batch.frames }.AsSweep()));
+      m_Volume->Add(Batch{ batch.frames }.AsSweep());
     }
     if (const auto outcome = m_Hold.Add(batch))
     {
@@ -145,7 +148,7 @@ void LiveSession::Publish(const Batch & batch)
   const auto frame = batch.frames.empty() ? nullptr : Posed(Batch{ { batch.frames.back() } }.AsSweep());
   const Ecg & ecg = m_Hold.Heart().Recent();
   auto notices = m_Notices;
-  if (const auto fault = m_PosingFault.empty() ? m_Volume->Fault() : m_PosingFault; !fault.empty())
+  if (const auto fault = m_PosingFault.empty() ? m_Watched->Fault() : m_PosingFault; !fault.empty())
   {
     notices.push_back({ fmt::format("The volume does not grow. {}", fault), true });
   }
@@ -168,10 +171,10 @@ void LiveSession::Run(const std::stop_token & stop)
   while (!stop.stop_requested())
   {
     const auto next = std::chrono::steady_clock::now() + std::chrono::milliseconds(40);
-    Take(m_Acquisition.Next());
+    Take(m_Preparation.AtPixelSize(m_Acquisition.Next()));
     std::this_thread::sleep_until(next);
   }
   StopRecording();
-  Take(m_Acquisition.Finish());
+  Take(m_Preparation.AtPixelSize(m_Acquisition.Finish()));
 }
 } // namespace sono

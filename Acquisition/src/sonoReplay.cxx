@@ -1,6 +1,8 @@
 #include "sonoReplay.h"
+#include "sonoEcgFile.h"
 #include "sonoError.h"
 #include "sonoIgtlCodec.h"
+#include "sonoSweepInput.h"
 
 #include <thread>
 
@@ -56,7 +58,7 @@ std::vector<Cue> CuesOf(const Sweep & sweep)
   {
     if (!sweep.frames[index].timeS)
     {
-      throw Error("Frame {} of {} has no time to be sent at. Pass --frame-rate or --times.", index, sweep.name);
+      throw Error("Frame {} of {} has no time to be sent at. Pass `frameRateHz` or `times`.", index, sweep.name);
     }
     cues.push_back(
       { *sweep.frames[index].timeS, [&sweep, index](double timeS) { return EncodeFrame(sweep, index, timeS); }, true });
@@ -124,5 +126,25 @@ std::size_t Replay(const Sweep & sweep, IgtlServer & server, const ReplayOptions
     }
   }
   return frames;
+}
+
+Sweep::Pointer PrepareReplay(const SweepSource & source, const InputOptions & options, const FileOr<Ecg> & ecg,
+                             Context & context)
+{
+  Job job(context);
+  const SweepInput input(job, options, SweepInput::AsRecorded);
+  auto sweep = input.Open(source);
+  AttachTracking(*sweep, input.PosingFor(*sweep));
+  if (ecg.IsGiven())
+  {
+    sweep->EditRecording().ecg = job.Read(ecg, "ecg", [](const Path & path) { return ReadEcg(path); });
+  }
+  sweep = input.Preprocessing().Select(sweep, true);
+  if (sweep->Format().Pixels() == 0)
+  {
+    return sweep;
+  }
+  job.Account(*sweep);
+  return input.Preprocessing().ForHandingOn(sweep, false);
 }
 } // namespace sono

@@ -1,4 +1,4 @@
-#include "sonoCommand.h"
+#include "sonoHelp.h"
 
 namespace sono
 {

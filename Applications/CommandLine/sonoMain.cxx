@@ -1,4 +1,5 @@
-#include "sonoCommand.h"
+#include "sonoHelp.h"
+#include "sonoTerminal.h"
 #include "sonoVersion.h"
 
 #include <malloc.h>
@@ -29,16 +30,19 @@ void KeepFreedMemory()
 ExitStatus Execute(Command command, const std::vector<std::string> & words)
 {
   command.flags.push_back(CommonFlags());
-  Console console;
+  Terminal terminal;
+  terminal.printsJson = std::ranges::count(words, "--json") > 0;
   std::optional<Arguments> arguments;
   std::optional<Run> run;
   const auto fail = [&](ExitStatus status, std::string_view message)
   {
-    run ? run->Fail(message) : console.Fail(message);
-    if (!run && std::ranges::count(words, "--json") > 0)
+    const auto worded = Reworded(message, AsFlag);
+    terminal.Fail(worded);
+    if (run)
     {
-      std::cout << Json{ { "error", message } }.dump(2, ' ', false, Json::error_handler_t::replace) << std::endl;
+      run->figures["error"] = worded;
     }
+    terminal.PrintJson(run ? run->Summary() : Json{ { "error", worded } });
     return status;
   };
   try
@@ -48,16 +52,20 @@ ExitStatus Execute(Command command, const std::vector<std::string> & words)
       std::cout << HelpFor(command);
       return Done;
     }
-    run.emplace(command.name, *arguments, console);
+    terminal.quiet = arguments->Has("quiet");
+    terminal.printsJson = arguments->Has("json");
+    run.emplace(command.name, *arguments, terminal);
     if (const auto threads = arguments->Integer("threads", 1, ITK_MAX_THREADS))
     {
       SetThreadCount(*threads);
     }
     command.run(*run);
-    run->Succeed();
+    run->Commit();
+    std::ranges::for_each(run->context.notes, [&](const std::string & note) { terminal.Tell(note, false); });
+    terminal.PrintJson(run->Summary());
     return Done;
   }
-  catch (const UsageError & error)
+  catch (const OptionError & error)
   {
     return fail(WrongUsage, fmt::format("{} See sonoweave {} --help.", error.what(), command.name));
   }
@@ -108,7 +116,7 @@ ExitStatus Dispatch(const std::vector<std::string> & words)
   }
   if (family.empty())
   {
-    Console().Fail(fmt::format("\"{}\" is no command. See sonoweave --help.", Excerpt(words[0])));
+    Terminal().Fail(fmt::format("\"{}\" is no command. See sonoweave --help.", Excerpt(words[0])));
     return WrongUsage;
   }
   const bool asked = words.back() == "--help" || words.back() == "-h";

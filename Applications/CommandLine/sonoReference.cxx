@@ -1,4 +1,4 @@
-#include "sonoCommand.h"
+#include "sonoHelp.h"
 #include "sonoVersion.h"
 
 namespace sono

@@ -48,6 +48,7 @@ int main(int count, char ** words) // NOLINT(bugprone-exception-escape): the win
   parser.addPositionalArgument("FILE", "What to open.", "[FILE...]");
   parser.addOptions({ { "pixel-size", "For sweeps that do not say it.", "MM" },
                       { "source", "Watch this OpenIGTLink server. FILE is then its calibration.", "HOST:PORT" },
+                      { "fuse", "Fuse the two FILEs: a transversal and a longitudinal sweep." },
                       { "screenshot", "Draw the window, save it and exit.", "OUT.png" },
                       { "force", "Replace that picture if it exists." },
                       { { "h", "help" }, "Show this help." },
@@ -67,6 +68,10 @@ int main(int count, char ** words) // NOLINT(bugprone-exception-escape): the win
   if (parser.isSet("pixel-size") && !(pixelMm > 0 && pixelMm < 100))
   {
     return Fail(2, "--pixel-size must be a number of millimetres above 0.");
+  }
+  if (parser.isSet("fuse") && (parser.positionalArguments().size() != 2 || parser.isSet("source")))
+  {
+    return Fail(2, "--fuse takes two sweeps, and no --source.");
   }
   if (parser.isSet("screenshot") && QFileInfo::exists(parser.value("screenshot")) && !parser.isSet("force"))
   {
@@ -90,6 +95,7 @@ int main(int count, char ** words) // NOLINT(bugprone-exception-escape): the win
     paths.emplace_back(name.toStdString());
   }
   parser.isSet("source") ? window.OpenLive(parser.values("source").join(' '), { paths, pixelMm })
+  : parser.isSet("fuse") ? window.OpenFusion(paths[0], paths[1], pixelMm)
                          : window.Open(paths, pixelMm);
   if (parser.isSet("screenshot"))
   {

@@ -93,18 +93,4 @@ TEST(LiveCompounder, ServesTheVolumeByItsCentre)
   EXPECT_THAT(centre, ElementsAre(12, 21, 30.5));
   EXPECT_EQ(static_cast<const std::uint8_t *>(volume->GetScalarPointer())[29], 90);
 }
-
-TEST(LiveCompounder, ClipsTheFramesOrSaysWhyItCannot)
-{
-  const GrowingOptions options{ .exactly = Grid{ { 5, 3, 2 }, Vector3::Ones(), { 10, 20, 30 } } };
-  LiveCompounder live(options, nullptr, ClippingOptions{ .rectangle = Rectangle{ 1, 0, 2, 3 } });
-  live.Add(TwoFrames());
-  EXPECT_TRUE(live.Finish());
-  EXPECT_EQ(std::ranges::count(ValuesOf(*live.Snapshot()), 90), 2 * 3);
-
-  LiveCompounder beside(options, nullptr, ClippingOptions{ .rectangle = Rectangle{ 50, 0, 2, 3 } });
-  beside.Add(TwoFrames());
-  EXPECT_FALSE(beside.Finish());
-  EXPECT_THAT(beside.Fault(), HasSubstr("leave none"));
-}
 } // namespace sono

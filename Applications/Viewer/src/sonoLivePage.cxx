@@ -1,6 +1,6 @@
 #include "sonoLivePage.h"
 #include "sonoCyclesPage.h"
-#include "sonoError.h"
+#include "sonoLiveFlags.h"
 #include "sonoReportFigures.h"
 #include "sonoStagedOutputs.h"
 #include "sonoVersion.h"
@@ -31,6 +31,10 @@ LivePage::LivePage(Worker & background, const QString & sources, const Companion
   m_Bar->setObjectName("stillness");
   controls->addRow("Sources", m_Sources);
   controls->addRow("Latency, ms", m_Latency);
+  m_EditSettings = AddSettings("Live settings",
+                               FlagsBut("record", { "source", "until-closed", "latency", "output", "duration", "hold",
+                                                    "no-compress", "volume", "serve", "listen" }),
+                               m_Settings, [this](const SettingTexts & settings) { m_Settings = settings; });
   m_Connect = AddButton("Connect", [this] { Connect(); });
   m_Record = AddButton("Record...", [this] { Record(); });
   AddHeading("Step and hold");
@@ -50,8 +54,7 @@ LivePage::LivePage(Worker & background, const QString & sources, const Companion
               }),
     AddButton("Compare cycles",
               [this] {
-                openPage(new CyclesPage(worker, SweepDocument{ m_Session->Captures(), m_Posing, m_Clipping }.With({})),
-                         "Cycles");
+                openPage(new CyclesPage(worker, SweepDocument{ m_Session->Captures(), m_Settings }.With({})), "Cycles");
               }),
     AddButton("Save captures...", [this] { Save(); })
   };
@@ -75,11 +78,12 @@ bool LivePage::Adopt(const Companions & companions)
   }
   for (const Path & path : companions.files)
   {
-    ReadConfigurationInto(path, m_Posing, m_Clipping);
+    ReadPlusConfiguration(path); // so that a wrong file shows at once
+    m_Settings["config"] = path;
   }
   if (companions.pixelMm)
   {
-    m_Posing.pixelSizeMm = Vector2::Constant(*companions.pixelMm);
+    m_Settings["pixel-size"] = fmt::to_string(*companions.pixelMm);
   }
   return true;
 }
@@ -97,18 +101,13 @@ void LivePage::Connect()
     }
     return;
   }
-  std::vector<AcquiredSource> sources;
-  const auto text = m_Sources->text().toStdString();
-  for (const auto word : SplitWords(text, " ,"))
-  {
-    if (!Endpoint::Parse(word))
-    {
-      throw Error("\"{}\" is no source. Give a host and a port, as localhost:18944.", word);
-    }
-    sources.push_back({ ConnectToIgtl(*Endpoint::Parse(word), true) });
-  }
-  m_Session = std::make_shared<LiveSession>(std::move(sources), SynchronisingOptions{ m_Latency->value() / 1000 },
-                                            m_Posing, m_Clipping);
+  Request request{ "record", {}, m_Settings };
+  request.settings["source"] = m_Sources->text().toStdString();
+  request.settings["latency"] = fmt::to_string(m_Latency->value());
+  const Arguments arguments = request.AsArguments();
+  m_Session =
+    std::make_shared<LiveSession>(SourcesOf(arguments), ReadSynchronisingFlags(arguments), ReadLiveFlags(arguments));
+  ShowCommand(request.AsCommandLine("-o study.h5 --volume live.nrrd"));
 }
 
 void LivePage::Record()
@@ -203,7 +202,7 @@ void LivePage::Refresh()
   m_Record->setEnabled(m_Session != nullptr);
   m_Capture->setEnabled(view.frame.IsNotNull() && !view.capturing);
   std::ranges::for_each(m_NeedCaptures, [&](QPushButton * button) { button->setEnabled(view.captures > 0); });
-  for (QWidget * setting : std::initializer_list<QWidget *>{ m_Sources, m_Latency })
+  for (QWidget * setting : std::initializer_list<QWidget *>{ m_Sources, m_Latency, m_EditSettings })
   {
     setting->setEnabled(!m_Session);
   }
@@ -222,7 +221,8 @@ void LivePage::Refresh()
   {
     status += fmt::format("Dropped because {}: {}\n", reason, count);
   }
-  std::ranges::for_each(view.notices, [&](const NoticeEvent & notice) { status += fmt::format("\n{}", notice.text); });
+  std::ranges::for_each(view.notices,
+                        [&](const NoticeEvent & notice) { status += "\n" + InViewersWords(notice.text); });
   m_Status->setText(TextOf(status));
   ShowEcg(view);
   if (view.frame && view.frame != m_ShownFrame)

@@ -29,8 +29,7 @@ private:
   void ShowEcg(const LiveSession::View & view);
   void ShowInSpace(const Sweep & frame);
 
-  PosingOptions m_Posing;
-  ClippingOptions m_Clipping;
+  SettingTexts m_Settings;
   std::shared_ptr<LiveSession> m_Session;
   std::size_t m_SavedChanges = 0;
   Sweep::Pointer m_ShownFrame;
@@ -41,6 +40,7 @@ private:
   QLineEdit * m_Sources;
   QDoubleSpinBox * m_Latency;
   QProgressBar * m_Bar;
+  QPushButton * m_EditSettings = nullptr;
   QPushButton * m_Connect = nullptr;
   QPushButton * m_Record = nullptr;
   QPushButton * m_Capture = nullptr;

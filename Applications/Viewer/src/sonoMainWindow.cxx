@@ -1,4 +1,5 @@
 #include "sonoMainWindow.h"
+#include "sonoFusionPage.h"
 #include "sonoLivePage.h"
 #include "sonoSweepFile.h"
 #include "sonoSweepPage.h"
@@ -29,8 +30,8 @@ PageMakers Load(const Path & path, const Companions & companions)
   { return TextOf((named.has_filename() ? named : named.parent_path()).filename()); };
   if (std::filesystem::exists(path / "measurements.json"))
   {
-    return { { titleOf(path), [vessel = std::make_shared<const VesselDisplay>(VesselDisplay::Read(path))](
-                                Worker & worker) { return new VesselPage(worker, vessel); } } };
+    return { { titleOf(path), [vessel = std::make_shared<const VesselFolder>(ReadVesselFolder(path))](Worker & worker)
+               { return new VesselPage(worker, vessel); } } };
   }
   if (companions.files.empty() && IsVolume(path))
   {
@@ -49,8 +50,9 @@ PageMakers Load(const Path & path, const Companions & companions)
     auto document = SweepDocument{ sweep }.With(companions);
     if (document.contours && document.posed->PosedFrames().empty() && IsVolume(path))
     {
-      document =
-        SweepDocument{ SliceAcrossArtery(*ReadVolume(path), *document.contours) }.With(companions); // as segment does
+      const auto slices = SliceAcrossArtery(*ReadVolume(path), *document.contours); // as segment does
+      slices->name = path;
+      document = SweepDocument{ slices }.With(companions);
     }
     makers.emplace_back(titleOf(sweep->name), [document](Worker & worker) { return new SweepPage(worker, document); });
   }
@@ -186,13 +188,19 @@ void MainWindow::AddStatusBar()
 
 void MainWindow::ShowFault(const QString & text)
 {
-  m_FaultText->setText(text);
+  m_FaultText->setText(TextOf(InViewersWords(text.toStdString())));
   m_Fault->show();
 }
 
 void MainWindow::AddPage(Page * page, const QString & title)
 {
   page->openPage = [this](Page * other, const QString & name) { AddPage(other, name); };
+  page->allPages = [this]
+  {
+    std::vector<Page *> pages(m_Tabs->count());
+    std::ranges::generate(pages, [&, tab = 0]() mutable { return static_cast<Page *>(m_Tabs->widget(tab++)); });
+    return pages;
+  };
   m_Welcome->hide();
   m_Tabs->show();
   m_Tabs->setCurrentIndex(m_Tabs->addTab(page, QString(title).replace("&", "&&")));
@@ -237,6 +245,12 @@ void MainWindow::Open(const std::vector<Path> & paths, std::optional<double> pix
                    });
     first = end;
   }
+}
+
+void MainWindow::OpenFusion(const Path & transversal, const Path & longitudinal, std::optional<double> pixelMm)
+{
+  const auto settings = pixelMm ? SettingTexts{ { "pixel-size", fmt::to_string(*pixelMm) } } : SettingTexts();
+  AddPage(new FusionPage(m_Worker, transversal, longitudinal, settings), "Fused");
 }
 
 void MainWindow::OpenLive(const QString & sources, const Companions & companions)

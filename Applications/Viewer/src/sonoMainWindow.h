@@ -17,6 +17,7 @@ public:
   /** Volumes, sweeps, studies and vessel folders. A configuration or a table goes with the sweep before it, or else
    * with the tab in front. */
   void Open(const std::vector<Path> & paths, std::optional<double> pixelMm = std::nullopt);
+  void OpenFusion(const Path & transversal, const Path & longitudinal, std::optional<double> pixelMm);
   void OpenLive(const QString & sources, const Companions & companions = {});
 
   bool IsBusy() const { return m_Worker.IsBusy(); }

@@ -82,6 +82,56 @@ QPushButton * Page::AddButton(const QString & label, const std::function<void()>
   return button;
 }
 
+void Page::PairUp()
+{
+  auto * row = new QHBoxLayout;
+  for (const int fromEnd : { 2, 1 })
+  {
+    const std::unique_ptr<QLayoutItem> item(controls->takeRow(controls->rowCount() - fromEnd).fieldItem);
+    row->addWidget(item->widget());
+  }
+  controls->addRow(row);
+}
+
+QPushButton * Page::AddSettings(const QString & title, const std::vector<FlagGroup> & flags,
+                                const SettingTexts & settings,
+                                const std::function<void(const SettingTexts &)> & changed)
+{
+  return AddButton(title + "...",
+                   [=, this, &settings]
+                   {
+                     if (auto edited = settings; EditSettings(this, title, flags, edited))
+                     {
+                       changed(edited);
+                     }
+                   });
+}
+
+void Page::ShowCommand(const std::string & command)
+{
+  if (!m_Command)
+  {
+    AddHeading("The same as a command");
+    m_Command = new QPlainTextEdit;
+    m_Command->setObjectName("command");
+    m_Command->setReadOnly(true);
+    m_Command->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Fixed);
+    m_Command->setFixedHeight(5 * fontMetrics().lineSpacing());
+    controls->addRow(m_Command);
+    m_Messages = AddText("messages");
+  }
+  if (m_Command->toPlainText() != TextOf(command))
+  {
+    m_Command->setPlainText(TextOf(command));
+  }
+}
+
+void Page::ShowOutcome(const Outcome & outcome)
+{
+  ShowCommand(outcome.command);
+  m_Messages->setText(TextOf(fmt::format("{}", fmt::join(outcome.messages, "\n\n"))));
+}
+
 QLabel * Page::AddText(const QString & name, const QString & text)
 {
   auto * label = new QLabel;

@@ -1,13 +1,13 @@
 #pragma once
 
-#include "sonoFiles.h"
+#include "sonoRequest.h"
 #include "sonoWorker.h"
 
-#include "sonoError.h"
 #include <QCheckBox>
 #include <QComboBox>
 #include <QFormLayout>
 #include <QLabel>
+#include <QPlainTextEdit>
 #include <QPushButton>
 #include <QSlider>
 #include <optional>
@@ -39,7 +39,13 @@ public:
   /** False if the page has no use for them. */
   virtual bool Adopt(const Companions &) { return false; }
 
+  /** At the foot of the controls, where it can be copied. */
+  void ShowCommand(const std::string & command);
+  /** The same, with the job's messages. */
+  void ShowOutcome(const Outcome & outcome);
+
   std::function<void(Page *, const QString &)> openPage;
+  std::function<std::vector<Page *>()> allPages;
 
 protected:
   void AddHeading(const QString & text);
@@ -48,6 +54,11 @@ protected:
   QCheckBox * AddCheck(const QString & label, bool checked, const std::function<void()> & changed);
   QComboBox * AddChoice(const QString & label, const QStringList & choices, const std::function<void()> & changed);
   QPushButton * AddButton(const QString & label, const std::function<void()> & clicked);
+  /** Puts the last two controls side by side. */
+  void PairUp();
+  /** A button for a dialog of these flags. `changed` gets the new settings. */
+  QPushButton * AddSettings(const QString & title, const std::vector<FlagGroup> & flags, const SettingTexts & settings,
+                            const std::function<void(const SettingTexts &)> & changed);
   /** It never takes its text for markup. */
   QLabel * AddText(const QString & name, const QString & text = {});
   /** A button that steps the slider round and round. It waits for the job of that label. */
@@ -60,5 +71,9 @@ protected:
   Worker & worker;
   QGridLayout * views;
   QFormLayout * controls;
+
+private:
+  QPlainTextEdit * m_Command = nullptr;
+  QLabel * m_Messages = nullptr;
 };
 } // namespace sono

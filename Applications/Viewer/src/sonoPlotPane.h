@@ -13,6 +13,7 @@ public:
   explicit PlotPane(const QString & name);
 
   void SetPlot(Plot plot, std::optional<Vector2> cursor = std::nullopt);
+  const Plot & Shown() const { return m_Plot; }
   QTransform Placement() const;
 
   /** In the plot's own units. */

@@ -3,18 +3,16 @@
 #include "sonoDopplerFilter.h"
 #include "sonoEcgFile.h"
 #include "sonoGatingFilter.h"
+#include "sonoGatingFlags.h"
 #include "sonoHoldCapture.h"
-#include "sonoPlusConfiguration.h"
-#include "sonoPoseTableFile.h"
-#include "sonoPosingFilter.h"
-#include "sonoSweepNames.h"
+#include "sonoInputFlags.h"
 #include "sonoTable.h"
 
 namespace sono
 {
 namespace
 {
-std::vector<std::vector<std::size_t>> CyclesIn(const Sweep & sweep)
+std::vector<std::vector<std::size_t>> CyclesIn(const Sweep & sweep, const Ecg & ecg)
 {
   std::vector<std::vector<std::size_t>> cycles;
   const auto captureOf = [&](std::size_t frame) { return sweep.recording->FieldOf(frame, captureField); };
@@ -23,7 +21,7 @@ std::vector<std::vector<std::size_t>> CyclesIn(const Sweep & sweep)
     (frame == 0 || captureOf(frame) != captureOf(frame - 1) ? cycles.emplace_back() : cycles.back()).push_back(frame);
   }
   for (const auto & [startS, lengthS, regular] :
-       cycles.empty() ? CyclesOf(FindRPeaks(sweep.recording->ecg)) : std::vector<CardiacCycle>())
+       cycles.empty() ? CyclesOf(FindRPeaks(ecg)) : std::vector<CardiacCycle>())
   {
     std::vector<std::size_t> frames;
     for (std::size_t frame = 0; frame < sweep.frames.size(); ++frame)
@@ -45,7 +43,7 @@ void ReadCompanion(const Path & path, SweepDocument & document)
 {
   if (ExtensionOf(path) == ".xml")
   {
-    ReadConfigurationInto(path, document.posing, document.clipping);
+    document.settings["config"] = path;
     return;
   }
   const auto text = ReadText(path);
@@ -53,15 +51,15 @@ void ReadCompanion(const Path & path, SweepDocument & document)
   if (table.Has("boundary"))
   {
     document.contours = ParseContourTable(path, text);
+    document.contoursFile = path;
   }
   else if (table.Has("m00") || table.Has("qx"))
   {
-    document.posing.table =
-      RowsOfSweep(InMillimetres(ParsePoseTable(path, text), std::nullopt, path), *document.stored, path);
+    document.settings["poses"] = path;
   }
   else if (table.Has("time_s") && !table.Has("frame"))
   {
-    document.stored->EditRecording().ecg = ParseEcgTable(path, text);
+    document.settings["ecg"] = path;
   }
   else
   {
@@ -70,13 +68,9 @@ void ReadCompanion(const Path & path, SweepDocument & document)
 }
 } // namespace
 
-void ReadConfigurationInto(const Path & path, PosingOptions & posing, ClippingOptions & clipping)
+std::vector<FlagGroup> InputSettings()
 {
-  const auto configuration = ReadPlusConfiguration(path);
-  const auto settings = configuration.reconstruction.value_or(PlusReconstruction{});
-  posing.calibration = configuration.transforms;
-  posing.transform = settings.Transform();
-  clipping = { .rectangle = settings.clip, .fan = settings.fan };
+  return { PosingFlags(), TimeFlags(), ClippingFlags(), FilterFlags(), GatingFlags() };
 }
 
 bool IsCompanion(const Path & path)
@@ -86,21 +80,26 @@ bool IsCompanion(const Path & path)
 
 SweepDocument SweepDocument::With(const Companions & companions) const
 {
-  stored->RequirePictures();
-  SweepDocument next{ stored->Copy(), posing, clipping };
+  SweepDocument next{ stored, settings };
   if (companions.pixelMm)
   {
-    next.posing.pixelSizeMm = Vector2::Constant(*companions.pixelMm);
+    next.settings["pixel-size"] = fmt::to_string(*companions.pixelMm);
   }
   std::ranges::for_each(companions.files, [&](const Path & path) { ReadCompanion(path, next); });
-  next.posed =
-    PosingFilter::CanPose(*next.stored, next.posing) ? Apply<PosingFilter>(next.stored, next.posing) : next.stored;
-  next.posed = Apply<ClippingFilter>(next.posed, next.clipping);
-  next.flow = stored->Format().channels >= 3 ? Apply<DopplerFilter>(next.posed, {}) : nullptr;
-  next.pixelMm = !next.posed->PosedFrames().empty() ? next.posed->PosedPixelSizeMm()
-                 : next.posing.pixelSizeMm          ? next.posing.pixelSizeMm
-                                                    : stored->recording->pixelSizeMm;
-  next.cycles = CyclesIn(*next.posed);
+  Context context{ .wording = InViewersWords };
+  next.posed = PrepareSweep(stored, ReadInputFlags(next.Ask("segment").AsArguments()), context);
+  next.warnings = context.warnings;
+  next.flow = next.posed->Format().channels >= 3 ? Apply<DopplerFilter>(next.posed, {}) : nullptr;
+  next.pixelMm =
+    next.posed->PosedFrames().empty() ? next.posed->recording->pixelSizeMm : next.posed->PosedPixelSizeMm();
+  next.cycles =
+    CyclesIn(*next.posed, next.settings.contains("ecg") ? ReadEcg(next.settings["ecg"]) : stored->recording->ecg);
   return next;
+}
+
+Request SweepDocument::Ask(const std::string & command, SettingTexts own) const
+{
+  own.insert(settings.begin(), settings.end());
+  return { command, { { stored->name, Sweep::ConstPointer(stored) } }, own };
 }
 } // namespace sono

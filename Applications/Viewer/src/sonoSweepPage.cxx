@@ -1,14 +1,15 @@
 #include "sonoSweepPage.h"
 #include "sonoContourFile.h"
 #include "sonoCyclesPage.h"
-#include "sonoError.h"
-#include "sonoReconstruction.h"
+#include "sonoFusionPage.h"
+#include "sonoMeasureVessel.h"
 #include "sonoReportFigures.h"
-#include "sonoSegmentation.h"
 #include "sonoStatistics.h"
+#include "sonoVesselModel.h"
 #include "sonoVolumePage.h"
 
 #include "sonoStagedOutputs.h"
+#include <QInputDialog>
 #include <QMessageBox>
 
 namespace sono
@@ -56,8 +57,20 @@ void SweepPage::AddSweepControls()
   AddPlayer(m_Frame, [=] { return stepS > 0 ? static_cast<int>(std::clamp(1000 * stepS, 10.0, 500.0)) : 100; });
   m_Others = AddCheck("More frames in 3-D", true, [this] { DrawSweep(); });
   m_FlowOnly = AddCheck("Flow only", false, [this] { DrawSweep(); });
+  PairUp();
+  AddSettings("Input and gating", InputSettings(), m_Document.settings,
+              [this](const SettingTexts & settings) {
+                Reopen({ m_Document.stored, settings }, {});
+              });
+  AddSettings("Volume settings",
+              FlagsOf("compound", { "dejitter", "speckle", "spacing", "axes", "like", "method", "combine", "fill",
+                                    "reject-below", "bridge", "radius", "smoothing", "phases" }),
+              m_VolumeSettings, [this](const SettingTexts & settings) { m_VolumeSettings = settings; });
   m_Compound = AddButton("Compound", [this] { Compound(); });
+  PairUp();
+  AddButton("Fuse with...", [this] { Fuse(); });
   m_Cycles = AddButton("Compare cycles", [this] { openPage(new CyclesPage(worker, m_Document), "Cycles"); });
+  PairUp();
 }
 
 void SweepPage::AddContourControls()
@@ -73,7 +86,17 @@ void SweepPage::AddContourControls()
   };
   m_Diameter = AddSlider(
     "Usual size", 10, 300, 66, [](int tenths) { return QString("%1 mm").arg(tenths / 10.0); }, [] {});
+  AddSettings("Vessel settings",
+              FlagsBut("vessel", { "output", "contours", "report", "negate-xy", "reslice", "seed", "diameter", "name" },
+                       InputSettings()),
+              m_VesselSettings,
+              [this](const SettingTexts & settings)
+              {
+                m_VesselSettings = settings;
+                Measure(false);
+              });
   AddButton("Find the artery", [this] { Segment(std::nullopt); });
+  PairUp();
   m_Tool = AddChoice("Tool", { "Look", "Place a seed", "Draw", "Correct" }, explain);
   m_Artery = AddChoice("Vessel", { "CCA", "ICA", "ECA" }, explain);
   m_Boundary = AddChoice("Boundary", { "wall", "lumen", "plaque" }, explain);
@@ -86,14 +109,17 @@ void SweepPage::AddContourControls()
               {
                 if (edit())
                 {
+                  m_Finding.clear();
                   Measure(true);
                 }
               });
   };
-  addEdit("Delete this contour", [this] { return m_Editor.Delete(Chosen()); });
+  addEdit("Delete contour", [this] { return m_Editor.Delete(Chosen()); });
   addEdit("Swap ICA and ECA", [this] { return m_Editor.SwapBranches(); });
+  PairUp();
   addEdit("Undo", [this] { return m_Editor.Undo(); });
   AddButton("Save contours...", [this] { Save(); });
+  PairUp();
   m_Measures = AddText("measures");
 }
 
@@ -105,8 +131,8 @@ void SweepPage::Take(const SweepDocument & document)
   m_About->setText(
     TextOf(fmt::format("{} frames of {} x {}. {}\n{}", sweep.frames.size(), sweep.Format().columns, sweep.Format().rows,
                        posed.empty() ? "For 3-D, open or drop a calibration or a pose table."
-                                     : fmt::format("{} have a pose.", posed.size()),
-                       fmt::join(sweep.warnings, "\n")))
+                                     : fmt::format("{} have a pose and are used.", posed.size()),
+                       fmt::join(document.warnings, "\n")))
       .trimmed());
   m_FlowOnly->setEnabled(document.flow.IsNotNull());
   m_Cycles->setEnabled(!document.cycles.empty());
@@ -125,6 +151,8 @@ void SweepPage::Take(const SweepDocument & document)
   if (document.contours)
   {
     m_Editor.Replace(*document.contours);
+    m_ContoursFile = document.contoursFile;
+    m_Finding.clear();
     m_Changed = false;
   }
   Measure(false);
@@ -136,10 +164,16 @@ bool SweepPage::Adopt(const Companions & companions)
   m_Pending = worker.Awaits(this, "Opening") ? m_Pending : Companions();
   std::ranges::copy(companions.files, std::back_inserter(m_Pending.files));
   m_Pending.pixelMm = companions.pixelMm ? companions.pixelMm : m_Pending.pixelMm;
+  Reopen(m_Document, m_Pending);
+  return true;
+}
+
+void SweepPage::Reopen(const SweepDocument & document, const Companions & companions)
+{
   worker.Start(this, "Opening",
-               [this, all = m_Pending, document = m_Document](const Progress &)
+               [this, companions, document](const Progress &)
                {
-                 return [this, next = document.With(all)]
+                 return [this, next = document.With(companions)]
                  {
                    if (!next.contours || MayReplaceContours())
                    {
@@ -147,7 +181,6 @@ bool SweepPage::Adopt(const Companions & companions)
                    }
                  };
                });
-  return true;
 }
 
 ContourEditor::Choice SweepPage::Chosen() const
@@ -212,12 +245,45 @@ void SweepPage::DrawSweep()
 
 void SweepPage::Compound()
 {
+  auto request = m_Document.Ask("compound", m_VolumeSettings);
+  if (m_FlowOnly->isChecked())
+  {
+    request.settings["doppler"] = "flow";
+  }
   worker.Start(this, "Compounding",
-               [this, sweep = Shown().Copy()](const Progress & progress)
+               [this, request](const Progress & progress)
                {
-                 return [this, volume = Reconstruct({ &sweep, 1 }, {}, progress).volume]
-                 { openPage(new VolumePage(worker, { volume }), "Compounded"); };
+                 return [this, outcome = request.Carry("-o volume.nrrd", progress)]
+                 {
+                   auto * page = new VolumePage(worker, std::any_cast<const CompoundResult &>(outcome.result).phases);
+                   page->ShowOutcome(outcome);
+                   openPage(page, "Compounded");
+                 };
                });
+}
+
+void SweepPage::Fuse()
+{
+  QStringList others;
+  for (Page * page : allPages())
+  {
+    if (const auto * other = dynamic_cast<SweepPage *>(page); other && other != this)
+    {
+      others.append(TextOf(other->m_Document.stored->name));
+    }
+  }
+  if (others.isEmpty())
+  {
+    throw Error("This sweep is taken as the transversal one. Open the longitudinal one too.");
+  }
+  bool chosen = true;
+  const QString longitudinal =
+    others.size() == 1 ? others[0]
+                       : QInputDialog::getItem(this, "Fuse", "The longitudinal sweep", others, 0, false, &chosen);
+  if (chosen)
+  {
+    openPage(new FusionPage(worker, m_Document.stored->name, longitudinal.toStdString(), m_Document.settings), "Fused");
+  }
 }
 
 void SweepPage::Touched(ImagePane::Touch touch, const Vector2 & pixel)
@@ -230,6 +296,7 @@ void SweepPage::Touched(ImagePane::Touch touch, const Vector2 & pixel)
   if ((tool == Draw && m_Editor.Draw(touch, pixel, Chosen())) ||
       (tool == Correct && m_Editor.Correct(touch, pixel, Chosen())))
   {
+    m_Finding.clear();
     Measure(true);
   }
 }
@@ -246,21 +313,23 @@ void SweepPage::Segment(const std::optional<Vector2> & seed)
   {
     throw Error("The pixel size is not known. Open a calibration, or set it in the File menu.");
   }
-  const auto options = std::make_shared<SegmentationOptions>(SegmentationOptions{ *m_Document.pixelMm });
-  options->single = Chosen().artery;
-  options->usualRadiusMm = m_Diameter->value() / 20.0;
+  auto request = m_Document.Ask("segment", m_VesselSettings);
+  request.settings["name"] = ArteryNames().WordFor(Chosen().artery);
+  request.settings["diameter"] = fmt::to_string(m_Diameter->value() / 10.0);
   if (seed)
   {
-    options->seed = { Chosen().frame, *seed };
+    request.settings["seed"] = fmt::format("{},{:.1f},{:.1f}", Chosen().frame, seed->x(), seed->y());
   }
   worker.Start(this, "Finding the artery",
-               [=, this, sweep = m_Document.posed](const Progress & progress)
+               [this, request](const Progress & progress)
                {
-                 return [this, contours = SegmentArtery(*sweep, *options, progress).contours]
+                 return [this, outcome = request.Carry("-o contours.csv", progress)]
                  {
                    if (MayReplaceContours())
                    {
-                     m_Editor.Replace(contours);
+                     m_Editor.Replace(std::any_cast<const ContourResult &>(outcome.result).contours);
+                     ShowOutcome(outcome);
+                     m_Finding = outcome.command;
                      m_Tool->setCurrentIndex(Correct);
                      Measure(true);
                    }
@@ -287,35 +356,43 @@ void SweepPage::Measure(bool changed)
     DropVessel();
     return;
   }
-  worker.Start(
-    this, "Measuring",
-    [this, sweep = m_Document.posed, contours = m_Editor.contours](const Progress & progress) -> std::function<void()>
-    {
-      try
-      {
-        return [this, vessel = std::make_shared<const VesselDisplay>(VesselDisplay::Build(*sweep, contours, progress))]
-        {
-          m_Measures->setText(vessel->summary);
-          m_Vessel.Show(vessel);
-          if (m_Vessel.profile->isHidden())
-          {
-            m_Others->setChecked(false);
-            views->setRowStretch(1, 1);
-            m_Vessel.profile->show();
-            m_Vessel.section->show();
-          }
-        };
-      }
-      catch (const Error & error)
-      {
-        // Too few contours are the usual state while tracing, so this is no alarm.
-        return [this, text = QString(error.what())]
-        {
-          m_Measures->setText(text);
-          DropVessel();
-        };
-      }
-    });
+  auto request = m_Document.Ask("vessel", m_VesselSettings);
+  request.settings.erase("ica");
+  request.settings.erase("catheter");
+  // As they would be saved, so that the command gives the same.
+  const auto contours = ParseContourTable("The contours", FormatContourTable(m_Editor.contours));
+  request.things = { { "contours", { { m_Changed ? "contours.csv" : m_ContoursFile.string(), contours } } } };
+  worker.Start(this, "Measuring",
+               [this, request](const Progress & progress) -> std::function<void()>
+               {
+                 try
+                 {
+                   return [this, outcome = request.Carry("-o vessel", progress)]
+                   {
+                     const auto vessel =
+                       std::make_shared<const VesselFolder>(std::any_cast<const VesselResult &>(outcome.result));
+                     m_Measures->setText(SummaryOf(*vessel));
+                     ShowCommand(m_Finding.empty() ? outcome.command : m_Finding + "\n" + outcome.command);
+                     m_Vessel.Show(vessel);
+                     if (m_Vessel.profile->isHidden())
+                     {
+                       m_Others->setChecked(false);
+                       views->setRowStretch(1, 1);
+                       m_Vessel.profile->show();
+                       m_Vessel.section->show();
+                     }
+                   };
+                 }
+                 catch (const Error & error)
+                 {
+                   // Too few contours are the usual state while tracing, so this is no alarm.
+                   return [this, text = TextOf(InViewersWords(error.what()))]
+                   {
+                     m_Measures->setText(text);
+                     DropVessel();
+                   };
+                 }
+               });
 }
 
 bool SweepPage::Save()
@@ -325,7 +402,13 @@ bool SweepPage::Save()
     path &&
     Attempt([&]
             { WriteWhole(*path, true, [&](const Path & hidden) { WriteContourTable(m_Editor.contours, hidden); }); });
-  m_Changed = m_Changed && !saved;
+  if (saved)
+  {
+    m_Changed = false;
+    m_ContoursFile = *path;
+    m_Finding.clear();
+    Measure(false); // so that the command names the file
+  }
   return saved;
 }
 } // namespace sono

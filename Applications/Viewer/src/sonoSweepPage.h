@@ -32,7 +32,9 @@ private:
   ContourEditor::Choice Chosen() const;
   void DrawFrame();
   void DrawSweep();
+  void Reopen(const SweepDocument & document, const Companions & companions);
   void Compound();
+  void Fuse();
   void Touched(ImagePane::Touch touch, const Vector2 & pixel);
   bool MayReplaceContours();
   void Segment(const std::optional<Vector2> & seed);
@@ -40,6 +42,10 @@ private:
   void Measure(bool changed);
 
   SweepDocument m_Document;
+  SettingTexts m_VolumeSettings;
+  SettingTexts m_VesselSettings;
+  Path m_ContoursFile;   // that holds them, unless they have changed
+  std::string m_Finding; // the command that gives the contours, until they are edited
   Companions m_Pending;
   ContourEditor m_Editor;
   bool m_Changed = false;

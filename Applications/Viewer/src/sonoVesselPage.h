@@ -9,7 +9,7 @@ namespace sono
 class VesselPage : public Page
 {
 public:
-  VesselPage(Worker & background, const std::shared_ptr<const VesselDisplay> & vessel)
+  VesselPage(Worker & background, const std::shared_ptr<const VesselFolder> & vessel)
     : Page(background)
     , m_Scene(new ScenePane)
     , m_View(*m_Scene)
@@ -22,7 +22,7 @@ public:
     views->setColumnStretch(0, 3);
     views->setColumnStretch(1, 2);
     AddHeading("Measures, with 95 % intervals");
-    AddText("measures", vessel->summary);
+    AddText("measures", SummaryOf(*vessel));
     AddHeading("3-D");
     m_Opacity = AddSlider(
       "Wall", 0, 100, 24, [](int value) { return QString("%1 %").arg(value); },

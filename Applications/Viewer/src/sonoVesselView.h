@@ -3,22 +3,12 @@
 #include "sonoImagePane.h"
 #include "sonoPlotPane.h"
 #include "sonoScenePane.h"
-#include "sonoVesselMeasures.h"
+#include "sonoVesselFolder.h"
 
 namespace sono
 {
-/** What is shown of a vessel, whether it was read or has just been built. */
-struct VesselDisplay
-{
-  Mesh wall;
-  Mesh lumen;
-  std::vector<float> plaqueMm; // at the lumen's points
-  std::vector<SectionMeasures> profile;
-  QString summary;
-
-  static VesselDisplay Read(const std::filesystem::path & folder);
-  static VesselDisplay Build(const Sweep & sweep, std::span<const Contour> contours, const Progress & progress);
-};
+/** The main measures with their intervals, and the warnings. */
+QString SummaryOf(const VesselFolder & vessel);
 
 /** A vessel in a scene, with its stenosis profile and the section at the place that is picked on that. */
 class VesselView
@@ -26,7 +16,7 @@ class VesselView
 public:
   explicit VesselView(ScenePane & scene);
 
-  void Show(std::shared_ptr<const VesselDisplay> vessel);
+  void Show(std::shared_ptr<const VesselFolder> vessel);
   void Clear();
   void LookAtIt();
 
@@ -39,6 +29,6 @@ private:
   void Pick(std::size_t index);
 
   ScenePane & m_Scene;
-  std::shared_ptr<const VesselDisplay> m_Vessel;
+  std::shared_ptr<const VesselFolder> m_Vessel;
 };
 } // namespace sono

@@ -17,7 +17,7 @@ struct TimeCalibration
 };
 
 /** The probe moves up and down. `probe` is its marker's track against the tank. */
-TimeCalibration CalibrateTime(
+TimeCalibration FitLatency(
   const Sweep & video, const PoseTrack & probe, double largestLatencyS = 0.5,
   const Progress & progress = [](double) {});
 
@@ -32,7 +32,7 @@ struct OrientationCalibration
 
 /** The probe rolls and tilts at several headings (Housden et al. 2007). `sensor` has a sample for each frame. Lines do
  * not change if the image is turned by 180 degrees in its plane, so the probe is taken to look against `up`. */
-OrientationCalibration CalibrateOrientation(
+OrientationCalibration FitOrientation(
   const Sweep & video, const PoseTrack & sensor, const Vector2 & pixelSizeMm, const Vector3 & up = Vector3::UnitZ(),
   const Progress & progress = [](double) {});
 } // namespace sono

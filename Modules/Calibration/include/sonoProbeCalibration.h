@@ -30,7 +30,7 @@ struct ProbeCalibration
 
 /** Finds the wires by itself, whichever way round the probe is held. Throws if too few frames show them, or if their
  * places do not determine the calibration. */
-ProbeCalibration CalibrateProbe(
+ProbeCalibration FitProbe(
   std::vector<NWire> wires, const WireSweep & calibration, const std::optional<WireSweep> & validation = std::nullopt,
   const Progress & progress = [](double) {});
 } // namespace sono

@@ -16,6 +16,6 @@ struct PivotCalibration
 };
 
 /** The stylus swivels about its tip. Throws if that motion cannot determine the answer. */
-PivotCalibration CalibratePivot(const PoseTrack & stylus);
+PivotCalibration FitPivot(const PoseTrack & stylus);
 
 } // namespace sono

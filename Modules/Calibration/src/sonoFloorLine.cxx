@@ -94,7 +94,7 @@ std::vector<FloorLine> FindFloorLines(const Sweep & sweep, std::size_t least, co
   if (lines.size() < least)
   {
     throw Error(
-      "{}: {} of {} frames show the floor as one bright line, and {} are needed. Lower the gain, or use --crop.",
+      "{}: {} of {} frames show the floor as one bright line, and {} are needed. Lower the gain, or use `crop`.",
       sweep.name, lines.size(), found.size(), least);
   }
   return lines;

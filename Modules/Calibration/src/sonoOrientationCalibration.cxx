@@ -52,8 +52,8 @@ LeastSquaresFit FitFloor(const std::vector<FloorView> & views, Matrix3 & imageTo
 }
 } // namespace
 
-OrientationCalibration CalibrateOrientation(const Sweep & video, const PoseTrack & sensor, const Vector2 & pixelSizeMm,
-                                            const Vector3 & up, const Progress & progress)
+OrientationCalibration FitOrientation(const Sweep & video, const PoseTrack & sensor, const Vector2 & pixelSizeMm,
+                                      const Vector3 & up, const Progress & progress)
 {
   constexpr std::size_t leastFrames = 12;
   std::vector<FloorView> views;
@@ -117,7 +117,7 @@ OrientationCalibration CalibrateOrientation(const Sweep & video, const PoseTrack
   if (std::abs(found.floorNormal.dot(up)) < 0.5)
   {
     throw Error(
-      "{}: the floor's normal is {:.2f} in the sensor's world, which is far from up. Say where that is with --up.",
+      "{}: the floor's normal is {:.2f} in the sensor's world, which is far from up. Say where that is with `up`.",
       video.name, fmt::join(found.floorNormal, ","));
   }
   found.imageToSensor.leftCols<2>() *= looksUp > 0 ? -1 : 1;

@@ -55,7 +55,7 @@ std::array<WirePairs, 4> FindWirePairs(const std::vector<NWire> & wires, const W
       most < leastWireFrames)
   {
     throw Error(
-      "{}: {} of {} tracked frames show all {} wires as dots, and {} are needed. Lower the gain, or use --crop.",
+      "{}: {} of {} tracked frames show all {} wires as dots, and {} are needed. Lower the gain, or use `crop`.",
       input.sweep->name, most, frames.size(), 3 * wires.size(), leastWireFrames);
   }
   return pairs;
@@ -176,8 +176,8 @@ void RequireNs(const std::vector<NWire> & wires)
 }
 } // namespace
 
-ProbeCalibration CalibrateProbe(std::vector<NWire> wires, const WireSweep & calibration,
-                                const std::optional<WireSweep> & validation, const Progress & progress)
+ProbeCalibration FitProbe(std::vector<NWire> wires, const WireSweep & calibration,
+                          const std::optional<WireSweep> & validation, const Progress & progress)
 {
   RequireNs(wires);
   // The layers are matched in the order of their depth, which a file need not have.

@@ -4,7 +4,7 @@
 
 namespace sono
 {
-PivotCalibration CalibratePivot(const PoseTrack & stylus)
+PivotCalibration FitPivot(const PoseTrack & stylus)
 {
   std::vector<Pose> poses;
   for (const auto & [pose, status] : stylus.samples)

@@ -83,8 +83,8 @@ void DropStrayLines(const Sweep & video, std::vector<FloorLine> & lines, const S
 }
 } // namespace
 
-TimeCalibration CalibrateTime(const Sweep & video, const PoseTrack & probe, double largestLatencyS,
-                              const Progress & progress)
+TimeCalibration FitLatency(const Sweep & video, const PoseTrack & probe, double largestLatencyS,
+                           const Progress & progress)
 {
   constexpr double stepS = 0.002;
   constexpr std::size_t leastFrames = 20;
@@ -133,7 +133,7 @@ TimeCalibration CalibrateTime(const Sweep & video, const PoseTrack & probe, doub
   if (found.correlation < 0.9)
   {
     throw Error("{}: the floor's depth follows the tracker by {:.2f} at best, and 0.9 is needed. Move the probe "
-                "straight up and down; the latency may also be above --max-latency.",
+                "straight up and down; the latency may also be above `maxLatencyS`.",
                 video.name, found.correlation);
   }
 
@@ -149,7 +149,7 @@ TimeCalibration CalibrateTime(const Sweep & video, const PoseTrack & probe, doub
   if (found.uncertaintyS > 0.01 || growth < 0.25 || best == 0 || best == 2 * reach)
   {
     throw Error("{}: this motion does not determine the latency. The probe must turn back several times, about once a "
-                "second, and the latency be within --max-latency.",
+                "second, and the latency be within `maxLatencyS`.",
                 video.name);
   }
   if (std::ranges::any_of(PeaksOf(fits, 25), [&](Eigen::Index peak)

@@ -7,11 +7,13 @@ namespace sono
 struct GrowingOptions
 {
   CompoundingMethod method = CompoundingMethod::PixelNearest; // or PixelLinear
-  double spacingMm = 0.5; // of a grid along the world's axes that grows with the frames
+  Vector3 spacingMm = Vector3::Constant(0.5); // of a grid along the world's axes that grows with the frames
   std::optional<Grid> exactly = std::nullopt;
+  Combination combination = Combination::Mean;
+  std::optional<double> rejectBelow = std::nullopt;
 };
 
-/** The mean of frames that come bit by bit. On its grid it is what CompoundingFilter makes of them all, without hole
+/** The volume of frames that come bit by bit. On its grid it is what CompoundingFilter makes of them all, without hole
  * filling. Memory follows the region that is swept. */
 class GrowingVolume
 {

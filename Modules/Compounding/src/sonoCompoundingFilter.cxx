@@ -92,7 +92,7 @@ void NoteGaps(const ProbePath & path, bool interpolating, CompoundingFilter::Sum
   if (interpolating && !framesBeforeGaps.empty())
   {
     summary.warnings.push_back(fmt::format("{}: the probe jumps by up to {:.1f} mm, or turns by over {} degrees, after "
-                                           "frame {}. Nothing is interpolated there; --bridge sets the distance.",
+                                           "frame {}. Nothing is interpolated there; `bridgeMm` sets the distance.",
                                            path.sweep->name, widestMm, largestBridgedTurnDeg,
                                            DescribeRanges(framesBeforeGaps)));
   }

@@ -85,7 +85,7 @@ void RequireRoom(const Eigen::Array3d & size, const Vector3 & spacingMm, const V
                        : fmt::format("are more than {} a side", limits::volumeSide);
   constexpr double longerThanAnyScanMm = 1000;
   throw Error("The volume is too large for memory: it spans {:.1f} x {:.1f} x {:.1f} mm, and its {:.0f} x {:.0f} x "
-              "{:.0f} voxels of {:g} mm {}. --spacing {:g} fits.{}",
+              "{:.0f} voxels of {:g} mm {}. `spacingMm={:g}` fits.{}",
               extentMm.x(), extentMm.y(), extentMm.z(), size.x(), size.y(), size.z(), spacingMm.minCoeff(), cause,
               SpacingThatFits(extentMm, spacingMm.minCoeff(), 0.9 * (available - framesAndSumsBytes) / bytesPerVoxel),
               extentMm.maxCoeff() > longerThanAnyScanMm

@@ -19,13 +19,24 @@ Index3 WithinGrowthBlock(int offset)
 {
   return { offset % growthSide, offset / growthSide % growthSide, offset / (growthSide * growthSide) };
 }
+
+/** A voxel's sum and weight, after a later piece has given it a value. */
+Vector2 Combined(Combination combination, const Vector2 & sums, float value, float weight)
+{
+  if (combination == Combination::Mean)
+  {
+    return sums + weight * Vector2(value, 1);
+  }
+  const bool stays = combination == Combination::Maximum && sums.y() > 0 && sums.x() > value;
+  return stays ? sums : Vector2(value, 1);
+}
 } // namespace
 
 GrowingVolume::GrowingVolume(const GrowingOptions & options)
   : m_Options(options)
-  , m_Lattice(options.exactly.value_or(Grid{ .spacingMm = Vector3::Constant(options.spacingMm) }))
+  , m_Lattice(options.exactly.value_or(Grid{ .spacingMm = options.spacingMm }))
 {
-  RequirePositive(options.spacingMm, "The spacing");
+  RequirePositive(options.spacingMm.minCoeff(), "The spacing");
   if (!IsPixelMethod(options.method))
   {
     throw Error(
@@ -93,8 +104,12 @@ void GrowingVolume::Add(const Sweep & piece, std::span<const std::size_t> frames
   }
   const auto compounder = CompoundingFilter::New();
   compounder->SetInput(part);
-  compounder->SetOptions(
-    { .method = m_Options.method, .grid = { .exactly = GridOver(box) }, .keepCoverage = true, .mayBeEmpty = true });
+  compounder->SetOptions({ .method = m_Options.method,
+                           .grid = { .exactly = GridOver(box) },
+                           .combination = m_Options.combination,
+                           .rejectBelow = m_Options.rejectBelow,
+                           .keepCoverage = true,
+                           .mayBeEmpty = true });
   compounder->Update();
   Accumulate(*compounder->GetOutput(), *compounder->GetCoverage(), box.min());
 }
@@ -121,8 +136,8 @@ void GrowingVolume::Accumulate(const Volume & means, const Volume & weights, con
         {
           if (run[x] > 0)
           {
-            block[(z % growthSide * growthSide + y % growthSide) * growthSide + x] +=
-              run[x] * Vector2(means.GetBufferPointer()[offset + x], 1);
+            Vector2 & sums = block[(z % growthSide * growthSide + y % growthSide) * growthSide + x];
+            sums = Combined(m_Options.combination, sums, means.GetBufferPointer()[offset + x], run[x]);
             m_Filled.extend((start + Index3(x, 0, 0)).matrix());
           }
         }

@@ -6,7 +6,8 @@
 
 namespace sono
 {
-/** Bad input or a failed run. The message names the file, the place in it, the cause and the mend, where known. */
+/** Bad input or a failed run. The message names the file, the place in it, the cause and the mend, where known.
+ *  Messages name a workflow's option as `poseUnit` or `poseUnit=m`, which each front end words in its own way. */
 class Error : public std::runtime_error
 {
 public:

@@ -43,6 +43,9 @@ struct PoseTrack
 
 using PoseTracks = std::map<TransformName, PoseTrack>;
 
+/** Transforms that never change, such as a probe's calibration. */
+using FixedTransforms = std::map<TransformName, ToolSample>;
+
 /** Reads a track between its samples. */
 class PoseInterpolator
 {

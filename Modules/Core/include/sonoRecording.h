@@ -2,7 +2,12 @@
 
 #include "sonoEcg.h"
 #include "sonoPixelMask.h"
+#include "sonoPoseTrack.h"
+
+// Core does not use the graph, but released programs may count on getting it from here.
+#if __has_include("sonoTransformGraph.h")
 #include "sonoTransformGraph.h"
+#endif
 
 namespace sono
 {

@@ -71,29 +71,4 @@ double FieldRadiusMm(const Sweep & sweep, const Vector2 & centre, const Vector2 
   const Vector2 last = first + Vector2(area.columns - 1, area.rows - 1);
   return (centre - first).cwiseMax(last - centre).cwiseProduct(pixelSizeMm).minCoeff();
 }
-
-GreyRanks::GreyRanks(std::vector<float> sample)
-{
-  // Finer steps than these would only slow the search.
-  constexpr std::ptrdiff_t mostSteps = 1024;
-  std::erase_if(sample, [](float grey) { return std::isnan(grey); });
-  std::ranges::sort(sample);
-  for (auto first = sample.begin(); first != sample.end();)
-  {
-    const auto last = first + std::min(std::ssize(sample) / mostSteps, sample.end() - first - 1);
-    const auto end = std::upper_bound(last, sample.end(), *last);
-    m_Greys.push_back(*last);
-    m_Ranks.push_back(static_cast<float>(end - sample.begin()) / static_cast<float>(sample.size()));
-    first = end;
-  }
-}
-
-float GreyRanks::Of(float grey) const
-{
-  if (std::isnan(grey) || m_Ranks.empty())
-  {
-    return NAN;
-  }
-  return m_Ranks[std::lower_bound(m_Greys.begin(), m_Greys.end() - 1, grey) - m_Greys.begin()];
-}
 } // namespace sono

@@ -91,7 +91,7 @@ void Sweep::RequirePictures() const
 {
   if (!pixels || Format().Pixels() == 0)
   {
-    throw Error("{} has no images, only tracker data. Pass it with --tracker, beside the recording of the images.",
+    throw Error("{} has no images, only tracker data. Pass it with `tracker`, beside the recording of the images.",
                 name);
   }
   if (recording->IsRadioFrequency())

@@ -1,9 +1,12 @@
 #pragma once
 
-#include "sonoStoredCompounding.h"
+#include "sonoCompoundingFilter.h"
+#include "sonoOrthogonalPosingFilter.h"
 
 namespace sono
 {
+class StoredVolume;
+
 enum class Blend
 {
   /** Each sweep is morphed between its frames. Its error is measured on the other sweep's frames, and at each place it
@@ -33,8 +36,8 @@ public:
   void SetTransversal(const Sweep * sweep) { SetNthInput(0, const_cast<Sweep *>(sweep)); }
   void SetLongitudinal(const Sweep * sweep) { SetNthInput(1, const_cast<Sweep *>(sweep)); }
 
-  /** Instead of an update: the same volume as that type, which for bytes takes a fraction of the memory. */
-  StoredVolume FuseStored(PixelType type, const Progress & progress);
+  /** Takes both sweeps from there, and their agreement instead of the options'. Nothing runs until an update. */
+  void SetPosing(OrthogonalPosingFilter * posing);
 
 protected:
   FusionFilter();
@@ -44,11 +47,15 @@ protected:
   void GenerateData() override;
 
 private:
+  friend StoredVolume FuseStored(FusionFilter &, PixelType, const Progress &);
+
   std::array<const Sweep *, 2> GetSweeps();
   GridOptions GetGridOptions();
   CompoundingOptions GetBlendingByError();
 
   /** Has both sweeps as its inputs. */
   CompoundingFilter::Pointer MakeCompounder(const CompoundingOptions & options);
+
+  OrthogonalPosingFilter::Pointer m_Posing;
 };
 } // namespace sono

@@ -3,6 +3,8 @@
 #include "sonoError.h"
 #include "sonoReducedFrames.h"
 #include "sonoStatistics.h"
+#include "sonoStoredCompounding.h"
+#include "sonoStoredFusion.h"
 #include "sonoSweepVolume.h"
 #include "sonoVolumeTools.h"
 
@@ -142,6 +144,13 @@ FusionFilter::FusionFilter()
   SetNumberOfRequiredInputs(2);
 }
 
+void FusionFilter::SetPosing(OrthogonalPosingFilter * posing)
+{
+  m_Posing = posing;
+  SetTransversal(posing->GetTransversalOutput());
+  SetLongitudinal(posing->GetLongitudinalOutput());
+}
+
 std::array<const Sweep *, 2> FusionFilter::GetSweeps()
 {
   const auto sweepAt = [&](int which)
@@ -165,10 +174,11 @@ GridOptions FusionFilter::GetGridOptions()
 
 CompoundingOptions FusionFilter::GetBlendingByError()
 {
+  const auto sweeps = GetSweeps(); // updates the posing
   return { .method = CompoundingMethod::Morph,
            .grid = GetGridOptions(),
            .bridgeMm = anyGapMm,
-           .risks = MeasureRisks(GetSweeps(), GetOptions().agreement) };
+           .risks = MeasureRisks(sweeps, m_Posing ? m_Posing->GetSummary().agreement : GetOptions().agreement) };
 }
 
 CompoundingFilter::Pointer FusionFilter::MakeCompounder(const CompoundingOptions & options)
@@ -179,16 +189,17 @@ CompoundingFilter::Pointer FusionFilter::MakeCompounder(const CompoundingOptions
   return compounder;
 }
 
-StoredVolume FusionFilter::FuseStored(PixelType type, const Progress & progress)
+StoredVolume FuseStored(FusionFilter & filter, PixelType type, const Progress & progress)
 {
-  if (GetOptions().blend == Blend::ByError)
+  if (filter.GetOptions().blend == Blend::ByError)
   {
-    const auto sweeps = GetSweeps();
-    return CompoundStored({ sweeps.begin(), sweeps.end() }, GetBlendingByError(), type, PartOf(progress, 0.2, 1));
+    const auto sweeps = filter.GetSweeps();
+    return CompoundStored({ sweeps.begin(), sweeps.end() }, filter.GetBlendingByError(), type,
+                          PartOf(progress, 0.2, 1));
   }
-  UpdateWithProgress(*this, progress);
-  StoredVolume stored(Grid::Of(*GetOutput()), type);
-  stored.Store(0, VoxelsOf(*GetOutput()));
+  UpdateWithProgress(filter, progress);
+  StoredVolume stored(Grid::Of(*filter.GetOutput()), type);
+  stored.Store(0, VoxelsOf(*filter.GetOutput()));
   return stored;
 }
 

@@ -1,6 +1,6 @@
 #include "sonoLayout.h"
 
-#include "sonoSliceAlignmentFilter.h"
+#include "sonoSliceAlignment.h"
 
 namespace sono
 {

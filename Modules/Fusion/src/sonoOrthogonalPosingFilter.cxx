@@ -26,7 +26,7 @@ void CheckFrameCount(const Sweep & sweep, FusionMethod method)
   if (method == FusionMethod::Sequential && count > mostStills)
   {
     throw Error(
-      "{} has {} frames, and the sequential method takes {}. Use the joint one, or choose some with --step {}.",
+      "{} has {} frames, and the sequential method takes {}. Use the joint one, or choose some with `step={}`.",
       sweep.name, count, mostStills, (sweep.frames.size() - 1) / mostStills + 1);
   }
 }

@@ -1,7 +1,7 @@
 #include "sonoStacks.h"
 
 #include "sonoError.h"
-#include "sonoSliceAlignmentFilter.h"
+#include "sonoSliceAlignment.h"
 #include "sonoStatistics.h"
 
 namespace sono

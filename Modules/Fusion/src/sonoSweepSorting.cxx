@@ -99,7 +99,7 @@ std::array<Sweep::Pointer, 2> SortIntoSweeps(std::span<const Sweep::Pointer> mix
   const auto refuse = [&](std::string_view why)
   {
     return Error(
-      "{} cannot be sorted into two sweeps: {}. Put them in two folders, for --transversal and --longitudinal.",
+      "{} cannot be sorted into two sweeps: {}. Put them in two folders, for `transversal` and `longitudinal`.",
       mixed[0]->name, why);
   };
   if (mixed.size() > 2)

@@ -62,7 +62,7 @@ void GatingFilter::Change(Sweep & sweep)
   }
   if (timed.empty())
   {
-    throw Error("{} has no times to gate by. Pass --frame-rate or --times.", sweep.name);
+    throw Error("{} has no times to gate by. Pass `frameRateHz` or `times`.", sweep.name);
   }
   std::ranges::sort(timed);
   const double reachS = std::max(options.windowS / 2, std::min(0.1, 0.75 * UsualStepS(timed)));
@@ -104,7 +104,7 @@ void GatingFilter::Change(Sweep & sweep)
   if (m_Summary.cycles == 0)
   {
     throw Error("{}: its frames run from {:.1f} to {:.1f} s, and the {} beats{}. No cycle has a frame; see "
-                "--start-time and --ecg-latency.",
+                "`startTimeS` and `ecgLatencyS`.",
                 sweep.name, timed.front().first, timed.back().first, options.beatsS.size(),
                 options.beatsS.empty()
                   ? ""

@@ -16,6 +16,9 @@ struct MeshValues
   std::map<std::string, std::vector<int>> ofCells = {};
 };
 
+/** A VTP file of triangles with its points as they are, and its values. */
+std::pair<Mesh, MeshValues> ReadMeshWithValues(const Path & path);
+
 /** Throws unless the extension is one that WriteMesh() takes. */
 void RequireMeshFormat(const Path & path);
 

@@ -63,7 +63,7 @@ std::vector<Contour> ParseContourTable(const std::string & name, std::string_vie
   return contours;
 }
 
-void WriteContourTable(std::span<const Contour> contours, const Path & path)
+std::string FormatContourTable(std::span<const Contour> contours)
 {
   const auto rounded = [](double value, double steps = 100) { return std::round(steps * value) / steps; };
   TableWriter table({ "frame", "vessel", "boundary", "column", "row", "shape", "confidence", "uncertainty_mm" });
@@ -81,6 +81,11 @@ void WriteContourTable(std::span<const Contour> contours, const Path & path)
         .Add(uncertaintyMm ? std::optional(rounded(*uncertaintyMm, 1000)) : std::nullopt);
     }
   }
-  table.Write(path);
+  return table.Text();
+}
+
+void WriteContourTable(std::span<const Contour> contours, const Path & path)
+{
+  WriteText(path, FormatContourTable(contours));
 }
 } // namespace sono

@@ -52,6 +52,18 @@ void WriteThroughPlugin(const MeshFormats::Triangles & mesh, const Path & path, 
     throw Error("{} cannot be written: {}.", path.filename().string(), fault);
   }
 }
+
+MeshFormats::Triangles ReadAsStored(const Path & path, std::string_view extensions, std::string_view what)
+{
+  const InputFile readable(path);
+  MeshFormats::Triangles read;
+  if (const auto fault = LoadPlugin<MeshFormats>("Mesh").readAsStored(path, MeshExtension(path, extensions), read);
+      !fault.empty())
+  {
+    throw Error("{} cannot be read as {}: {}.", readable.Name(), what, Trim(fault));
+  }
+  return read;
+}
 } // namespace
 
 Mesh ReadMesh(const Path & path)
@@ -67,16 +79,16 @@ Mesh ReadMesh(const Path & path)
   return FromPlugin(std::move(read), readable.Name());
 }
 
+std::pair<Mesh, MeshValues> ReadMeshWithValues(const Path & path)
+{
+  const auto read = ReadAsStored(path, ".vtp", "a surface");
+  return { FromPlugin(read, path.string()), read.values };
+}
+
 std::vector<std::vector<Vector3>> ReadLines(const Path & path)
 {
-  const InputFile readable(path);
-  MeshFormats::Triangles read;
-  if (const auto fault = LoadPlugin<MeshFormats>("Mesh").readLines(path, MeshExtension(path, ".vtp, .vtk"), read);
-      !fault.empty())
-  {
-    throw Error("{} cannot be read as a line: {}.", readable.Name(), Trim(fault));
-  }
-  const auto points = FromPlugin(read, readable.Name()).points;
+  const auto read = ReadAsStored(path, ".vtp, .vtk", "a line");
+  const auto points = FromPlugin(read, path.string()).points;
   std::vector<std::vector<Vector3>> lines;
   for (const auto & line : read.lines)
   {

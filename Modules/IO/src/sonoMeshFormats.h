@@ -15,12 +15,13 @@ struct MeshFormats
     std::vector<std::array<double, 3>> points;
     std::vector<std::array<int, 3>> corners;
     std::vector<std::vector<int>> lines = {};
+    MeshValues values = {}; // that were read
   };
 
   std::string (*read)(const std::string & path, const std::string & extension, Triangles & mesh);
   std::string (*write)(const std::string & path, const std::string & extension, const Triangles & mesh,
                        const MeshValues & values);
-  std::string (*readLines)(const std::string & path, const std::string & extension, Triangles & mesh);
+  std::string (*readAsStored)(const std::string & path, const std::string & extension, Triangles & mesh);
   void (*decimate)(Triangles & mesh, double shareRemoved);
 };
 } // namespace sono

@@ -16,9 +16,9 @@ void WarnOfUnread(const XmlElement & element, Warnings & warnings)
 {
   static const Vocabulary<std::string_view> reasons{
     { "Optimization", "there is one way to compute, and it is exact" },
-    { "NumberOfThreads", "threads never change the result; --threads sets them" },
-    { "OutputOrigin", "the grid is fitted to the sweep, as by PLUS's VolumeReconstructor; --like sets another" },
-    { "OutputExtent", "the grid is fitted to the sweep, as by PLUS's VolumeReconstructor; --like sets another" }
+    { "NumberOfThreads", "threads never change the result; `threads` sets them" },
+    { "OutputOrigin", "the grid is fitted to the sweep, as by PLUS's VolumeReconstructor; `like` sets another" },
+    { "OutputExtent", "the grid is fitted to the sweep, as by PLUS's VolumeReconstructor; `like` sets another" }
   };
   for (const auto & name : element.Unread())
   {

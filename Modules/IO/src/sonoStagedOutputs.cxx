@@ -77,7 +77,7 @@ void StagedOutputs::CheckDestination(const Path & destination, bool isFolder) co
   }
   if (!m_Replace)
   {
-    throw Error("{} exists. Pass --force to replace it.", destination.string());
+    throw Error("{} exists. Pass `force` to replace it.", destination.string());
   }
 }
 
@@ -127,7 +127,7 @@ Path StagedOutputs::StageFolder(const Path & destination)
   }
   if (!m_Replace && !fs::is_empty(destination))
   {
-    throw Error("{} exists and is not empty. Pass --force to write into it.", destination.string());
+    throw Error("{} exists and is not empty. Pass `force` to write into it.", destination.string());
   }
   return StageFor(destination, destination);
 }

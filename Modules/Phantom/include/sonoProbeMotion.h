@@ -1,19 +1,11 @@
 #pragma once
 
+#include "sonoPhantomKinds.h"
 #include "sonoScene.h"
 #include "sonoText.h"
 
 namespace sono
 {
-enum class Motion
-{
-  Linear,   // a motor, in even steps
-  Tilt,     // about the array, as a fan
-  Rotate,   // about the middle line
-  Freehand, // uneven speed, a slow wander and tremor
-  Stills    // single frames at uneven steps, the probe set down anew for each
-};
-
 const Vocabulary<Motion> & MotionNames();
 
 struct MotionOptions

@@ -4,7 +4,6 @@
 #include "sonoProbeMotion.h"
 #include "sonoScanner.h"
 #include "sonoSweepFilter.h"
-#include "sonoTransformGraph.h"
 
 namespace sono
 {

@@ -1,19 +1,12 @@
 #pragma once
 
+#include "sonoPhantomKinds.h"
 #include "sonoScanner.h"
 
 /** Necks and scanners of many kinds, each drawn from a seed. The artery's networks learn from them, and the intervals
  * of its measures are tried on them. */
 namespace sono
 {
-enum class PlaqueKind
-{
-  None,
-  Fibrous,
-  Lucent,   // nearly as dark as blood, mostly under a thin cap
-  Calcified // it casts a shadow
-};
-
 struct NeckOptions
 {
   std::uint64_t seed = 1;

@@ -166,7 +166,7 @@ Fan DetectFan(const Sweep & sweep)
   if (!fan)
   {
     throw Error("{}: no fan was found, since the image has no two straight sides that open downwards. Give the fan's "
-                "numbers to --fan, or use --crop or --mask.",
+                "numbers to `fan`, or use `crop` or `mask`.",
                 sweep.name);
   }
   return *fan;

@@ -34,7 +34,7 @@ void OverlayRemovalFilter::Change(Sweep & sweep)
   const auto screen = sweep.UsableFrames().size() < 5 ? Screen{} : Survey(sweep);
   if (std::ranges::count(screen.changing.values, fullWeight) <= std::ranges::count(screen.drawn.values, fullWeight))
   {
-    throw Error("{}: overlays are told from anatomy by standing still, so at least 5 frames must differ. Use --mask.",
+    throw Error("{}: overlays are told from anatomy by standing still, so at least 5 frames must differ. Use `mask`.",
                 sweep.name);
   }
   PixelWeights covered(screen.drawn.columns, screen.drawn.rows);

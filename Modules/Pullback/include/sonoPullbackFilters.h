@@ -30,7 +30,7 @@ private:
   std::optional<double> m_RadiusMm;
 };
 
-struct PullbackOptions
+struct PullbackPosingOptions
 {
   std::shared_ptr<const CatheterPath> path = nullptr;
   std::vector<double> positionsMm = {}; // of each frame along it; NaN if unknown
@@ -41,7 +41,7 @@ struct PullbackOptions
 
 /** Hangs the frames across the path without twist. Those that are not on it are left out. Warns where a bend is so
  * tight that frames cross. */
-class PullbackPosingFilter : public WithOptions<SweepFilter, PullbackOptions>
+class PullbackPosingFilter : public WithOptions<SweepFilter, PullbackPosingOptions>
 {
 public:
   sonoFilterMacro(PullbackPosingFilter, SweepFilter);

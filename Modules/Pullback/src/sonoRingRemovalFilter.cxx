@@ -1,4 +1,4 @@
-#include "sonoCatheter.h"
+#include "sonoCatheterRing.h"
 #include "sonoError.h"
 #include "sonoPullbackFilters.h"
 
@@ -53,7 +53,7 @@ void RingRemovalFilter::Change(Sweep & sweep)
   m_RadiusMm = ring ? std::optional(ring->edgeMm) : std::nullopt;
   if (!ring)
   {
-    sweep.warnings.push_back(fmt::format("{}: no ring was found around pixel {:.1f}. See --centre and --ring-radius.",
+    sweep.warnings.push_back(fmt::format("{}: no ring was found around pixel {:.1f}. See `centre` and `ringRadiusMm`.",
                                          sweep.name, fmt::join(options.centre, ",")));
     return;
   }

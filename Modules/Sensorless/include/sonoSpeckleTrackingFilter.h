@@ -13,7 +13,7 @@ struct SpeckleCalibration
 
 /** From frames of a speckle block that are `stepMm` apart, or else from a sweep with poses. Throws if the frames are
  * too close together or too far apart to show the curves. */
-SpeckleCalibration CalibrateSpeckle(
+SpeckleCalibration FitSpeckleCurves(
   const Sweep & sweep, const Vector2 & pixelSizeMm, std::optional<double> stepMm,
   const Progress & progress = [](double) {});
 

@@ -72,7 +72,7 @@ double SmoothWidths(SpeckleCurves & curves)
 }
 } // namespace
 
-SpeckleCalibration CalibrateSpeckle(const Sweep & sweep, const Vector2 & pixelSizeMm, std::optional<double> stepMm,
+SpeckleCalibration FitSpeckleCurves(const Sweep & sweep, const Vector2 & pixelSizeMm, std::optional<double> stepMm,
                                     const Progress & progress)
 {
   if (!stepMm)

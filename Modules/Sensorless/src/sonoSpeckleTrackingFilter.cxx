@@ -185,7 +185,7 @@ void SpeckleTrackingFilter::Change(Sweep & sweep)
     if (!sure)
     {
       sweep.warnings.push_back(fmt::format(
-        "{}: the probe tilts too little for the orientations to tell which way it went. See --backwards.", sweep.name));
+        "{}: the probe tilts too little for the orientations to tell which way it went. See `backwards`.", sweep.name));
     }
     scale = hasPositions ? factor : sure ? std::copysign(1.0, factor) : scale;
     if (!hasPositions)

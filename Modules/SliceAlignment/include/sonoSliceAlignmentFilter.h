@@ -1,22 +1,15 @@
 #pragma once
 
-#include "sonoReducedFrames.h"
 #include "sonoSweepFilter.h"
 
 namespace sono
 {
+/** The move that lays a frame on the middle one, in millimetres from the middle of the image area's top edge. */
 struct SliceAlignment
 {
   Eigen::Isometry2d localToCommon = Eigen::Isometry2d::Identity();
   double correlation = 0; // with the neighbour that it matches best
 };
-
-/** Lays each frame rigidly on its neighbours by normalised correlation, searching a third of the frame and 18 degrees
- *  each way. The middle frame stays. Frames 2, 4 and 8 apart are matched too, and all matches are solved together, so
- *  errors do not add up along the sweep. The first level smooths by a fortieth of the frame, and each further one by
- * half. */
-std::vector<SliceAlignment> AlignSlices(
-  const ReducedFrames & frames, std::size_t levels, const Progress & progress = [](double) {});
 
 struct SliceAlignmentOptions
 {
@@ -41,7 +34,4 @@ protected:
 private:
   std::map<std::size_t, SliceAlignment> m_Alignments;
 };
-
-/** The same move in space, about z. */
-Pose InSpace(const Eigen::Isometry2d & move);
 } // namespace sono

@@ -1,4 +1,4 @@
-#include "sonoSliceAlignmentFilter.h"
+#include "sonoSliceAlignment.h"
 
 #include "sonoError.h"
 #include "sonoSliceMatch.h"

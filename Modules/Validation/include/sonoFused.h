@@ -1,8 +1,7 @@
 #pragma once
 
-#include "sonoOrthogonalPosingFilter.h"
+#include "sonoFuse.h"
 #include "sonoPoseComparison.h"
-#include "sonoVolume.h"
 
 namespace sono
 {
@@ -13,10 +12,11 @@ class Fused
 {
 public:
   /** The pixel sizes are taken from the truth. Throws if the sweeps are refused. */
-  explicit Fused(const CrossingPair & truth, OrthogonalPosingOptions options = {});
+  explicit Fused(const CrossingPair & truth, FuseOptions options = {});
 
-  const OrthogonalPosingFilter::Summary & GetSummary() const { return m_Posing->GetSummary(); }
-  CrossingPair Posed() const { return { m_Posing->GetTransversalOutput(), m_Posing->GetLongitudinalOutput() }; }
+  const OrthogonalPosingFilter::Summary & GetSummary() const { return m_Result.summary; }
+  CrossingPair Posed() const { return m_Result.placed; }
+  const Json & Figures() const { return m_Result.figures; }
 
   /** Over the first sweep, or both. */
   PoseComparison Compare(int sweeps = 2) const;
@@ -32,6 +32,6 @@ public:
 
 private:
   CrossingPair m_Truth;
-  OrthogonalPosingFilter::Pointer m_Posing = OrthogonalPosingFilter::New();
+  FuseResult m_Result;
 };
 } // namespace sono

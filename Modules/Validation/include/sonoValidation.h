@@ -1,8 +1,6 @@
 #pragma once
 
-#include <cstdint>
-#include <functional>
-#include <string>
+#include "sonoContext.h"
 
 namespace sono
 {
@@ -31,8 +29,14 @@ struct ValidationOptions
   std::size_t necks = 40; // on which the intervals of automatic vessel measures are tried
 };
 
-/** Runs the product's methods on simulated phantoms, and reports each figure as it is measured. */
-void Validate(const ValidationOptions & options, const std::function<void(const Figure &)> & report);
+struct ValidationResult : Findings
+{
+  std::vector<Figure> measured = {};
+};
+
+/** Runs the other workflows on simulated phantoms. `show` is told each line of the table as it is measured. */
+ValidationResult Validate(const ValidationOptions & options, Context & context,
+                          const std::function<void(const std::string &)> & show = nullptr);
 
 /** "carotid, tube, ..." */
 std::string ListValidationGroups();

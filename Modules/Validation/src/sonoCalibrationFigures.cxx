@@ -1,9 +1,6 @@
+#include "sonoCalibrate.h"
 #include "sonoCalibrationScans.h"
-#include "sonoLandmarkRegistration.h"
-#include "sonoPlaneCalibration.h"
-#include "sonoProbeCalibration.h"
 #include "sonoScenes.h"
-#include "sonoStylusCalibration.h"
 #include "sonoSweepMotion.h"
 #include "sonoTracking.h"
 #include "sonoValidationGroups.h"
@@ -14,6 +11,19 @@ namespace
 {
 /** Looking straight down on the floor. */
 const Matrix3 downwards = RotationBy({ Radians(-90), 0, 0 });
+
+PoseTable TableOf(const PoseTrack & track)
+{
+  PoseTable table;
+  for (const ToolSample & sample : track.samples)
+  {
+    const std::size_t row = table.size();
+    table.push_back({ .frame = row,
+                      .timeS = track.timesS.empty() ? std::nullopt : std::optional(track.timesS[row]),
+                      .storedToWorld = sample.pose });
+  }
+  return table;
+}
 
 double LatencyErrorMs(Random & random, double spoilMm)
 {
@@ -38,7 +48,7 @@ double LatencyErrorMs(Random & random, double spoilMm)
                                 Eigen::Translation3d(Vector3(25.4, -80, 0) + (0.1 + spoilMm) * random.NormalVector()),
                               ToolStatus::Ok });
   }
-  return 1000 * std::abs(CalibrateTime(*video, track).latencyS - latencyS);
+  return 1000 * std::abs(CalibrateTime(video, { .tracker = TableOf(track) }, *Quiet()).latencyS - latencyS);
 }
 
 double OrientationErrorDeg(Random & random)
@@ -55,11 +65,9 @@ double OrientationErrorDeg(Random & random)
       { Pose(RotationBy(Radians(0.1) * random.NormalVector()) * pose.linear() * imageToSensor.transpose()),
         ToolStatus::Ok });
   }
-  return Degrees(
-    Eigen::AngleAxisd(
-      CalibrateOrientation(*ScanFloor(poses, random.Bits()), sensor, Vector2::Ones()).imageToSensor.transpose() *
-      imageToSensor)
-      .angle());
+  const auto found =
+    CalibrateOrientation(ScanFloor(poses, random.Bits()), { .orientation = TableOf(sensor) }, *Quiet());
+  return Degrees(Eigen::AngleAxisd(found.transform.linear().transpose() * imageToSensor).angle());
 }
 
 double ProbeErrorMm(Random & random, double spoilMm)
@@ -81,7 +89,11 @@ double ProbeErrorMm(Random & random, double spoilMm)
   std::vector<Plane> planes(exposures.size());
   ParallelFor(planes.size(), [&](std::size_t frame) { planes[frame] = ScanFrame(scene, probe, exposures[frame]); });
   const auto sweep = Sweep::FromPixels(std::make_shared<MemoryFrames>(planes, PixelType::UInt8));
-  return CornerDistanceMm(CalibrateProbe(NWiresOf(scene), { sweep, phantomToMarker }).imageToProbe,
+  phantomToMarker.timesS = FrameTimesOf(*sweep);
+  sweep->EditRecording().tracks[{ "Phantom", "Probe" }] = phantomToMarker;
+  PlusConfiguration phantom;
+  phantom.nWires = NWiresOf(scene);
+  return CornerDistanceMm(CalibrateProbe(sweep, { .input = { .config = phantom } }, *Quiet()).transform,
                           probeToMarker * probe.ImageToProbe(), sweep->mask.bounds);
 }
 } // namespace
@@ -93,8 +105,8 @@ void ValidateCalibration(const Trial & trial)
   trial.AtMost(2, "latency, error, ms", LatencyErrorMs(random, spoilMm));
   trial.AtMost(1, "orientation, error, degrees", OrientationErrorDeg(random));
   const Vector3 tipMm(5, -8, 180);
-  trial.AtMost(0.2, "pivot, error of the tip, mm",
-               (CalibratePivot(SwivelStylus(tipMm, { 30, 30 }, 0.15 + spoilMm, random)).tipMm - tipMm).norm());
+  const auto pivot = CalibratePivot(TableOf(SwivelStylus(tipMm, { 30, 30 }, 0.15 + spoilMm, random)), {}, *Quiet());
+  trial.AtMost(0.2, "pivot, error of the tip, mm", (pivot.transform.translation() - tipMm).norm());
 
   const Pose placed = Rigid(random.NormalVector(), 100 * random.NormalVector());
   std::vector<Vector3> landmarks, touched;
@@ -105,8 +117,11 @@ void ValidateCalibration(const Trial & trial)
                  Box(Vector3(-60, -25, -10), Vector3(60, 25, 10)).corner(static_cast<Box::CornerType>(corner))) +
       (0.2 + spoilMm) * random.NormalVector());
   }
-  trial.AtMost(0.35, "landmarks, error at their middle, mm",
-               (RegisterLandmarks(landmarks, touched).phantomToReference.translation() - placed.translation()).norm());
+  PlusConfiguration phantom;
+  phantom.landmarks = landmarks;
+  trial.AtMost(
+    0.35, "landmarks, error at their middle, mm",
+    (CalibrateLandmarks(touched, { phantom }, *Quiet()).transform.translation() - placed.translation()).norm());
   trial.AtMost(0.6, "probe, error at the worst corner, mm", ProbeErrorMm(random, spoilMm));
 }
 } // namespace sono

@@ -1,18 +1,15 @@
 #include "sonoFused.h"
 
-#include "sonoFusionFilter.h"
-#include "sonoText.h"
-
 namespace sono
 {
-Fused::Fused(const CrossingPair & truth, OrthogonalPosingOptions options)
+Fused::Fused(const CrossingPair & truth, FuseOptions options)
   : m_Truth(truth)
 {
-  options.pixelSizeMm = { truth[0]->PosedPixelSizeMm(), truth[1]->PosedPixelSizeMm() };
-  m_Posing->SetTransversal(truth[0]);
-  m_Posing->SetLongitudinal(truth[1]);
-  m_Posing->SetOptions(options);
-  m_Posing->Update();
+  options.transversalPixelSizeMm = truth[0]->PosedPixelSizeMm();
+  options.longitudinalPixelSizeMm = truth[1]->PosedPixelSizeMm();
+  options.posesOnly = true;
+  Context context;
+  m_Result = Fuse(truth[0], truth[1], options, context);
 }
 
 PoseComparison Fused::Compare(int sweeps) const
@@ -60,15 +57,10 @@ double Fused::LengthError() const
 Volume::Pointer Fused::On(const Grid & grid, const Pose & fusedToScene) const
 {
   const Pose back = fusedToScene.inverse();
-  const auto fusion = FusionFilter::New();
-  fusion->SetTransversal(Posed()[0]);
-  fusion->SetLongitudinal(Posed()[1]);
-  fusion->SetOptions(
-    { m_Posing->GetOptions().method == FusionMethod::Joint ? Blend::ByError : Blend::ByDistance,
-      { .exactly = Grid{ grid.size, grid.spacingMm, back * grid.originMm, back.linear() * grid.axes } },
-      GetSummary().agreement });
-  fusion->Update();
-  grid.Describe(*fusion->GetOutput());
-  return fusion->GetOutput();
+  const Grid inFused{ grid.size, grid.spacingMm, back * grid.originMm, back.linear() * grid.axes };
+  Context context;
+  auto volume = FusedVolume(m_Result, { .like = inFused }, context);
+  grid.Describe(*volume);
+  return volume;
 }
 } // namespace sono

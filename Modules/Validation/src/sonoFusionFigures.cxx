@@ -2,7 +2,7 @@
 #include "sonoFused.h"
 #include "sonoSceneTruth.h"
 #include "sonoScenes.h"
-#include "sonoSliceAlignmentFilter.h"
+#include "sonoTrack.h"
 #include "sonoValidationGroups.h"
 #include "sonoVolumeComparison.h"
 
@@ -71,7 +71,8 @@ void AlignChannels(const Trial & trial)
   // Straight channels, so that all that moves in the frames is the hand.
   const auto stills = Simulate(
     { .scene = FlowChannelScene(), .motion = { .motion = Motion::Stills }, .frames = 20, .seed = trial.options.seed });
-  const auto aligned = Apply<SliceAlignmentFilter>(stills, { Vector2::Constant(Probe().pixelMm) });
+  const auto aligned =
+    Align(stills, { .input = { .pixelSizeMm = Vector2::Constant(Probe().pixelMm) } }, *Quiet()).sweep;
   const auto inPlane = [](const Sweep & sweep, std::size_t index, const Vector3 & pixel) -> Vector2
   { return (*sweep.frames[index].imageToWorld * pixel).head<2>(); };
   std::vector<double> errors;

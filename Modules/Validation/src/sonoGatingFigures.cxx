@@ -1,10 +1,9 @@
 #include "sonoCalibrationScans.h"
+#include "sonoCompound.h"
 #include "sonoFrameSelectionFilter.h"
-#include "sonoGatingFilter.h"
 #include "sonoGrowingVolume.h"
 #include "sonoPulsation.h"
 #include "sonoRPeaks.h"
-#include "sonoReconstruction.h"
 #include "sonoScenes.h"
 #include "sonoSignal.h"
 #include "sonoStatistics.h"
@@ -61,8 +60,8 @@ void ValidateGating(const Trial & trial)
   const auto simulator = SweepSimulator::New();
   simulator->SetOptions(simulation);
   const Heartbeat heart = *simulator->GetHeartbeat();
-  const auto gated = Apply<GatingFilter>(
-    sweep, { .beatsS = FindRPeaks(SampleEcg(heart, simulator->GetDurationS(), 500)), .delayS = 0.19 });
+  const GateOptions gate{ .delayS = 0.19, .ecg = SampleEcg(heart, simulator->GetDurationS(), 500) };
+  const auto gated = PrepareSweep(sweep, { .gate = gate }, *Quiet());
   std::vector<double> errorsMm;
   for (const std::size_t index : gated->PosedFrames())
   {
@@ -75,16 +74,15 @@ void ValidateGating(const Trial & trial)
   trial.AtMost(25, "beats from the images, scatter, ms",
                1000 * RobustSpread(ListOfValues(offsetsS - Median(ListOfValues(offsetsS)))));
 
-  GrowingVolume live({ .spacingMm = 0.3 });
+  GrowingVolume live({ .spacingMm = Vector3::Constant(0.3) });
   for (std::size_t first = 0; first < sweep->frames.size(); first += 30)
   {
     live.Add(*Apply<FrameSelectionFilter>(sweep, { 1, first, first + 29 }));
   }
   const auto grown = live.Snapshot();
+  const MethodChoice unfilled{ .method = CompoundingMethod::PixelNearest, .fill = MethodChoice::Filling() };
   const auto offline =
-    Reconstruct({ &sweep, 1 },
-                { { .method = CompoundingMethod::PixelNearest, .grid = { .exactly = Grid::Of(*grown) } } })
-      .volume;
+    Compound({ sweep }, { .grid = { .like = Grid::Of(*grown) }, .method = unfilled }, *Quiet()).volume;
   const auto valuesOf = [](const Volume & volume)
   { return Eigen::ArrayXf::Map(volume.GetBufferPointer(), std::ssize(VoxelsOf(volume))); };
   trial.AtMost(1e-3, "live volume against offline, largest difference",

@@ -1,7 +1,6 @@
 #include "sonoError.h"
 #include "sonoSceneTracing.h"
 #include "sonoScenes.h"
-#include "sonoSegmentation.h"
 #include "sonoStatistics.h"
 #include "sonoVariedNeck.h"
 #include "sonoVesselTrial.h"
@@ -13,7 +12,7 @@ namespace
 struct Checked
 {
   const char * name;
-  const char * truth;
+  const char * key; // of the measure and of its truth
 };
 constexpr std::array<Checked, 3> checkedMeasures{ { { "NASCET", "nascet_stenosis_percent" },
                                                     { "local stenosis", "local_diameter_stenosis_percent" },
@@ -22,15 +21,24 @@ constexpr std::array<Checked, 3> checkedMeasures{ { { "NASCET", "nascet_stenosis
 /** For each of the checked measures, its estimate less the truth, if there is one. */
 using Deviations = std::array<std::optional<Estimate>, checkedMeasures.size()>;
 
-Deviations DeviationsOf(const Scene & scene, const VesselMeasures & measures)
+Deviations DeviationsOf(const Scene & scene, const Sweep::Pointer & sweep, const VesselOptions & options)
 {
-  Deviations deviations{ measures.nascet, measures.diameterStenosis, measures.plaqueVolumeMm3 };
+  VesselResult vessel;
+  try
+  {
+    vessel = MeasureVessel(sweep, options, *Quiet());
+  }
+  catch (const Error &)
+  {
+    return {}; // a refusal withholds every figure
+  }
+  Deviations deviations;
   for (std::size_t i = 0; i < deviations.size(); ++i)
   {
-    if (auto & estimate = deviations[i])
+    if (const auto estimate = EstimateOf(vessel, checkedMeasures[i].key))
     {
-      const double truth = TruthOf(scene, checkedMeasures[i].truth);
-      estimate = { estimate->value - truth, estimate->low - truth, estimate->high - truth };
+      const double truth = TruthOf(scene, checkedMeasures[i].key);
+      deviations[i] = { estimate->value - truth, estimate->low - truth, estimate->high - truth };
     }
   }
   return deviations;
@@ -41,13 +49,15 @@ std::vector<Deviations> TryPhantoms(const Trial & trial, std::size_t count,
                                     const std::function<Deviations(const Trial &, std::size_t)> & measure)
 {
   std::vector<Deviations> all(count);
-  ParallelFor(count,
-              [&](std::size_t i)
-              {
-                Trial own = trial;
-                own.options.seed = Hash(trial.options.seed) + i;
-                all[i] = measure(own, i);
-              });
+  ParallelFor(
+    count,
+    [&](std::size_t i)
+    {
+      Trial own = trial;
+      own.options.seed = Hash(trial.options.seed) + i;
+      all[i] = measure(own, i);
+    },
+    trial.progress);
   return all;
 }
 
@@ -90,8 +100,8 @@ Deviations TraceCarotid(const Trial & trial, std::size_t number)
   const Scene scene =
     CarotidScene({ random.Uniform(25, 75), number % 3 != 0, false, false, random.Uniform(32, 50), trial.options.seed });
   const auto [truth, posed] = BlankScan(trial, scene, 70);
-  return DeviationsOf(
-    scene, ModelOf(*posed, TraceScene(scene, *truth, { 0.05, tracedBoundaryErrorMm }, random), 0.5).measures);
+  const auto contours = TraceScene(scene, *truth, { 0.05, tracedBoundaryErrorMm }, random);
+  return DeviationsOf(scene, posed, { .contours = contours, .spacingMm = 0.5 });
 }
 
 constexpr std::size_t plaqueKinds = 4;
@@ -111,22 +121,17 @@ Deviations SegmentVariedNeck(const Trial & trial, std::size_t number)
                                      .pressureMm = 0.2,
                                      .tracker = { .noiseMm = 0.1, .noiseDeg = 0.03 } })
                       .posed;
-  try
-  {
-    return DeviationsOf(scene,
-                        ModelOf(*scan, SegmentArtery(*scan, { scan->PosedPixelSizeMm() }).contours, 0.4).measures);
-  }
-  catch (const Error &)
-  {
-    return {}; // a refusal withholds every figure
-  }
+  return DeviationsOf(scene, scan, { .spacingMm = 0.4 });
 }
 } // namespace
 
 void ValidateIntervals(const Trial & trial)
 {
   constexpr std::size_t tracedPhantoms = 120;
-  ReportCoverage(trial, "traced", TryPhantoms(trial, tracedPhantoms, TraceCarotid), LeastByChance(tracedPhantoms));
+  const auto traced = TryPhantoms(trial, tracedPhantoms, TraceCarotid);
+  ReportCoverage(trial, "traced", traced, LeastByChance(tracedPhantoms));
+  trial.AtLeast(90, fmt::format("{} traced, NASCET given, %", tracedPhantoms),
+                100.0 * static_cast<double>(GivenOf(traced, 0).size()) / tracedPhantoms);
 
   constexpr std::size_t necksOfTheClaim = 200;
   const auto all = TryPhantoms(trial, trial.options.necks, SegmentVariedNeck);

@@ -1,7 +1,5 @@
-#include "sonoDiastoleFilter.h"
 #include "sonoError.h"
 #include "sonoFused.h"
-#include "sonoMarkRemovalFilter.h"
 #include "sonoScenes.h"
 #include "sonoValidationGroups.h"
 
@@ -45,9 +43,7 @@ void FuseLivingStills(const Trial & trial)
   sweeps[1].probe = ProbeFor(sweeps[1].scene, { .pixelMm = 0.11 }, true);
   sweeps[1].probe.rows -= sweeps[1].probe.rows / 8;
   sweeps[1].motion.offsetMm = 3;
-  const auto marked = ScanBoth(sweeps);
-  measure("pulse, pressure, marks, two depths",
-          Fused({ Apply<MarkRemovalFilter>(marked[0], {}), Apply<MarkRemovalFilter>(marked[1], {}) }));
+  measure("pulse, pressure, marks, two depths", Fused(ScanBoth(sweeps)));
 
   measure(
     "stills, leaning from one spot",
@@ -107,11 +103,9 @@ void FuseClips(const Trial & trial)
                100.0 * static_cast<double>(poses.framesMissing) / (sweeps[0].frames + sweeps[1].frames));
   trial.AtMost(2, "the same, the angle, degrees off", std::abs(fused.GetSummary().angle.degrees - obliqueDeg));
 
-  const auto diastole = DiastoleFilter::New();
-  diastole->SetInput(fused.Posed()[0]);
-  diastole->Update();
+  const Json & pulse = fused.Figures()["transversal"]["pulse_per_minute"];
   trial.AtMost(5, "the same, the pulse, beats a minute off",
-               std::abs(diastole->GetSummary().beatsPerMinute.value_or(0) - livingPulsePerMinute));
+               std::abs((pulse.is_null() ? 0 : pulse.get<double>()) - livingPulsePerMinute));
 }
 } // namespace
 

@@ -1,9 +1,9 @@
+#include "sonoCompound.h"
 #include "sonoRandom.h"
-#include "sonoReconstruction.h"
+#include "sonoRegisterVolumes.h"
 #include "sonoScenes.h"
 #include "sonoStatistics.h"
 #include "sonoValidationGroups.h"
-#include "sonoVolumeRegistrationFilter.h"
 
 namespace sono
 {
@@ -20,9 +20,7 @@ void ValidateRegistration(const Trial & trial)
                                         .motion = motion,
                                         .frames = longitudinal ? 70 : 110 })
                          .posed;
-    return Reconstruct({ &sweep, 1 },
-                       { .compounding = { .grid = { .exactly = Grid::Over(box, 0.25) } }, .markHoles = true })
-      .volume;
+    return Compound({ sweep }, { .grid = { .like = Grid::Over(box, 0.25) }, .markHoles = true }, *Quiet()).volume;
   };
   const Box box(Vector3(-13, 2, 4), Vector3(13, 27, 46));
   const auto fixed = build(false, box);
@@ -36,7 +34,7 @@ void ValidateRegistration(const Trial & trial)
   moved.axes = move.linear();
   moved.Describe(*moving);
 
-  const Pose found = Register(fixed, moving).fixedToMoving;
+  const Pose found = RegisterVolumes(fixed, moving, {}, *Quiet()).fixedToMoving;
   std::vector<double> errors(200);
   std::ranges::generate(errors,
                         [&]

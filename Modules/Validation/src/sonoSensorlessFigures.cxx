@@ -1,8 +1,8 @@
 #include "sonoPoseComparison.h"
-#include "sonoPullbackFilters.h"
+#include "sonoPullback.h"
 #include "sonoRandom.h"
 #include "sonoScenes.h"
-#include "sonoSpeckleTrackingFilter.h"
+#include "sonoTrack.h"
 #include "sonoValidationGroups.h"
 
 namespace sono
@@ -16,23 +16,26 @@ void ValidateSensorless(const Trial & trial)
                                 .motion = { .motion = Motion::Linear, .extent = 4 },
                                 .frames = 81,
                                 .seed = trial.options.seed });
-  const auto curves = CalibrateSpeckle(*block, pixelMm, 0.05).curves;
+  const auto curves = CalibrateSpeckle(block, { .input = { .pixelSizeMm = pixelMm }, .stepMm = 0.05 }, *Quiet()).curves;
   const auto [truth, sensed] = trial.ScanTracked({ .scene = CarotidScene({ .seed = trial.options.seed }),
                                                    .probe = probe,
                                                    .motion = { .extent = 30 },
                                                    .frames = 250,
                                                    .tracker = { .noiseMm = 0.2, .noiseDeg = 0.15 } });
-  const auto errorsOf = [&, &input = sensed, &exact = truth](const SpeckleTrackingOptions & options)
-  { return ComparePoses(PosesOf(*Apply<SpeckleTrackingFilter>(input, options), ""), PosesOf(*exact, "")); };
-  trial.AtMost(8, "images alone, drift, % of the length", errorsOf({ curves, pixelMm }).driftPercent.value_or(NAN));
-  trial.AtMost(6, "with orientations, drift, %",
-               errorsOf({ curves, pixelMm, SensorKind::Orientation }).driftPercent.value_or(NAN));
-  const auto raw = ComparePoses(PosesOf(*sensed, ""), PosesOf(*truth, ""));
+  const PoseTable sensor = PosesOf(*sensed, ""), exact = PosesOf(*truth, "");
+  const auto errorsOf = [&, &sweep = sensed](const TrackOptions & options)
+  { return ComparePoses(PosesOf(*Track(sweep, options, *Quiet()).sweep, ""), exact); };
+  const InputOptions sized{ .pixelSizeMm = pixelMm };
+  trial.AtMost(8, "images alone, drift, % of the length", errorsOf({ sized, curves }).driftPercent.value_or(NAN));
+  auto orientations = sensor;
+  std::ranges::for_each(orientations,
+                        [](PoseRow & row) { row.storedToWorld = Pose(NearestRotation(row.storedToWorld->linear())); });
+  trial.AtMost(6, "with orientations, drift, %", errorsOf({ sized, curves, orientations }).driftPercent.value_or(NAN));
+  const auto raw = ComparePoses(sensor, exact);
   for (const auto & [name, beam] :
-       { std::pair("with a sensor", curves),
-         { "with a sensor and an assumed beam", SpeckleCurves::Assumed(probe.rows * probe.pixelMm) } })
+       { std::pair("with a sensor", FileOr<SpeckleCurves>(curves)), { "with a sensor and an assumed beam", {} } })
   {
-    const auto hybrid = errorsOf({ beam, pixelMm, SensorKind::Position });
+    const auto hybrid = errorsOf({ { .poses = sensor }, beam });
     trial.AtMost(0.15, fmt::format("{}, error, mm RMS", name), hybrid.pointMm.rms);
     trial.AtMost(0.1, fmt::format("{}, jitter left, share", name),
                  hybrid.frameToFrameMm->rms / raw.frameToFrameMm->rms);
@@ -53,16 +56,18 @@ void ValidatePullback(const Trial & trial)
   const std::vector<std::size_t> known{ 0, 35, 80, 120, 155, 200, 240 };
   std::vector<Vector3> points;
   std::ranges::transform(known, std::back_inserter(points), helixAt);
-  const auto path = std::make_shared<CatheterPath>(CatheterPath::Through(points, {}));
-  const auto blank = Sweep::FromPixels(std::make_shared<MemoryFrames>(FrameFormat{ 2, 2 }, frames));
-  const auto posed = Apply<PullbackPosingFilter>(
-    blank, { path, SpreadFrames(*blank, known, path->KnownMm()), Vector2::Zero(), Vector2::Ones() });
+  const auto blank = Sweep::FromPixels(std::make_shared<MemoryFrames>(FrameFormat{ 3, 3 }, frames));
+  const PullbackOptions options{ .input = { .pixelSizeMm = Vector2::Ones() },
+                                 .path = { PathPoints{ points, known } },
+                                 .keepRing = true,
+                                 .keepMarks = true };
+  const auto posed = Pullback(blank, options, *Quiet()).sweep;
   std::vector<double> errorsMm;
   double twist = 0;
   for (std::size_t frame = 1; frame < frames; ++frame)
   {
     const Pose & pose = *posed->frames[frame].imageToWorld;
-    errorsMm.push_back((pose.translation() - helixAt(frame)).norm());
+    errorsMm.push_back((pose * blank->mask.bounds.Centre() - helixAt(frame)).norm());
     // About the mean of the two normals: about either one, the bend itself would add up to tenths of a degree.
     const Pose & before = *posed->frames[frame - 1].imageToWorld;
     twist += before.linear().col(0).cross(pose.linear().col(0)).dot((NormalOf(before) + NormalOf(pose)).normalized());

@@ -1,6 +1,4 @@
-#include "sonoChannelLine.h"
-#include "sonoFrameSelectionFilter.h"
-#include "sonoLeaveOneOut.h"
+#include "sonoEvaluate.h"
 #include "sonoPoseComparison.h"
 #include "sonoSceneTruth.h"
 #include "sonoScenes.h"
@@ -15,15 +13,15 @@ namespace
 /** About what a good optical tracker gives. */
 constexpr TrackerOptions opticalTracker{ .noiseMm = 0.05, .noiseDeg = 0.03 };
 
-ReconstructionOptions OnGrid(const Grid & grid, CompoundingMethod method = CompoundingMethod::Auto)
+CompoundOptions OnGrid(const Grid & grid, CompoundingMethod method = CompoundingMethod::Auto)
 {
-  return { { .method = method, .grid = { .exactly = grid }, .fillSweptRegion = true } };
+  return { .grid = { .like = grid }, .method = { .method = method } };
 }
 
 /** Every method of compounding, and pixel-nearest with every way to fill its holes. */
-std::vector<std::pair<std::string, ReconstructionOptions>> EveryMethod(const Grid & grid)
+std::vector<std::pair<std::string, CompoundOptions>> EveryMethod(const Grid & grid)
 {
-  std::vector<std::pair<std::string, ReconstructionOptions>> methods;
+  std::vector<std::pair<std::string, CompoundOptions>> methods;
   for (const auto & [name, method] : CompoundingMethodNames())
   {
     methods.emplace_back(name, OnGrid(grid, method));
@@ -31,16 +29,15 @@ std::vector<std::pair<std::string, ReconstructionOptions>> EveryMethod(const Gri
   for (const auto & [name, fill] : FillMethodNames())
   {
     auto options = OnGrid(grid, CompoundingMethod::PixelNearest);
-    options.compounding.fillSweptRegion = false;
-    options.filling = { { .method = fill, .size = 0 } };
+    options.method.fill = { .stages = { { .method = fill, .size = 0 } } };
     methods.emplace_back(fmt::format("{} filling", name), options);
   }
   return methods;
 }
 
-Volume::Pointer Build(const Sweep::Pointer & sweep, const ReconstructionOptions & options)
+Volume::Pointer Build(const Sweep::Pointer & sweep, const CompoundOptions & options)
 {
-  return Reconstruct({ &sweep, 1 }, options).volume;
+  return Compound({ sweep }, options, *Quiet()).volume;
 }
 } // namespace
 
@@ -95,9 +92,12 @@ void ValidateOnCarotid(const Trial & trial)
   trial.AtMost(
     0, "auto, holes in the swept region, voxels",
     static_cast<double>(std::ranges::count_if(VoxelsOf(*volume), [](float value) { return std::isnan(value); })));
-  const auto sparse = Apply<FrameSelectionFilter>(sweep, { .step = 3 });
-  const auto errorOf = [&](CompoundingMethod method) {
-    return MeasureLeaveOneOut(*sparse, { OnGrid(grid, method), 10 }).rms;
+  const auto errorOf = [&](CompoundingMethod method)
+  {
+    const PredictionOptions options{
+      .input = { .step = 3 }, .grid = { .like = grid }, .method = { method }, .trials = 10
+    };
+    return EvaluateLeaveOneOut(sweep, options, *Quiet()).figures["rms"].get<double>();
   };
   trial.AtMost(0.95, "auto, leave-one-out error over voxel-nearest's",
                errorOf(CompoundingMethod::Auto) / errorOf(CompoundingMethod::VoxelNearest));
@@ -109,7 +109,7 @@ void ValidateOnChannels(const Trial & trial)
   for (const double diameterMm : { 2, 4, 6, 8 })
   {
     trial.AtMost(0.15, fmt::format("line through the {} mm channel, mm RMS", diameterMm),
-                 FitChannelLine(*sweep, diameterMm).distanceMm.rms);
+                 EvaluateLine(sweep, { .diameterMm = diameterMm }, *Quiet()).figures["distance_mm"]["rms"]);
   }
 }
 

@@ -1,5 +1,4 @@
-#include "sonoError.h"
-#include "sonoPosingFilter.h"
+#include "sonoJob.h"
 #include "sonoValidationGroups.h"
 
 namespace sono
@@ -19,21 +18,9 @@ const Vocabulary<void (*)(const Trial &)> & Groups()
   };
   return groups;
 }
-} // namespace
 
-Trial::Tracked Trial::ScanTracked(SimulationOptions simulation) const
-{
-  simulation.seed = options.seed;
-  simulation.tracker.noiseMm = std::hypot(simulation.tracker.noiseMm, options.spoilMm);
-  const auto simulator = SweepSimulator::New();
-  simulator->SetOptions(simulation);
-  simulator->Update();
-  const auto truth = simulator->GetOutput()->Copy();
-  return { truth, Apply<PosingFilter>(
-                    truth, { .calibration = simulator->GetCalibration(), .latencyS = simulation.tracker.latencyS }) };
-}
-
-void Validate(const ValidationOptions & options, const std::function<void(const Figure &)> & report)
+void RunGroups(const ValidationOptions & options, const Progress & progress,
+               const std::function<void(const Figure &)> & report)
 {
   if (!options.only.empty() && !Groups().Find(options.only))
   {
@@ -46,12 +33,13 @@ void Validate(const ValidationOptions & options, const std::function<void(const 
     {
       figure.name = fmt::format("{}: {}", group, figure.name);
       report(figure);
+      progress(0);
     };
     try
     {
       if (options.only.empty() || EqualIgnoringCase(options.only, name))
       {
-        run({ options, reportInGroup });
+        run({ options, reportInGroup, progress });
       }
     }
     catch (const Error & error)
@@ -59,6 +47,97 @@ void Validate(const ValidationOptions & options, const std::function<void(const 
       reportInGroup({ "ran to its end", NAN, Figure::AtLeast, 1, error.what() });
     }
   }
+}
+
+const char * SenseOf(const Figure & figure)
+{
+  return figure.sense == Figure::AtMost ? "at most" : "at least";
+}
+
+/** Its name, value, bar and verdict. */
+std::vector<std::string> CellsOf(const Figure & figure)
+{
+  return { figure.name, fmt::format("{:.3g}", figure.value), fmt::format("{} {:g}", SenseOf(figure), figure.bar),
+           figure.Holds() ? "ok" : "SHORT" };
+}
+
+void AddFiguresToPage(const Job & job, std::span<const Figure> figures)
+{
+  TextRows rows;
+  Plot margins{ "Each figure that must stay under a bar, as a share of it.",
+                "row of the table",
+                "share of the bar",
+                { { "", {}, true }, { "the bar" } },
+                false,
+                true };
+  for (const Figure & figure : figures)
+  {
+    auto & row = rows.emplace_back(CellsOf(figure));
+    row.insert(row.begin(), fmt::to_string(rows.size()));
+    margins.series[0].points.emplace_back(rows.size(),
+                                          figure.sense == Figure::AtMost ? figure.value / figure.bar : NAN);
+    margins.series[1].points.emplace_back(rows.size(), 1);
+    if (!figure.Holds())
+    {
+      job.Warn(fmt::format("{} falls short of its bar.", figure.name));
+    }
+  }
+  job.Page()->Section("Errors against the truth of simulated phantoms");
+  job.Page()->Add(margins);
+  job.Page()->AddTable({ "", "figure", "value", "bar", "" }, rows);
+}
+} // namespace
+
+Trial::Tracked Trial::ScanTracked(SimulationOptions simulation) const
+{
+  simulation.seed = options.seed;
+  simulation.tracker.noiseMm = std::hypot(simulation.tracker.noiseMm, options.spoilMm);
+  const auto simulator = SweepSimulator::New();
+  simulator->SetOptions(simulation);
+  simulator->Update();
+  const auto truth = simulator->GetOutput()->Copy();
+  const auto recorded = truth->Copy();
+  std::ranges::for_each(recorded->frames, [](Frame & frame) { frame.imageToWorld.reset(); });
+  const InputOptions input{ .config = PlusConfiguration{ simulator->GetCalibration(), {}, {}, {}, {} },
+                            .latencyS = simulation.tracker.latencyS };
+  return { truth, PrepareSweep(recorded, input, *Quiet()) };
+}
+
+ValidationResult Validate(const ValidationOptions & options, Context & context,
+                          const std::function<void(const std::string &)> & show)
+{
+  Job job(context);
+  const auto print = [&](const std::string & line)
+  {
+    job.Print(line);
+    if (show)
+    {
+      show(line);
+    }
+  };
+  print(fmt::format("{:<60} {:>9}  {}", "figure, on simulated phantoms", "value", "bar"));
+  job.figures["figures"] = Json::array();
+  std::vector<Figure> measured;
+  RunGroups(options, job.ProgressBar(""),
+            [&](const Figure & figure)
+            {
+              const auto cells = CellsOf(measured.emplace_back(figure));
+              print(fmt::format("{:<60} {:>9}  {:<15} {}", cells[0], cells[1], cells[2], cells[3]));
+              job.figures["figures"].push_back({ { "name", figure.name },
+                                                 { "value", figure.value },
+                                                 { "bar", figure.bar },
+                                                 { "sense", SenseOf(figure) },
+                                                 { "holds", figure.Holds() } });
+              if (!figure.fault.empty())
+              {
+                job.Warn(figure.fault);
+              }
+            });
+  if (job.Page())
+  {
+    AddFiguresToPage(job, measured);
+  }
+  return { job.Found(), measured };
 }
 
 std::string ListValidationGroups()

@@ -1,15 +1,23 @@
 #pragma once
 
+#include "sonoPrepareSweep.h"
 #include "sonoSweepSimulator.h"
 #include "sonoValidation.h"
 
 namespace sono
 {
+/** For one call of a workflow, whose messages are of no interest. */
+inline std::unique_ptr<Context> Quiet()
+{
+  return std::make_unique<Context>();
+}
+
 /** What a group of figures works with. */
 struct Trial
 {
   ValidationOptions options;
   std::function<void(const Figure &)> report;
+  Progress progress; // lets the caller cancel
 
   void AtMost(double bar, std::string name, double value) const
   {

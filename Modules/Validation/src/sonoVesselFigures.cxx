@@ -1,6 +1,5 @@
 #include "sonoSceneTracing.h"
 #include "sonoScenes.h"
-#include "sonoSegmentation.h"
 #include "sonoStatistics.h"
 #include "sonoVesselTrial.h"
 
@@ -51,13 +50,13 @@ struct ClaimedErrors
 constexpr ClaimedErrors tracedClaim{ 2, 6 }, automaticClaim{ 3, 30 };
 
 /** The paper's Tables I and II, on the sections that are clear of the fork. */
-void ReportTables(const Trial & trial, const std::string & name, const Scene & scene, const Modelled & found,
+void ReportTables(const Trial & trial, const std::string & name, const Scene & scene, const VesselResult & found,
                   const ClaimedErrors & claimed)
 {
   constexpr int rays = 90;
   std::vector<double> centresMm, areas, apart;
   Vector2 volumes = Vector2::Zero();
-  for (const auto & branch : found.model.branches)
+  for (const auto & branch : found.model->branches)
   {
     for (const auto & section : branch.sections)
     {
@@ -80,26 +79,27 @@ void ReportTables(const Trial & trial, const std::string & name, const Scene & s
       volumes += Vector2(AreaOf(section.lumen), trueMm2);
     }
   }
-  const auto & measures = found.measures;
+  const auto measured = [&](const char * key)
+  { return found.measurements[key].is_null() ? NAN : found.measurements[key].get<double>(); };
+  const auto errorOf = [&](const char * key) { return std::abs(measured(key) - TruthOf(scene, key)); };
   trial.AtMost(0.15, name + ", centreline, mm RMS", Summarise(centresMm).rms);
   trial.AtMost(3, name + ", area error, % RMS", Summarise(areas).rms);
   trial.AtMost(5, name + ", non-overlapping area, mean %", Summarise(apart).mean);
   trial.AtMost(2, name + ", lumen volume error, %", 100 * std::abs(volumes[0] / volumes[1] - 1));
-  trial.AtMost(claimed.stenosisPoints, name + ", NASCET error, points",
-               measures.nascet ? std::abs(measures.nascet->value - TruthOf(scene, "nascet_stenosis_percent")) : NAN);
+  trial.AtMost(claimed.stenosisPoints, name + ", NASCET error, points", errorOf("nascet_stenosis_percent"));
   trial.AtMost(claimed.stenosisPoints, name + ", local diameter error, points",
-               std::abs(measures.diameterStenosis.value - TruthOf(scene, "local_diameter_stenosis_percent")));
+               errorOf("local_diameter_stenosis_percent"));
   trial.AtMost(1.5 * claimed.stenosisPoints, name + ", local area error, points",
-               std::abs(measures.areaStenosis.value - TruthOf(scene, "local_area_stenosis_percent")));
+               errorOf("local_area_stenosis_percent"));
   if (const double plaqueMm3 = TruthOf(scene, "plaque_volume_mm3"); plaqueMm3 > 0)
   {
     trial.AtMost(claimed.plaquePercent, name + ", plaque volume error, %",
-                 100 * std::abs(measures.plaqueVolumeMm3.value / plaqueMm3 - 1));
+                 100 * std::abs(measured("plaque_volume_mm3") / plaqueMm3 - 1));
   }
   trial.AtMost(2, name + ", bifurcation angle error, degrees",
-               std::abs(measures.bifurcationAngleDeg.value_or(NAN) -
-                        Degrees(std::acos(TrueCourse(scene, found.model, Artery::Internal)
-                                            .dot(TrueCourse(scene, found.model, Artery::External))))));
+               std::abs(measured("bifurcation_angle_deg") -
+                        Degrees(std::acos(TrueCourse(scene, *found.model, Artery::Internal)
+                                            .dot(TrueCourse(scene, *found.model, Artery::External))))));
 }
 } // namespace
 
@@ -111,12 +111,12 @@ void ValidateVessels(const Trial & trial)
     const Scene scene = CarotidScene({ .stenosisPercent = stenosis, .seed = trial.options.seed });
     const auto name = stenosis == 0 ? "normal" : fmt::format("{} %", stenosis);
     const auto [truth, posed] = BlankScan(trial, scene, 100);
-    ReportTables(trial, name + ", traced", scene, ModelOf(*posed, TraceScene(scene, *truth, { 0.05 }, random)),
+    ReportTables(trial, name + ", traced", scene,
+                 MeasureVessel(posed, { .contours = TraceScene(scene, *truth, { 0.05 }, random) }, *Quiet()),
                  tracedClaim);
     const auto scan =
       trial.ScanTracked({ .scene = scene, .frames = 120, .tracker = { .noiseMm = 0.05, .noiseDeg = 0.03 } }).posed;
-    ReportTables(trial, name + ", automatic", scene,
-                 ModelOf(*scan, SegmentArtery(*scan, { scan->PosedPixelSizeMm() }).contours), automaticClaim);
+    ReportTables(trial, name + ", automatic", scene, MeasureVessel(scan, {}, *Quiet()), automaticClaim);
   }
 }
 } // namespace sono

@@ -1,23 +1,18 @@
 #pragma once
 
+#include "sonoMeasureVessel.h"
 #include "sonoValidationGroups.h"
 #include "sonoVesselMeasures.h"
 
 /** What the groups of figures on vessels share. */
 namespace sono
 {
-struct Modelled
+/** The measure of that key with its interval, unless it is withheld. */
+inline std::optional<Estimate> EstimateOf(const VesselResult & vessel, const char * key)
 {
-  VesselModel model;
-  VesselMeasures measures;
-};
-
-inline Modelled ModelOf(const Sweep & sweep, const std::vector<Contour> & contours,
-                        std::optional<double> stepMm = std::nullopt)
-{
-  const auto [smoothing, errorMm] = SettingsFor(contours);
-  const auto model = BuildVesselModel(sweep, contours, smoothing);
-  return { model, MeasureVessel(model, BuildVesselSurfaces(model, stepMm), errorMm) };
+  const Json & interval = vessel.measurements["intervals_95_percent"][key];
+  return interval.is_null() ? std::nullopt
+                            : std::optional(Estimate{ vessel.measurements[key], interval[0], interval[1] });
 }
 
 inline double TruthOf(const Scene & scene, std::string_view name)

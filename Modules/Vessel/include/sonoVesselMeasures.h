@@ -4,29 +4,6 @@
 
 namespace sono
 {
-/** Each is defined in Documentation/vessels.md. Stenoses are percentages. */
-
-struct SectionMeasures
-{
-  Artery artery;
-  double positionMm;
-  Vector3 wallCentre;
-  Vector3 lumenCentre;
-  double wallAreaMm2;
-  double lumenAreaMm2;
-  double wallDiameterMm;
-  double lumenDiameterMm;
-  double lumenLeastDiameterMm;
-  double lumenMeanDiameterMm;
-  double plaqueThicknessMm;
-  double areaStenosis;
-  double diameterStenosis;
-  double leastDiameterStenosis;
-  double meanDiameterStenosis;
-  double wallUncertaintyMm = 0; // of the radii
-  double lumenUncertaintyMm = 0;
-};
-
 SectionMeasures MeasureSection(Artery artery, const VesselSection & section);
 
 /** With the interval that is to hold the truth 95 times in 100. */
@@ -37,6 +14,7 @@ struct Estimate
   double high = 0;
 };
 
+/** Each is defined in Documentation/vessels.md. Stenoses are percentages. */
 struct VesselMeasures
 {
   std::vector<SectionMeasures> profile;
@@ -67,7 +45,7 @@ constexpr double tracedBoundaryErrorMm = 0.1;
 constexpr double foundBoundaryErrorMm = 0.12;
 constexpr double statedBoundaryErrorMm = 0.05; // of found contours that state their own uncertainty besides
 
-VesselMeasures MeasureVessel(const VesselModel & model, const VesselSurfaces & surfaces, double boundaryErrorMm);
+VesselMeasures MeasureModel(const VesselModel & model, const VesselSurfaces & surfaces, double boundaryErrorMm);
 
 /** The smoothing and the boundary error that suit these contours. Found ones have the noise of speckle. */
 std::pair<VesselSmoothing, double> SettingsFor(std::span<const Contour> contours);

@@ -1,4 +1,5 @@
 #include "sonoCatheterRays.h"
+#include "sonoCatheterRing.h"
 #include "sonoError.h"
 #include "sonoStatistics.h"
 

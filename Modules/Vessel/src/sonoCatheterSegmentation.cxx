@@ -1,5 +1,6 @@
 #include "sonoCatheterSegmentation.h"
 #include "sonoCatheterBorders.h"
+#include "sonoCatheterRing.h"
 #include "sonoError.h"
 
 namespace sono

@@ -95,7 +95,7 @@ std::array<Artery, 3> NamesOf(const PartOutlines & parts, const SegmentationOpti
   if (std::abs(firstMm - secondMm) < alikeShare * firstMm)
   {
     sweep.warnings.push_back(fmt::format("{}: the branches are nearly equally wide, {:.1f} and {:.1f} mm. Check which "
-                                         "one is the ICA, and see --ica.",
+                                         "one is the ICA, and see `ica`.",
                                          sweep.name, firstMm, secondMm));
   }
   const bool firstIsInternal = (firstMm >= secondMm) != options.narrowerIsInternal;
@@ -154,14 +154,14 @@ Segmentation SegmentArtery(const Sweep & sweep, const SegmentationOptions & opti
   if (result.contours.empty())
   {
     throw Error(
-      "{}: no artery was found. The frames must cut across it. Check the pixel size, or point at it with --seed.",
+      "{}: no artery was found. The frames must cut across it. Check the pixel size, or point at it with `seed`.",
       sweep.name);
   }
   if (const auto & rival = courses.rival)
   {
     const Vector2 pixel = images.ToStored(rival->centreMm);
     result.sweep->warnings.push_back(fmt::format("{}: a second lumen is nearly as like an artery. Look at the "
-                                                 "contours, and if it is the one, give --seed {},{:.0f},{:.0f}.",
+                                                 "contours, and if it is the one, give `seed={},{:.0f},{:.0f}`.",
                                                  sweep.name, images.FrameOf(rival->image), pixel.x(), pixel.y()));
   }
   if (hadStubs)

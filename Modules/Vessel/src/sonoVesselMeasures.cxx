@@ -208,7 +208,7 @@ SectionMeasures MeasureSection(Artery artery, const VesselSection & section)
            section.uncertaintiesMm[1] };
 }
 
-VesselMeasures MeasureVessel(const VesselModel & model, const VesselSurfaces & surfaces, double boundaryErrorMm)
+VesselMeasures MeasureModel(const VesselModel & model, const VesselSurfaces & surfaces, double boundaryErrorMm)
 {
   VesselMeasures measures;
   for (const auto & branch : model.branches)

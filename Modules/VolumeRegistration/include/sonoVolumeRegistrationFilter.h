@@ -3,6 +3,9 @@
 #include "sonoSweepFilter.h"
 #include "sonoVolume.h"
 
+#include <itkDataObjectDecorator.h>
+#include <itkTransform.h>
+
 namespace sono
 {
 /** How the fixed volume may move, about its centre and along its own axes. */
@@ -47,6 +50,10 @@ public:
   itkGetInputMacro(Fixed, Volume);
   itkSetInputMacro(Moving, Volume);
   itkGetInputMacro(Moving, Volume);
+
+  /** For itk::ResampleImageFilter::SetTransformInput(). After an update it holds an itk::Euler3DTransform. */
+  using TransformOutput = itk::DataObjectDecorator<itk::Transform<double, 3, 3>>;
+  TransformOutput * GetTransformOutput() { return static_cast<TransformOutput *>(GetPrimaryOutput()); }
 
   const Summary & GetSummary() const { return m_Summary; }
 

@@ -4,7 +4,7 @@
 #include "sonoMattesMetric.h"
 #include "sonoVolumeTools.h"
 
-#include <itkSimpleDataObjectDecorator.h>
+#include <itkEuler3DTransform.h>
 
 namespace sono
 {
@@ -156,6 +156,18 @@ std::vector<Pose> StartsOf(const Level & coarsest, const Pose & localToWorld, co
   }
   return starts;
 }
+
+itk::Euler3DTransform<double>::Pointer AsItkTransform(const Pose & rigid)
+{
+  constexpr double roundingOfRotation = 1e-6;
+  using Transform = itk::Euler3DTransform<double>;
+  Transform::MatrixType rotation;
+  Eigen::Map<Eigen::Matrix<double, 3, 3, Eigen::RowMajor>>(rotation.GetVnlMatrix().data_block()) = rigid.linear();
+  auto transform = Transform::New();
+  transform->SetMatrix(rotation, roundingOfRotation);
+  transform->SetOffset(Transform::OutputVectorType(Vector3(rigid.translation()).data()));
+  return transform;
+}
 } // namespace
 
 VolumeRegistrationFilter::VolumeRegistrationFilter()
@@ -163,7 +175,9 @@ VolumeRegistrationFilter::VolumeRegistrationFilter()
   SetPrimaryInputName("Fixed");
   AddRequiredInputName("Fixed");
   AddRequiredInputName("Moving");
-  SetPrimaryOutput(itk::SimpleDataObjectDecorator<bool>::New()); // ITK runs a filter only for an output's sake
+  SetPrimaryOutput(TransformOutput::New());
+  // Stock filters look at the transform before they ask for an update.
+  GetTransformOutput()->Set(AsItkTransform(Pose::Identity()));
 }
 
 void VolumeRegistrationFilter::GenerateData()
@@ -217,6 +231,9 @@ void VolumeRegistrationFilter::GenerateData()
                 after.nats / std::numbers::ln2,
                 after.overlap,
                 {} };
+  Pose rigid = m_Summary.fixedToMoving;
+  rigid.linear() = NearestRotation(rigid.linear()); // a volume's axes are square only to the digits of its file
+  GetTransformOutput()->Set(AsItkTransform(rigid));
   if (m_Summary.bitsAfter < 0.2 || m_Summary.overlap < 0.1)
   {
     m_Summary.warnings.push_back(fmt::format("The volumes share only {:.2f} bits, over {:.0f} % of the fixed one. They "

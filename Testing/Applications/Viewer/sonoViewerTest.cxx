@@ -4,10 +4,13 @@
 #include "sonoImagePane.h"
 #include "sonoMainWindow.h"
 #include "sonoMeshFile.h"
+#include "sonoPictureFile.h"
 #include "sonoPlotPane.h"
 #include "sonoReplay.h"
+#include "sonoResultFiles.h"
 #include "sonoScenePane.h"
 #include "sonoScenes.h"
+#include "sonoSimulateScan.h"
 #include "sonoSweepFile.h"
 #include "sonoSweepSimulator.h"
 #include "sonoTesting.h"
@@ -118,6 +121,41 @@ protected:
                            Answer(button, file);
                          }
                        });
+  }
+
+  /** Types into the dialog that a button opens. */
+  void Set(const QString & button, const std::map<QString, QString> & texts)
+  {
+    QTimer::singleShot(0, &window,
+                       [=]
+                       {
+                         auto * dialog = static_cast<QDialog *>(QApplication::activeModalWidget());
+                         for (const auto & [flag, text] : texts)
+                         {
+                           dialog->findChild<QLineEdit *>(flag)->setText(text);
+                         }
+                         dialog->accept();
+                       });
+    Click(button);
+    Settle();
+  }
+
+  /** Runs the last command that the tab shows, in the folder. */
+  void Repeat(const std::string & moreFlags)
+  {
+    const auto command = Find<QPlainTextEdit>("command").toPlainText().section('\n', -1).toStdString();
+    const auto line = fmt::format("cd '{}' && timeout 120 '{}' {} {}", (folder / "").string(), SONOWEAVE_PROGRAM,
+                                  command.substr(command.find(' ')), moreFlags);
+    EXPECT_EQ(std::system(line.c_str()), 0) << line;
+  }
+
+  /** What a volume's tab shows: its size, a value and a slice. */
+  auto ShownVolume() { return std::tuple(TextIn("size"), TextIn("readout"), Find<ImagePane>("slice z").Image()); }
+
+  void WriteScan(const SimulateOptions & options)
+  {
+    Context context;
+    WriteSimulation(SimulateScan("carotid", options, context), folder / "", std::nullopt, [](double) {});
   }
 
   /** A ball of 200 with a radius of 8 mm, then of 6 mm, in voxels of 0.5 mm. */
@@ -272,6 +310,88 @@ TEST_F(Viewer, ADrawnContourChangesTheMeasuresAndIsNotLost)
   EXPECT_TRUE(window.close());
   EXPECT_THAT(ParseContourTable("", folder.Read("contours.csv")),
               Contains(testing::Field(&Contour::points, testing::SizeIs(8))));
+}
+
+TEST_F(Viewer, GatesAndCompoundsAsTheCommandThatItShows)
+{
+  WriteScan({ .spacingMm = 2,
+              .pixelSizeMm = 0.5,
+              .size = Eigen::Vector2i(40, 50),
+              .frames = std::array{ 300, 300 },
+              .extent = 6,
+              .heartRate = 60 });
+  Plane importance(40, 50, 255);
+  std::fill_n(importance.values.begin(), 40 * 10, 0);
+  WritePicture(importance, folder / "importance.png");
+  auto configuration = folder.Read("probe.xml");
+  configuration.insert(configuration.rfind("</"),
+                       R"(<VolumeReconstruction OutputSpacing="0.7 0.7 0.7" Interpolation="LINEAR"
+    SkipInterval="2" CompoundingMode="IMPORTANCE_MASK" ImportanceMaskFilename="importance.png"/>)");
+  Open({ folder / "sweep.igs.mha", folder.Write("plus.xml", configuration), folder / "ecg.csv" });
+  EXPECT_THAT(TextIn("about"), HasSubstr(" 150 have a pose"));
+
+  Set("Input and gating...", { { "gate-delay", "late" } });
+  EXPECT_THAT(window.Fault().toStdString(), HasSubstr("[Gate delay] is \"late\""));
+  // Ten seconds at 60 beats a minute.
+  Set("Input and gating...", { { "gate-delay", "200" } });
+  EXPECT_THAT(TextIn("about"), testing::ContainsRegex(" (8|9|10) have a pose"));
+
+  Set("Volume settings...", { { "fill", "auto" } });
+  Click("Compound");
+  Settle();
+  const auto shown = ShownVolume();
+  EXPECT_THAT(TextIn("size"), HasSubstr("voxels of 0.7 mm"));
+  Repeat("--type float");
+  Open({ folder / "volume.nrrd" });
+  EXPECT_EQ(ShownVolume(), shown);
+}
+
+TEST_F(Viewer, FusesTwoSweepsAndShowsHowTheyCross)
+{
+  WriteScan({ .spacingMm = 2,
+              .stenosisPercent = 60,
+              .calcified = true,
+              .pixelSizeMm = 0.15,
+              .orthogonal = true,
+              .frames = std::array{ 9, 8 } });
+  Open({ folder / "longitudinal", folder / "transversal" });
+  Click("Fuse with...");
+  Settle();
+  EXPECT_THAT(window.Fault().toStdString(), HasSubstr("Pass [Pixel size"));
+  Set("Fusion settings...", { { "pixel-size", "0.15" }, { "spacing", "0.5" } });
+
+  // Both frames show the same tissue along the line in which they cross.
+  const auto & profiles = Find<PlotPane>("profiles").Shown().series;
+  PairMoments greys;
+  for (std::size_t i = 0; i < profiles.at(0).points.size(); ++i)
+  {
+    greys.Add(profiles[0].points[i].y(), profiles[1].points[i].y());
+  }
+  EXPECT_GT(greys.Count(), 100);
+  EXPECT_GT(greys.Correlation(), 0.6);
+
+  Click("Show the volume");
+  const auto shown = ShownVolume();
+  Repeat("--type float");
+  Open({ folder / "volume.nrrd" });
+  EXPECT_EQ(ShownVolume(), shown);
+}
+
+TEST_F(Viewer, MeasuresAsTheCommandThatItShows)
+{
+  WriteScan({ .spacingMm = 2, .stenosisPercent = 50, .pixelSizeMm = 0.2, .frames = std::array{ 50, 50 } });
+  Open({ folder / "sweep.igs.mha", folder / "probe.xml" });
+  Set("Vessel settings...", { { "boundary-error", "0.3" } });
+  Click("Find the artery");
+  Settle();
+  Answer(QMessageBox::Save, folder / "mine.csv");
+  Click("Save contours...");
+  Settle();
+  const auto measures = TextIn("measures");
+  EXPECT_THAT(measures, testing::ContainsRegex("NASCET, %: [45][0-9]"));
+  Repeat("");
+  Open({ folder / "vessel" });
+  EXPECT_EQ(TextIn("measures"), measures);
 }
 
 TEST_F(Viewer, CapturesAndRecordsAReplay)

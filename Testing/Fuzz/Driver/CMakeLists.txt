@@ -17,7 +17,8 @@ add_executable(sonoweave-fuzz sonoFuzzDriver.cxx ../sonoFuzzTargets.cxx ${core} 
   "${root}/Acquisition/src/sonoIgtlDecoding.cxx" "${root}/Acquisition/src/sonoIgtlEncoding.cxx"
   "${root}/Acquisition/src/sonoIgtlFraming.cxx")
 target_include_directories(sonoweave-fuzz PRIVATE
-  .. "${root}/Testing/Reference" "${root}/Modules/Core/include" "${root}/Modules/IO/include" "${root}/Modules/IO/src"
+  .. "${root}/Testing/Reference" "${root}/Modules/Core/include" "${root}/Modules/Tracking/include"
+  "${root}/Modules/IO/include" "${root}/Modules/IO/src"
   "${root}/Acquisition/include")
 set(checks -fsanitize=fuzzer,address,undefined,float-cast-overflow -fno-sanitize-recover=all)
 target_compile_options(sonoweave-fuzz PRIVATE -O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS -ffunction-sections ${checks})

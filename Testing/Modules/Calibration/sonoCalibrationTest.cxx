@@ -33,7 +33,7 @@ TimeCalibration TimeOf(const std::function<double(double)> & heightAt, double la
   {
     track.samples.push_back({ OverTheFloor(heightAt(track.timesS.emplace_back(sample / 60.0))), ToolStatus::Ok });
   }
-  return CalibrateTime(*video, track);
+  return FitLatency(*video, track);
 }
 
 /** Each wire as a dot where it meets the image, with one stray dot. */
@@ -101,7 +101,7 @@ TEST(OrientationCalibration, FindsAnyMountingUnlessTheProbeOnlyRolls)
                    30, random.UniformVector(-0.4, 0.4).cwiseProduct(Vector3(freedom, freedom, 1)), freedom * frame));
                  sensor.samples.push_back({ Pose(poses.back().linear() * mounting.transpose()), ToolStatus::Ok });
                }
-               return CalibrateOrientation(*ScanFloor(poses, 1), sensor, Vector2::Ones());
+               return FitOrientation(*ScanFloor(poses, 1), sensor, Vector2::Ones());
              };
              EXPECT_THAT(calibrate(1).imageToSensor, IsCloseTo(mounting, 0.01));
              EXPECT_THAT(ErrorOf([&] { calibrate(0); }), HasSubstr("does not determine"));
@@ -117,12 +117,12 @@ TEST(PivotCalibration, FindsTheTipAmongSlips)
   {
     track.samples[slip].pose.pretranslate(Vector3(15, 5, slip));
   }
-  const auto found = CalibratePivot(track);
+  const auto found = FitPivot(track);
   EXPECT_THAT(found.tipMm, IsCloseTo(tipMm, 1e-6));
   EXPECT_EQ(found.outliers, 20U);
   EXPECT_THAT(ErrorOf(
                 [&] {
-                  CalibratePivot(SwivelStylus(tipMm, { 30, 0.5 }, 0.1, random));
+                  FitPivot(SwivelStylus(tipMm, { 30, 0.5 }, 0.1, random));
                 }),
               HasSubstr("does not determine"));
 }
@@ -193,7 +193,7 @@ TEST(ProbeCalibration, FindsTheWiresWhicheverWayTheProbeIsHeld)
                  held;
              }
              const auto input = DotsOf(wires, imageToProbe, poses);
-             const auto found = CalibrateProbe(wires, input, input);
+             const auto found = FitProbe(wires, input, input);
              EXPECT_LT(CornerDistanceMm(found.imageToProbe, imageToProbe, input.sweep->mask.bounds), 0.1);
              EXPECT_LT(found.validation->allMm.mean, 0.05);
            });
@@ -203,7 +203,7 @@ TEST(ProbeCalibration, RefusesAProbeThatStandsStill)
 {
   const auto wires = NWiresOf(NWireScene());
   const Pose pose = Eigen::Translation3d(-20, 0, 25) * Pose(Eigen::Scaling(0.2));
-  EXPECT_THAT(ErrorOf([&] { CalibrateProbe(wires, DotsOf(wires, pose, std::vector(10, pose))); }),
+  EXPECT_THAT(ErrorOf([&] { FitProbe(wires, DotsOf(wires, pose, std::vector(10, pose))); }),
               HasSubstr("does not determine"));
 }
 } // namespace sono

@@ -100,8 +100,8 @@ TEST(CompoundingGrid, ThatIsTooLargeIsRefusedWithASpacingThatFits)
   filter->SetInput(SweepOf(Constant(1), ParallelPoses({ 0, 3000 }, 100), 21, 11));
   filter->SetOptions(Using(Auto, 0.01));
   const auto message = ErrorOf([&] { filter->Update(); });
-  ASSERT_THAT(message, AllOf(HasSubstr("2000.0 x 1000.0 x 3000.0 mm"), HasSubstr("--spacing ")));
-  filter->SetOptions(Using(Auto, std::stod(message.substr(message.find("--spacing ") + 10))));
+  ASSERT_THAT(message, AllOf(HasSubstr("2000.0 x 1000.0 x 3000.0 mm"), HasSubstr("`spacingMm=")));
+  filter->SetOptions(Using(Auto, std::stod(message.substr(message.find("`spacingMm=") + 11))));
   EXPECT_EQ(ErrorOf([&] { filter->UpdateOutputInformation(); }), "no error");
 }
 

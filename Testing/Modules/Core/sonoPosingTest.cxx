@@ -122,7 +122,7 @@ TEST(Posing, AMissingLinkListsTheTransformsThatExist)
   const auto sweep = Recorded({ { probeToTracker, still }, { referenceToTracker, still } }, 1);
   EXPECT_THAT(
     ErrorOf([&] { Apply<PosingFilter>(sweep, {}); }),
-    AllOf(HasSubstr("gives ImageToReference"), HasSubstr("ProbeToTracker, ReferenceToTracker"), HasSubstr("--config")));
+    AllOf(HasSubstr("gives ImageToReference"), HasSubstr("ProbeToTracker, ReferenceToTracker"), HasSubstr("`config`")));
 }
 
 TEST(Posing, InALoopTheCalibrationWinsAndThatIsSaid)
@@ -156,7 +156,7 @@ TEST(Posing, LateImagesTakeEarlierPosesFromAFasterTracker)
 TEST(Posing, PosesWithoutScaleAreNoticedAndCanBeGivenOne)
 {
   const auto sweep = Recorded({ { { "Image", "Reference" }, TrackOf({ Shift(5, 0, 0) }) } }, 1);
-  EXPECT_THAT(Apply<PosingFilter>(sweep, {})->warnings, ElementsAre(HasSubstr("--pixel-size")));
+  EXPECT_THAT(Apply<PosingFilter>(sweep, {})->warnings, ElementsAre(HasSubstr("`pixelSizeMm`")));
   const auto scaled = Apply<PosingFilter>(sweep, { .pixelSizeMm = Vector2(0.2, 0.1) });
   EXPECT_THAT(*scaled->frames[0].imageToWorld * Vector3(10, 10, 0), IsCloseTo(Vector3(7, 1, 0), 1e-12));
 }

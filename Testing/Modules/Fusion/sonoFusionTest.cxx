@@ -1,7 +1,7 @@
-#include "sonoFusionFilter.h"
 #include "sonoOrthogonalPosingFilter.h"
 #include "sonoPoseComparison.h"
 #include "sonoScenes.h"
+#include "sonoStoredFusion.h"
 #include "sonoSweepSimulator.h"
 #include "sonoSweepSorting.h"
 #include "sonoTesting.h"
@@ -186,7 +186,7 @@ TEST_F(Blends, AStoredVolumeIsTheSameOneInItsType)
     const auto volume = Fuse(waves, waves, blend);
     std::vector<std::byte> bytes(VoxelsOf(*volume).size());
     StoreAs(PixelType::UInt8, VoxelsOf(*volume), bytes.data());
-    const auto stored = FilterOf(waves, waves, blend)->FuseStored(PixelType::UInt8, [](double) {});
+    const auto stored = FuseStored(*FilterOf(waves, waves, blend), PixelType::UInt8, [](double) {});
     EXPECT_TRUE(std::ranges::equal(stored.Bytes(), bytes));
   }
 }

@@ -84,7 +84,7 @@ TEST(StagedOutputs, AFolderKeepsOtherFilesAndLosesStaleFrames)
   };
   write(false, "old");
   folder.Write("out/notes", "kept");
-  EXPECT_THAT(ErrorOf([&] { write(false, "new"); }), HasSubstr("--force"));
+  EXPECT_THAT(ErrorOf([&] { write(false, "new"); }), HasSubstr("`force`"));
   write(true, "new");
   EXPECT_EQ(folder.Read("out/notes"), "kept");
   EXPECT_TRUE(std::filesystem::exists(folder / "out/frames/new"));

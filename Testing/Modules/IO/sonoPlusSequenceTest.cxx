@@ -165,7 +165,7 @@ TEST_F(PlusSequence, ATrackerAloneHasFramesButNoImages)
     const auto sweep = ReadSweep(folder / "b.nrrd");
     EXPECT_EQ(sweep->frames.size(), 2);
     EXPECT_EQ(sweep->Format().columns, 0);
-    EXPECT_THAT(ErrorOf([&] { sweep->RequirePictures(); }), HasSubstr("--tracker"));
+    EXPECT_THAT(ErrorOf([&] { sweep->RequirePictures(); }), HasSubstr("`tracker`"));
   }
 }
 

@@ -24,7 +24,7 @@ TEST(StagedOutputs, ADataFileThatExistsStopsItsHeaderToo)
   const Path header = outputs.Stage(folder / "a.mhd");
   WriteText(header, "new");
   WriteText(header.parent_path() / "a.raw", "new");
-  EXPECT_THAT(ErrorOf([&] { outputs.Commit(); }), HasSubstr("a.raw exists. Pass --force"));
+  EXPECT_THAT(ErrorOf([&] { outputs.Commit(); }), HasSubstr("a.raw exists. Pass `force`"));
   EXPECT_THAT(folder.Names(), Not(Contains("a.mhd")));
   EXPECT_EQ(folder.Read("a.raw"), "kept");
 }

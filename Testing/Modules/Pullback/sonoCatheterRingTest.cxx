@@ -1,4 +1,4 @@
-#include "sonoCatheter.h"
+#include "sonoCatheterRing.h"
 #include "sonoCatheterScene.h"
 #include "sonoPullbackFilters.h"
 #include "sonoTesting.h"

@@ -34,7 +34,7 @@ Sweep::Pointer StepsOf(int frames, double stepMm)
 
 SpeckleCurves BlockCurves()
 {
-  return CalibrateSpeckle(*StepsOf(100, 0.06), smallPixelMm, 0.06).curves;
+  return FitSpeckleCurves(*StepsOf(100, 0.06), smallPixelMm, 0.06).curves;
 }
 
 /** Out to frame 70, and then a part of the way back, while tilting, rolling and sliding. */
@@ -95,7 +95,7 @@ TEST(SpeckleTracking, TakesTheJitterOutOfASensorAndBridgesItsGaps)
 
 TEST(SpeckleTracking, CalibratesAlikeFromStepsAndFromPoses)
 {
-  const auto curves = CalibrateSpeckle(*OutAndBack(), smallPixelMm, std::nullopt).curves;
+  const auto curves = FitSpeckleCurves(*OutAndBack(), smallPixelMm, std::nullopt).curves;
   const auto stepped = BlockCurves();
   for (std::size_t depth = 0; depth < stepped.widthsMm.size(); ++depth)
   {
@@ -111,7 +111,7 @@ TEST(SpeckleTracking, SaysWhyItCannot)
   };
   EXPECT_THAT(errorOn(StepsOf(12, 2)), HasSubstr("too far"));
   EXPECT_THAT(errorOn(StepsOf(12, 0)), HasSubstr("stood still"));
-  EXPECT_THAT(ErrorOf([] { CalibrateSpeckle(*StepsOf(12, 2), smallPixelMm, 2); }), HasSubstr("too far apart"));
+  EXPECT_THAT(ErrorOf([] { FitSpeckleCurves(*StepsOf(12, 2), smallPixelMm, 2); }), HasSubstr("too far apart"));
   curves.setting->grainPixels *= 2;
   EXPECT_THAT(Apply<SpeckleTrackingFilter>(StepsOf(30, 0.15), { curves, smallPixelMm })->warnings,
               Contains(HasSubstr("another probe")));

@@ -49,8 +49,8 @@ TEST(AnyScanner, GainRangeFilterAndPixelSizeLeaveTheStenosis)
              const Scene scene = CarotidScene({ .stenosisPercent = percent, .seed = random() });
              const auto nascet = Examine(*NeckScan(scene, probe, false, Uniform(random, 0.07, 0.2))).measures.nascet;
              // A filter that is wider than the beam takes detail away, and a narrow lumen then reads wider.
- const double points = probe.smoothingMm > probe.lateralMm ? 5 : 2;
-EXPECT_NEAR(nascet.value().value, Examine(*NeckScan(scene)).measures.nascet.value().value, points);
+             const double points = probe.smoothingMm > probe.lateralMm ? 5 : 2;
+             EXPECT_NEAR(nascet.value().value, Examine(*NeckScan(scene)).measures.nascet.value().value, points);
              EXPECT_THAT(percent, AllOf(testing::Ge(nascet.value().low), testing::Le(nascet.value().high)));
            });
 }

@@ -33,7 +33,7 @@ inline Examined Examine(const Sweep & sweep)
   const auto contours = ContoursIn(sweep);
   const auto [smoothing, errorMm] = SettingsFor(contours);
   const auto model = BuildVesselModel(sweep, contours, smoothing);
-  return { model, MeasureVessel(model, BuildVesselSurfaces(model, 0.4), errorMm) };
+  return { model, MeasureModel(model, BuildVesselSurfaces(model, 0.4), errorMm) };
 }
 
 inline Material & PlaqueOf(Scene & scene)

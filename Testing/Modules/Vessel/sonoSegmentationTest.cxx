@@ -103,9 +103,9 @@ TEST(Segmentation, NamesTheSeedOfASecondRoundLumen)
                                    { { 0.15, 0.15 } });
   const Vector2 taken = CentroidOf(found.contours[0].points);
   EXPECT_NEAR(std::abs(taken.x() - 110), 30, 2);
-  ASSERT_THAT(found.sweep->warnings, ElementsAre(HasSubstr("--seed 0,")));
+  ASSERT_THAT(found.sweep->warnings, ElementsAre(HasSubstr("`seed=0,")));
   const std::string & warning = found.sweep->warnings[0];
-  EXPECT_NEAR(std::stod(warning.substr(warning.find("--seed 0,") + 9)), 220 - taken.x(), 3);
+  EXPECT_NEAR(std::stod(warning.substr(warning.find("`seed=0,") + 8)), 220 - taken.x(), 3);
 }
 
 TEST(Segmentation, SlicesAVolumeAcrossItsArtery)

@@ -48,6 +48,6 @@ inline std::vector<Contour> NarrowedTube(int frames, double share, Artery artery
 
 inline VesselMeasures MeasuresOf(const VesselModel & model)
 {
-  return MeasureVessel(model, BuildVesselSurfaces(model), 0.1);
+  return MeasureModel(model, BuildVesselSurfaces(model), 0.1);
 }
 } // namespace sono

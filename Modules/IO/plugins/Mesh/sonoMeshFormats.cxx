@@ -136,6 +136,22 @@ void AddArrays(const Values & named, vtkFieldData & data)
   }
 }
 
+/** Those that have one number for each of `count` points or cells. */
+template <typename Value>
+void CopyArrays(vtkFieldData & data, vtkIdType count, std::map<std::string, std::vector<Value>> & named)
+{
+  for (int index = 0; index < data.GetNumberOfArrays(); ++index)
+  {
+    vtkDataArray * array = data.GetArray(index);
+    const bool fits =
+      array && array->GetName() && array->GetNumberOfComponents() == 1 && array->GetNumberOfTuples() == count;
+    for (vtkIdType i = 0; fits && i < count; ++i)
+    {
+      named[array->GetName()].push_back(static_cast<Value>(array->GetTuple1(i)));
+    }
+  }
+}
+
 template <bool asSurface>
 std::string Read(const std::string & path, const std::string & extension, MeshFormats::Triangles & mesh)
 {
@@ -153,6 +169,8 @@ std::string Read(const std::string & path, const std::string & extension, MeshFo
   if (!asSurface)
   {
     CopyOut(*stored, mesh);
+    CopyArrays(*stored->GetPointData(), stored->GetNumberOfPoints(), mesh.values.ofPoints);
+    CopyArrays(*stored->GetCellData(), stored->GetNumberOfCells(), mesh.values.ofCells);
     return {};
   }
   vtkNew<vtkCleanPolyData> joined;

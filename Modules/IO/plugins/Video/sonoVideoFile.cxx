@@ -237,7 +237,7 @@ Sweep::Pointer ReadVideo(const Path & path)
   }
   if (const AVRational aspect = stream.sample_aspect_ratio; aspect.num > 0 && aspect.num != aspect.den)
   {
-    sweep->warnings.push_back(fmt::format("{}: its pixels are {} wide to {} high. Give --pixel-size both sizes.",
+    sweep->warnings.push_back(fmt::format("{}: its pixels are {} wide to {} high. Give `pixelSizeMm` both sizes.",
                                           sweep->name, aspect.num, aspect.den));
   }
   if (av_stream_get_side_data(&stream, AV_PKT_DATA_DISPLAYMATRIX, nullptr))

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "sonoArguments.h"
+#include "sonoPullback.h"
+
+namespace sono
+{
+FlagGroup PathFlags();
+PathOptions ReadPathFlags(const Arguments & arguments);
+} // namespace sono

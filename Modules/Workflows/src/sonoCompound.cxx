@@ -1,0 +1,137 @@
+#include "sonoCompound.h"
+
+#include "sonoGate.h"
+#include "sonoReconstructionSettings.h"
+#include "sonoReportFigures.h"
+#include "sonoSpeckleTracking.h"
+
+namespace sono
+{
+namespace
+{
+PixelType CommonTypeOf(std::span<const Sweep::Pointer> sweeps)
+{
+  const auto type = sweeps[0]->Format().type;
+  return std::ranges::all_of(sweeps, [&](const auto & sweep) { return sweep->Format().type == type; })
+           ? type
+           : PixelType::Float;
+}
+
+using SweepsByPhase = std::vector<std::vector<Sweep::Pointer>>;
+
+/** The first phase with the frames of all counted, and every phase's volume on its grid. */
+std::pair<Reconstruction, std::vector<Volume::Pointer>> ReconstructPhases(const SweepsByPhase & phases,
+                                                                          ReconstructionOptions options,
+                                                                          const Progress & progress)
+{
+  Reconstruction first;
+  std::vector<Volume::Pointer> volumes;
+  const auto shareOf = [&](std::size_t done) { return static_cast<double>(done) / static_cast<double>(phases.size()); };
+  for (const auto & sweeps : phases)
+  {
+    const auto built =
+      Reconstruct(sweeps, options, PartOf(progress, shareOf(volumes.size()), shareOf(volumes.size() + 1)));
+    if (volumes.empty())
+    {
+      first = built;
+    }
+    else
+    {
+      first.summary.framesUsed += built.summary.framesUsed;
+      std::ranges::copy(built.summary.warnings, std::back_inserter(first.summary.warnings));
+    }
+    volumes.emplace_back(built.volume);
+    options.compounding.grid.exactly = Grid::Of(*built.volume);
+  }
+  return { first, volumes };
+}
+
+struct PreparedPhases
+{
+  SweepsByPhase greys;
+  SweepsByPhase flows; // the same frames
+};
+
+void AddSweep(Job & job, const SweepInput & input, const Gate & gate, const CompoundOptions & options,
+              const Sweep * stored, PreparedPhases & prepared)
+{
+  auto clipped = input.PoseAndClip(stored);
+  if (options.dejitter || options.speckle.IsGiven())
+  {
+    clipped = TrackBySpeckle(job, clipped, options.speckle,
+                             { .pixelSizeMm = clipped->PosedPixelSizeMm(), .sensor = SensorKind::Position });
+  }
+  const auto greyPart = options.flow ? std::optional(DopplerPart::Tissue) : std::nullopt;
+  const auto flowPart = options.input.doppler == DopplerPart::SignedFlow ? DopplerPart::SignedFlow : DopplerPart::Flow;
+  const auto phases = gate.Phases(input.Filter(clipped, greyPart));
+  const auto flow = options.flow ? input.Filter(clipped, flowPart) : phases[0];
+  prepared.greys.resize(phases.size());
+  prepared.flows.resize(phases.size());
+  for (std::size_t phase = 0; phase < phases.size(); ++phase)
+  {
+    prepared.greys[phase].push_back(phases[phase]);
+    prepared.flows[phase].emplace_back(flow->Copy())->frames = phases[phase]->frames;
+  }
+}
+
+void ReportVolume(Job & job, const Reconstruction & built, CompoundingMethod method,
+                  std::span<const Sweep::Pointer> sweeps)
+{
+  job.Warn(built.summary.warnings);
+  job.figures["method"] = CompoundingMethodNames().WordFor(method);
+  job.figures["frames_used"] = built.summary.framesUsed;
+  job.figures.update(FiguresOf(Grid::Of(*built.volume)));
+  job.figures["voxels_with_value"] = built.summary.knownVoxels;
+  job.figures["holes_filled"] = built.summary.filledVoxels;
+  job.figures["largest_bridged_gap_mm"] = built.summary.largestBridgedGapMm;
+  if (auto * page = job.Page())
+  {
+    AddVolumePictures(*page, *built.volume);
+    AddCoveragePictures(*page, *built.coverage);
+    AddSweepPlots(*page, sweeps);
+  }
+}
+} // namespace
+
+CompoundResult Compound(const std::vector<SweepSource> & sweeps, const CompoundOptions & options, Context & context)
+{
+  if (sweeps.empty())
+  {
+    throw OptionError("Name a sweep.");
+  }
+  RejectTogether(options.phases > 1 && options.coverage, "phases", "coverage");
+  Job job(context);
+  const SweepInput input(job, options.input);
+  auto reconstruction = ReconstructionOptionsOf(job, input, options.grid, options.method);
+  reconstruction.compounding.keepCoverage = options.coverage || job.Page();
+  reconstruction.markHoles = options.markHoles;
+  const Gate gate(job, options.input.gate, options.phases);
+
+  PreparedPhases prepared;
+  for (const auto & source : sweeps)
+  {
+    for (const auto & stored : input.OpenAll(source))
+    {
+      AddSweep(job, input, gate, options, stored, prepared);
+    }
+  }
+  const auto [built, phases] = ReconstructPhases(prepared.greys, reconstruction, job.ProgressBar("Compounding"));
+  ReportVolume(job, built, reconstruction.compounding.method, prepared.greys[0]);
+
+  std::vector<Volume::Pointer> flows;
+  if (options.flow)
+  {
+    reconstruction.compounding.grid.exactly = Grid::Of(*built.volume);
+    reconstruction.compounding.rejectBelow.reset();
+    flows = ReconstructPhases(prepared.flows, reconstruction, job.ProgressBar("Compounding the flow")).second;
+  }
+  return { job.Found(),
+           built.volume,
+           phases,
+           flows,
+           options.coverage ? built.coverage : nullptr,
+           prepared.greys[0],
+           CommonTypeOf(prepared.greys[0]),
+           CommonTypeOf(prepared.flows[0]) };
+}
+} // namespace sono
