@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -15,5 +16,13 @@ struct FuzzTarget
   std::vector<std::string> samples;
 };
 
+std::vector<FuzzTarget> TableFuzzTargets();
+std::vector<FuzzTarget> RasterFuzzTargets();
+std::vector<FuzzTarget> ScannerFuzzTargets();
+std::vector<FuzzTarget> StreamFuzzTargets();
+/** All of those. */
 const std::vector<FuzzTarget> & FuzzTargets();
+
+/** For a parser that wants a file. Each call replaces the last one's. */
+std::filesystem::path ScratchFileWith(std::string_view bytes);
 } // namespace sono

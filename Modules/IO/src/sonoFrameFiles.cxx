@@ -82,6 +82,11 @@ private:
 };
 } // namespace
 
+bool IsVideo(const Path & path)
+{
+  return std::ranges::count(SplitWords(".mp4 .m4v .mov .avi .mkv .webm .mpg .mpeg .wmv"), ExtensionOf(path)) > 0;
+}
+
 bool IsFramePicture(const Path & path)
 {
   return IsPicture(path) || std::ranges::count(SplitWords(".rgb .rgba .sgi .bw"), ExtensionOf(path)) > 0;

@@ -4,6 +4,9 @@
 
 namespace sono
 {
+/** By its extension. */
+bool IsVideo(const Path & path);
+
 /** By its extension; SGI too. */
 bool IsFramePicture(const Path & path);
 
@@ -14,5 +17,5 @@ bool IsFrameFile(const Path & path);
 FrameFile ReadFrameFile(const Path & path);
 
 /** A folder's pictures or DICOM files in natural order. Other files are passed over. */
-Sweep::Pointer ReadFrameFolder(const Path & folder);
+std::vector<Sweep::Pointer> ReadFrameFolder(const Path & folder);
 } // namespace sono

@@ -185,9 +185,9 @@ Sweep::Pointer JoinFiles(const Path & folder, std::span<const FrameFile> files)
 }
 } // namespace
 
-Sweep::Pointer ReadFrameFolder(const Path & folder)
+std::vector<Sweep::Pointer> ReadFrameFolder(const Path & folder)
 {
-  return JoinFiles(folder, FrameFilesIn(folder));
+  return { JoinFiles(folder, FrameFilesIn(folder)) };
 }
 
 std::vector<Sweep::Pointer> ReadSweepsBySize(const Path & folder)

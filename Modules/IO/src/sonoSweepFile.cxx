@@ -11,11 +11,6 @@ namespace sono
 {
 namespace
 {
-bool IsVideo(const Path & path)
-{
-  return std::ranges::count(SplitWords(".mp4 .m4v .mov .avi .mkv .webm .mpg .mpeg .wmv"), ExtensionOf(path)) > 0;
-}
-
 Sweep::Pointer ReadNiftiStack(const Path & path)
 {
   const auto sweep = SlicesOf(ReadVolume(path));
@@ -54,7 +49,7 @@ std::vector<Sweep::Pointer> ReadByKind(const Path & path)
 {
   if (std::error_code ignored; std::filesystem::is_directory(path, ignored))
   {
-    return { ReadFrameFolder(path) };
+    return ReadFrameFolder(path);
   }
   if (const auto named = ReadNamedSweep(path))
   {

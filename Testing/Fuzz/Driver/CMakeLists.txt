@@ -12,8 +12,9 @@ set(io EcgTable Files Inflater MetaImageHeader NrrdHeader PlusConfiguration Plus
   ContourFile SgiImage SpeckleFile TransformText Wfdb XmlElement)
 list(TRANSFORM core REPLACE ".+" "${root}/Modules/Core/src/sono\\0.cxx")
 list(TRANSFORM io REPLACE ".+" "${root}/Modules/IO/src/sono\\0.cxx")
+file(GLOB targets CONFIGURE_DEPENDS ../*.cxx)
 
-add_executable(sonoweave-fuzz sonoFuzzDriver.cxx ../sonoFuzzTargets.cxx ${core} ${io}
+add_executable(sonoweave-fuzz sonoFuzzDriver.cxx ${targets} ${core} ${io}
   "${root}/Acquisition/src/sonoIgtlDecoding.cxx" "${root}/Acquisition/src/sonoIgtlEncoding.cxx"
   "${root}/Acquisition/src/sonoIgtlFraming.cxx")
 target_include_directories(sonoweave-fuzz PRIVATE
