@@ -1,7 +1,6 @@
 #include "sonoStudyFile.h"
 
-#include "sonoPlugins.h"
-#include "sonoSweepPlugins.h"
+#include "sonoHdf5Plugin.h"
 
 namespace sono
 {
@@ -25,7 +24,7 @@ void DecodeFields(Fields & fields)
 
 std::unique_ptr<StudyWriter> StudyWriter::Create(const Path & path, const StudyOptions & options)
 {
-  return LoadPlugin<StudyPlugin>("Study").create(path, options);
+  return LoadHdf5Plugin().createStudy(path, options);
 }
 
 bool IsStudy(const Path & path)
@@ -36,7 +35,7 @@ bool IsStudy(const Path & path)
 std::vector<Sweep::Pointer> ReadStudy(const Path & path)
 {
   const InputFile readable(path);
-  return LoadPlugin<StudyPlugin>("Study").read(path);
+  return LoadHdf5Plugin().readStudy(path);
 }
 
 void WriteStudy(std::span<const std::pair<std::string, Sweep::Pointer>> namedSweeps, const Path & path,

@@ -1,7 +1,7 @@
 #include "sonoSweepFile.h"
 
 #include "sonoFrameFiles.h"
-#include "sonoPlugins.h"
+#include "sonoHdf5Plugin.h"
 #include "sonoPlusSequence.h"
 #include "sonoRasterWriter.h"
 #include "sonoVolumeFile.h"
@@ -58,7 +58,7 @@ std::vector<Sweep::Pointer> ReadByKind(const Path & path)
   const InputFile readable(path);
   if (IsStudy(path))
   {
-    return ReadStudy(path);
+    return LoadHdf5Plugin().readSweeps(path);
   }
   if (IsRasterExtension(ExtensionOf(path)))
   {

@@ -3,7 +3,7 @@
 #include "sonoError.h"
 #include "sonoText.h"
 
-#include "sonoTransformText.h"
+#include "sonoTransformPose.h"
 #include <itkAffineTransform.h>
 #include <itkEuler3DTransform.h>
 #include <itkSimilarity3DTransform.h>
@@ -34,23 +34,31 @@ itk::OptimizerParameters<double> AsParameters(const std::vector<double> & number
   std::ranges::copy(numbers, parameters.begin());
   return parameters;
 }
-} // namespace
 
-Pose ReadTransform(const Path & path)
+Pose PoseOfLinearTransform(const std::string & name, const TransformText & text)
 {
-  const auto [type, parameters, fixed] = ParseTransformText(path.string(), ReadText(path));
-  const auto transform = TransformOfType(type);
+  const auto & [type, parameters, fixed] = text;
+  if (type.starts_with("IdentityTransform_") && type.ends_with("_3_3"))
+  {
+    return Pose::Identity();
+  }
+  if (type.starts_with("TranslationTransform_") && parameters && parameters->size() == 3)
+  {
+    return Pose(Eigen::Translation3d(Vector3(parameters->data())));
+  }
+  // Its parameters are those of an affine transform.
+  const auto transform = TransformOfType(type.starts_with("Rigid3DTransform_") ? "AffineTransform_double_3_3" : type);
   if (!transform)
   {
-    throw Error(
-      "{}: the transform is \"{}\"; it must be ITK's Euler3D, VersorRigid3D, Similarity3D or 3-D affine one, as text.",
-      path.string(), Excerpt(type));
+    throw Error("{}: the transform is \"{}\"; it must be linear and 3-D: ITK's Euler3D, VersorRigid3D, Similarity3D, "
+                "translation or affine one.",
+                name, Excerpt(type));
   }
   if (!parameters || parameters->size() != transform->GetNumberOfParameters() || !fixed || fixed->size() < 3 ||
       fixed->size() > 4)
   {
-    throw Error("{}: this transform needs {} Parameters and its centre as FixedParameters, with decimal points.",
-                path.string(), transform->GetNumberOfParameters());
+    throw Error("{}: this transform needs {} Parameters and its centre as FixedParameters, with decimal points.", name,
+                transform->GetNumberOfParameters());
   }
   transform->SetFixedParameters(AsParameters(*fixed));
   transform->SetParameters(AsParameters(*parameters));
@@ -58,11 +66,37 @@ Pose ReadTransform(const Path & path)
   Pose pose = Pose::Identity();
   pose.linear() = Eigen::Matrix<double, 3, 3, Eigen::RowMajor>(transform->GetMatrix().GetVnlMatrix().data_block());
   pose.translation() = Vector3(transform->GetOffset().GetDataPointer());
+  return pose;
+}
+} // namespace
+
+Pose PoseOfTransforms(const std::string & name, std::span<const TransformText> parts)
+{
+  const bool composite = parts.front().type.starts_with("CompositeTransform_");
+  if (!composite && parts.size() > 1)
+  {
+    throw Error("{} holds several transforms. Keep one, or compose them.", name);
+  }
+  if (composite && parts.size() == 1)
+  {
+    throw Error("{} holds a composite transform without any parts.", name);
+  }
+  // ITK applies the last part first.
+  Pose pose = Pose::Identity();
+  for (const auto & part : parts.subspan(composite ? 1 : 0))
+  {
+    pose = pose * PoseOfLinearTransform(name, part);
+  }
   if (const auto defect = FindDefect(pose))
   {
-    throw Error("{}: the transform {}.", path.string(), *defect);
+    throw Error("{}: the transform {}.", name, *defect);
   }
   return pose;
+}
+
+Pose ReadTransform(const Path & path)
+{
+  return PoseOfTransforms(path.string(), ParseTransformText(path.string(), ReadText(path)));
 }
 
 void RequireTransformFormat(const Path & path)

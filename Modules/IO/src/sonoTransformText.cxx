@@ -1,24 +1,43 @@
 #include "sonoTransformText.h"
 #include "sonoError.h"
+#include "sonoLimits.h"
 #include "sonoText.h"
 
 #include <map>
 
 namespace sono
 {
-TransformText ParseTransformText(const std::string & name, std::string_view text)
+std::vector<TransformText> ParseTransformText(const std::string & name, std::string_view text)
 {
-  std::map<std::string, std::string_view> fields;
+  std::vector<std::map<std::string, std::string_view>> sections(1);
   for (const auto line : SplitWords(text, "\r\n"))
   {
     const auto colon = line.find(':');
-    if (colon != line.npos && !line.starts_with('#') &&
-        !fields.emplace(ToLower(Trim(line.substr(0, colon))), Trim(line.substr(colon + 1))).second)
+    if (colon == line.npos || Trim(line).starts_with('#'))
     {
-      throw Error("{} holds several transforms. Keep one, or compose them.", name);
+      continue;
+    }
+    const auto key = ToLower(Trim(line.substr(0, colon)));
+    if (key == "transform" && sections.back().contains(key))
+    {
+      sections.emplace_back();
+    }
+    if (sections.size() > limits::transforms)
+    {
+      throw Error("{} holds more than {} transforms.", name, limits::transforms);
+    }
+    if (!sections.back().emplace(key, Trim(line.substr(colon + 1))).second)
+    {
+      throw Error("{} has two lines \"{}\" for one transform.", name, Excerpt(line.substr(0, colon)));
     }
   }
-  return { std::string(fields["transform"]), ParseNumbers(fields["parameters"]),
-           ParseNumbers(fields["fixedparameters"]) };
+  std::vector<TransformText> parts;
+  parts.reserve(sections.size());
+  for (auto & fields : sections)
+  {
+    parts.push_back({ std::string(fields["transform"]), ParseNumbers(fields["parameters"]),
+                      ParseNumbers(fields["fixedparameters"]) });
+  }
+  return parts;
 }
 } // namespace sono

@@ -6,7 +6,7 @@
 
 namespace sono
 {
-/** The three lines of an ITK transform file. The numbers are absent if they are none. */
+/** The three lines of a transform in an ITK file. The numbers are absent if they are none. */
 struct TransformText
 {
   std::string type;
@@ -14,5 +14,6 @@ struct TransformText
   std::optional<std::vector<double>> fixed;
 };
 
-TransformText ParseTransformText(const std::string & name, std::string_view text);
+/** A composite has no numbers of its own, and its parts follow it. */
+std::vector<TransformText> ParseTransformText(const std::string & name, std::string_view text);
 } // namespace sono

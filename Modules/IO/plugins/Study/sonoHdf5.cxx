@@ -60,6 +60,25 @@ void QuietenHdf5()
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
 }
 
+Hdf5Id OpenHdf5File(const std::string & path)
+{
+  const Hdf5Id access = H5Pcreate(H5P_FILE_ACCESS);
+  CheckHdf5(H5Pset_file_locking(access, true, true));
+  try
+  {
+    return H5Fopen(path.c_str(), H5F_ACC_RDONLY, access);
+  }
+  catch (const Hdf5Fault & fault)
+  {
+    // A recorder leaves this mark while it runs, and when it is killed.
+    if (std::string_view(fault.what()).find("open for write") == std::string_view::npos)
+    {
+      throw;
+    }
+    return H5Fopen(path.c_str(), H5F_ACC_RDONLY | H5F_ACC_SWMR_READ, access);
+  }
+}
+
 hid_t Hdf5TypeOf(PixelType type)
 {
   return std::array{

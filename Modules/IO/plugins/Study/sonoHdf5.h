@@ -32,6 +32,8 @@ public:
 void CheckHdf5(herr_t status);
 /** Keeps the library from printing errors on this thread, and from touching a failed file when the process ends. */
 void QuietenHdf5();
+/** For reading, also while a recorder writes it. */
+Hdf5Id OpenHdf5File(const std::string & path);
 
 hid_t Hdf5TypeOf(PixelType type);
 Hdf5Id Hdf5TextType(std::size_t bytes);

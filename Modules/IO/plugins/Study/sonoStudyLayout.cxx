@@ -1,6 +1,7 @@
 #include "sonoStudyLayout.h"
 
-#include "sonoSweepPlugins.h"
+#include "sonoHdf5Plugin.h"
+#include "sonoOtherLayouts.h"
 
 namespace sono
 {
@@ -44,4 +45,5 @@ ToolSample TransformRow::Sample() const
 }
 } // namespace sono
 
-extern "C" const sono::StudyPlugin sonoStudyPlugin{ sono::ReadStudyFile, sono::CreateStudyFile };
+extern "C" const sono::Hdf5Plugin sonoStudyPlugin{ sono::ReadStudyFile, sono::CreateStudyFile, sono::ReadHdf5Sweeps,
+                                                   sono::ReadHdf5Transforms };
