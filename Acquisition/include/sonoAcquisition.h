@@ -1,5 +1,6 @@
 #pragma once
 
+#include "sonoNoticeFilter.h"
 #include "sonoStreamSource.h"
 #include "sonoSynchroniser.h"
 
@@ -36,9 +37,11 @@ private:
   class Channel;
   void Drain();
   void WatchTracking(const Batch & batch);
+  Batch Take(double nowS);
 
   std::vector<std::unique_ptr<Channel>> m_Channels;
   Synchroniser m_Synchroniser;
+  NoticeFilter m_Filter;
   std::vector<NoticeEvent> m_Notices;
   std::size_t m_WithoutPoseBefore = 0;
   std::size_t m_WithoutPoseInARow = 0;

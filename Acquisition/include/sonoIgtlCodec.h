@@ -13,7 +13,7 @@ struct IgtlHeader
   /** Throws if these bytes are no header, after which the stream cannot be followed. */
   static IgtlHeader Parse(std::string_view start);
 
-  /** The body of any other type is skipped. */
+  /** Any other type is counted and skipped. */
   bool IsKnown() const;
 
   int version;
@@ -27,11 +27,15 @@ struct IgtlHeader
 /** Checks the CRC and every size. A message that fails gives a LossEvent. */
 std::vector<StreamEvent> DecodeIgtl(const IgtlHeader & header, std::string_view body);
 
-/** In header version 1, unless the device's name is too long for it. */
-std::string EncodeIgtl(std::string_view type, std::string_view device, double timeS, std::string_view content);
+/** In header version 1, unless there is metadata, or the device's name is too long for it. */
+std::string EncodeIgtl(std::string_view type, std::string_view device, double timeS, std::string_view content,
+                       Fields metadata = {});
 std::string EncodeIgtlImage(std::string_view device, double timeS, const FrameFormat & format, int slices,
-                            const Pose & indexToWorld, std::span<const std::byte> pixels, bool lps = false);
+                            const Pose & indexToWorld, std::span<const std::byte> pixels);
+/** The exact identity stands for a hidden tool, so a true one is moved by the least distance that a float holds. */
 std::string EncodeIgtlTransform(const TransformName & name, double timeS, const Pose & pose);
 std::string EncodeIgtlEcg(double timeS, std::span<const float> leads);
 std::string EncodeIgtlTrackingRequest();
+/** A STATUS in header version 2. Only after such a message does a PlusServer send statuses and whole names. */
+std::string EncodeIgtlGreeting();
 } // namespace sono

@@ -9,6 +9,14 @@ namespace sono
 {
 /** Times are seconds on the sender's clock, or 0 if it gave none. */
 
+/** A pose that came inside an image, without a status. */
+struct ImagePose
+{
+  TransformName name;
+  Pose pose = Pose::Identity(); // the identity stands for none
+  bool isNamed = true;          // else the sender did not say which coordinates it leads to
+};
+
 struct ImageEvent
 {
   double timeS = 0;
@@ -17,9 +25,8 @@ struct ImageEvent
   std::shared_ptr<const std::vector<std::byte>> pixels = nullptr;
   bool valid = true;
   std::optional<Vector2> pixelSizeMm = std::nullopt;
-  FixedTransforms transforms = {}; // that came with the image
-  /** They were sent without a status, so they count only if the same sender's tools were seen at this time. */
-  bool transformsUnconfirmed = false;
+  FixedTransforms transforms = {}; // that came with the image, each with its status
+  std::optional<ImagePose> ownPose = std::nullopt;
   Fields fields = {};
 };
 
@@ -43,6 +50,7 @@ struct NoticeEvent
 {
   std::string text;
   bool isWarning = false;
+  std::string topic = {}; // of those that a sender may repeat or vary without end
 };
 
 constexpr const char * connectedNotice = "connected";

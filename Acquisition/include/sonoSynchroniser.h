@@ -1,6 +1,7 @@
 #pragma once
 
 #include "sonoBatch.h"
+#include "sonoImagePoseJudge.h"
 
 #include <deque>
 
@@ -17,12 +18,14 @@ struct SynchronisingOptions
 struct StreamCounts
 {
   std::size_t framesReceived = 0;
-  std::size_t framesWithoutPose = 0; // in which no tool at all is valid
+  std::size_t framesWithoutPose = 0; // in which the probe is not tracked
   std::size_t poses = 0;
   std::size_t ecgSamples = 0;
   std::map<std::string, std::size_t> framesDropped = {}; // by reason
   std::map<std::string, std::size_t> othersDropped = {};
   std::map<TransformName, std::size_t> validFrames = {};
+  std::map<std::string, std::size_t> imagePosesRefused = {}; // by reason
+  std::size_t imagePosesUnchecked = 0; // taken although their sender does not send the probe's tool
 };
 
 /** Pairs images with poses by their times. It has no clock and no thread of its own. */
@@ -60,6 +63,8 @@ private:
   void AddEcg(EcgEvent block);
   void SpreadEcgBlock();
   void Pair(std::vector<Waiting> & due);
+  void JudgeEmbeddedPoses(std::vector<Waiting> & due);
+  bool IsComplete(const Waiting & next, double nowS) const;
   void DelayEmbeddedPoses(std::vector<Waiting> & due);
 
   SynchronisingOptions m_Options;
@@ -67,6 +72,9 @@ private:
   std::optional<ImageEvent> m_Last;
   std::deque<Waiting> m_Waiting;
   std::map<TransformName, Tool> m_Tools;
+  std::optional<double> m_FirstImageS; // on the steady clock
+  ImagePoseJudge m_Judge;
+  std::optional<Sighting> m_Judged;   // the last
   PoseTracks m_Embedded;              // the recent poses that came only inside images
   std::optional<EcgEvent> m_EcgBlock; // its rate shows only when the next one comes
   std::vector<double> m_EcgStepsS;

@@ -148,7 +148,8 @@ void Acquisition::Drain()
     const double nowS = SecondsOn<std::chrono::steady_clock>();
     for (auto & event : m_Channels[source]->Take())
     {
-      if (const auto * notice = std::get_if<NoticeEvent>(&event))
+      const auto * said = std::get_if<NoticeEvent>(&event);
+      if (const auto notice = said ? m_Filter.Pass(*said) : std::nullopt)
       {
         m_Notices.push_back({ fmt::format("{}: {}.", m_Channels[source]->Name(), notice->text), notice->isWarning });
       }
@@ -181,12 +182,25 @@ void Acquisition::WatchTracking(const Batch & batch)
   }
 }
 
+Batch Acquisition::Take(double nowS)
+{
+  const bool wereAllChecked = Counts().imagePosesUnchecked == 0;
+  auto batch = m_Synchroniser.Take(nowS);
+  if (wereAllChecked && Counts().imagePosesUnchecked > 0)
+  {
+    m_Notices.push_back({ "The poses inside the images have no status, so they may be false while the probe is hidden. "
+                          "Set the server to send the probe's transform too.",
+                          true });
+  }
+  return batch;
+}
+
 Batch Acquisition::Next()
 {
   // Taken first: whatever has waited that long has had its poses drained too.
   const double nowS = SecondsOn<std::chrono::steady_clock>();
   Drain();
-  auto batch = m_Synchroniser.Take(nowS);
+  auto batch = Take(nowS);
   WatchTracking(batch);
   return batch;
 }
@@ -195,6 +209,6 @@ Batch Acquisition::Finish()
 {
   std::ranges::for_each(m_Channels, &Channel::Stop);
   Drain();
-  return m_Synchroniser.Take(INFINITY);
+  return Take(INFINITY);
 }
 } // namespace sono

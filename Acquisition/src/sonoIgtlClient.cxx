@@ -1,5 +1,5 @@
+#include "sonoCutNames.h"
 #include "sonoError.h"
-#include "sonoIgtlCodec.h"
 #include "sonoSockets.h"
 #include "sonoStreamSource.h"
 
@@ -56,6 +56,7 @@ public:
       {
         deliver(NoticeEvent{ fmt::format("the connection is lost: {}", error.what()), true });
       }
+      std::ranges::for_each(m_CutNames.Release(), deliver);
       complained = true;
       if (!m_Reconnect)
       {
@@ -95,7 +96,11 @@ private:
         const int secondsOrCount = 2;
         setsockopt(m_Socket.native_handle(), IPPROTO_TCP, option, &secondsOrCount, sizeof secondsOrCount);
       }
-      m_AskForTrackingAt = Clock::now() + 300ms;
+      // A server that has gone already shows when it is read from.
+      SocketError ignored;
+      m_Socket.write_some(boost::asio::buffer(EncodeIgtlGreeting()), ignored);
+      m_GreetedBy = Clock::now() + 300ms;
+      m_AskForTrackingAt = m_GreetedBy;
     }
     return fault;
   }
@@ -144,13 +149,14 @@ private:
       }
       return false;
     }
-    for (auto & event : DecodeIgtl(header, std::string_view(m_Buffer).substr(0, header.bodyBytes)))
+    auto events = DecodeIgtl(header, std::string_view(m_Buffer).substr(0, header.bodyBytes));
+    // TDATA must be asked for, but is not needed where poses come anyway.
+    if (!events.empty() && std::holds_alternative<PoseEvent>(events.front()))
     {
-      // TDATA must be asked for, but is not needed where poses come anyway.
-      if (std::holds_alternative<PoseEvent>(event))
-      {
-        m_AskForTrackingAt.reset();
-      }
+      m_AskForTrackingAt.reset();
+    }
+    for (auto & event : m_CutNames.Mend(header, std::move(events), Clock::now() < m_GreetedBy))
+    {
       deliver(std::move(event));
     }
     return true;
@@ -161,6 +167,8 @@ private:
   boost::asio::io_context m_Context;
   Tcp::socket m_Socket{ m_Context };
   std::string m_Buffer;
+  CutNames m_CutNames;
+  Clock::time_point m_GreetedBy; // a server that speaks version 2 has begun to by then
   std::optional<Clock::time_point> m_AskForTrackingAt;
 };
 } // namespace

@@ -1,7 +1,7 @@
-#include "sonoIgtlFraming.h"
+#include "sonoIgtlPoseDecoding.h"
 #include "sonoLimits.h"
-#include "sonoWireBytes.h"
 
+#include <cstring>
 #include <pugixml.hpp>
 
 namespace sono
@@ -23,16 +23,6 @@ PixelType ScalarTypeOf(int code)
 std::array<int, 3> NextSize(WireReader & reader)
 {
   return { reader.Next<std::uint16_t>(), reader.Next<std::uint16_t>(), reader.Next<std::uint16_t>() };
-}
-
-Pose NextMatrix(WireReader & reader)
-{
-  Pose pose = Pose::Identity();
-  for (int i = 0; i < 12; ++i)
-  {
-    pose(i % 3, i / 3) = reader.Next<float>();
-  }
-  return pose;
 }
 
 std::vector<std::byte> NextValues(WireReader & reader, std::size_t count, PixelType type, bool bigEndian)
@@ -63,41 +53,23 @@ ImageEvent NextPixels(WireReader & reader, const IgtlHeader & header, const std:
            std::make_shared<std::vector<std::byte>>(NextValues(reader, format.Pixels() * channels, type, bigEndian)) };
 }
 
-std::optional<ToolStatus> StatusIn(const Fields & metadata)
+void TakePixelSize(const Pose & pose, ImageEvent & image)
 {
-  const auto status = FindField(metadata, "TransformStatus");
-  const auto valid = FindField(metadata, "TransformValid");
+  const Vector2 sizeMm = PixelSizeMm(pose);
+  image.pixelSizeMm = !FindDefect(pose, true) && !sizeMm.isOnes(1e-3) ? std::optional(sizeMm) : std::nullopt;
+}
+
+/** Without a status, it is left to be judged by the sender's tools. */
+void TakeOwnPose(const ImagePose & own, std::optional<ToolStatus> status, ImageEvent & image)
+{
   if (status)
   {
-    return ToolStatusNames().Find(*status).value_or(ToolStatus::Invalid);
+    image.transforms.try_emplace(own.name, CheckedSample(own.pose, *status));
   }
-  return valid
-           ? std::optional(EqualIgnoringCase(*valid, "true") || *valid == "1" ? ToolStatus::Ok : ToolStatus::Invalid)
-           : std::nullopt;
-}
-
-ToolSample Checked(const Pose & pose, ToolStatus status)
-{
-  return FindDefect(pose, true)
-           ? ToolSample{ Pose::Identity(), status == ToolStatus::Ok ? ToolStatus::Invalid : status }
-           : ToolSample{ pose, status };
-}
-
-/** A bare name is that of a tool, seen by the tracker. */
-TransformName ToolNameOf(std::string_view device)
-{
-  if (device.empty() || device.size() > 50 || !std::ranges::all_of(device, [](char c) { return c >= ' ' && c <= '~'; }))
+  else
   {
-    throw Error("the tool has no usable name");
+    image.ownPose = ImagePose{ own.name, CheckedSample(own.pose, ToolStatus::Ok).pose, own.isNamed };
   }
-  for (const auto & text : { std::string(device), fmt::format("{}ToTracker", device) })
-  {
-    if (const auto name = TransformName::Parse(text))
-    {
-      return *name;
-    }
-  }
-  throw Error("the tool has no usable name");
 }
 
 Events DecodeImage(const IgtlHeader & header, const IgtlBody & body)
@@ -109,25 +81,23 @@ Events DecodeImage(const IgtlHeader & header, const IgtlBody & body)
   const bool bigEndian = reader.Next<std::uint8_t>() == 1;
   reader.Next<std::uint8_t>(); // PLUS says RAS whatever the tracker's axes are
   const auto size = NextSize(reader);
-  const Pose pose = NextMatrix(reader) * Eigen::Translation3d((1 - size[0]) / 2.0, (1 - size[1]) / 2.0, 0);
+  const Pose pose = NextIgtlMatrix(reader) * Eigen::Translation3d((1 - size[0]) / 2.0, (1 - size[1]) / 2.0, 0);
   if (NextSize(reader) != std::array{ 0, 0, 0 } || NextSize(reader) != size)
   {
     throw Error("the image comes in parts");
   }
   auto image = NextPixels(reader, header, size, channels, type, bigEndian);
+  TakeFrameFields(body.metadata, image);
+  TakePixelSize(pose, image);
 
-  const Vector2 sizeMm = PixelSizeMm(pose);
-  image.pixelSizeMm = !FindDefect(pose, true) && !sizeMm.isOnes(1e-3) ? std::optional(sizeMm) : std::nullopt;
   const auto frames = SplitWords(image.device = FindField(body.metadata, igtlLongNameKey).value_or(header.device), "_");
   const auto named =
     frames.size() == 2 ? TransformName::Parse(fmt::format("{}To{}", frames[0], frames[1])) : std::nullopt;
   // Senders without a tracker fill in a matrix along the axes.
   if (named ? frames[0] != frames[1] && image.device.size() < 50 : !pose.linear().isDiagonal())
   {
-    const auto status = StatusIn(body.metadata);
-    image.transforms[{ "Image", named ? named->to : "Reference" }] =
-      Checked(pose, status.value_or(pose.isApprox(Pose::Identity(), 1e-6) ? ToolStatus::Invalid : ToolStatus::Ok));
-    image.transformsUnconfirmed = !status;
+    TakeOwnPose({ { "Image", named ? named->to : "Reference" }, pose, named.has_value() }, IgtlStatusIn(body.metadata),
+                image);
   }
   return { image };
 }
@@ -142,25 +112,36 @@ void ReadFrameXml(std::string_view text, ImageEvent & image)
   Fields fields;
   for (const auto field : document.document_element().children())
   {
+    if (fields.size() == igtlMostFields)
+    {
+      throw Error("the message has too many fields");
+    }
     fields.emplace_back(field.attribute("Name").value(), field.attribute("Value").value());
   }
-  image.valid = document.document_element().attribute("ImageDataValid").as_bool(true) &&
-                EqualIgnoringCase(FindField(fields, "ImageStatus").value_or("OK"), "OK");
-  for (const auto & [key, value] : fields)
+  image.valid = document.document_element().attribute("ImageDataValid").as_bool(true);
+  TakeFrameFields(fields, image);
+}
+
+/** Row by row, and in the sender's byte order, which is little-endian wherever PLUS runs. */
+Pose NextUnswappedMatrix(WireReader & reader)
+{
+  Eigen::Matrix<float, 4, 4, Eigen::RowMajor> stored;
+  std::memcpy(stored.data(), reader.Take(sizeof(float) * 16).data(), sizeof(float) * 16);
+  Pose pose = Pose::Identity();
+  pose.affine() = stored.topRows<3>().cast<double>();
+  return pose;
+}
+
+/** Whether they lead from the image to the world, at once or through a tool. */
+bool PlaceTheImage(const FixedTransforms & transforms)
+{
+  const auto leadsOn = [&](const std::string & frame)
   {
-    if (key.ends_with("Transform") && image.transforms.size() < limits::transforms)
-    {
-      const auto status =
-        ToolStatusNames().Find(FindField(fields, key + "Status").value_or("OK")).value_or(ToolStatus::Invalid);
-      const auto pose = ParseMatrix(value);
-      image.transforms[ToolNameOf(key)] =
-        pose ? Checked(*pose, status) : ToolSample{ Pose::Identity(), ToolStatus::Invalid };
-    }
-    else if (!key.empty() && !key.ends_with("TransformStatus") && key != "Timestamp" && key != "ImageStatus")
-    {
-      image.fields.emplace_back(key, value);
-    }
-  }
+    return frame == "Reference" || frame == "Tracker" ||
+           std::ranges::any_of(transforms, [&](const auto & next) { return next.first.from == frame; });
+  };
+  return std::ranges::any_of(transforms, [&](const auto & first)
+                             { return first.first.from == "Image" && leadsOn(first.first.to); });
 }
 
 Events DecodeTrackedFrame(const IgtlHeader & header, const IgtlBody & body)
@@ -172,37 +153,25 @@ Events DecodeTrackedFrame(const IgtlHeader & header, const IgtlBody & body)
   const auto size = NextSize(reader);
   const std::size_t imageBytes = reader.Next<std::uint32_t>();
   const std::size_t xmlBytes = reader.Next<std::uint32_t>();
-  reader.Take(2 + 64); // the orientation is always MF, and the matrix is in the XML too
+  reader.Take(2); // the orientation is always MF
+  const Pose pose = NextUnswappedMatrix(reader);
   const auto xml = reader.Take(xmlBytes);
   WireReader pixels(reader.Take(imageBytes));
   auto image =
     imageBytes > 0 ? NextPixels(pixels, header, size, channels, ScalarTypeOf(typeCode), false) : ImageEvent{};
   ReadFrameXml(xml, image);
+  TakePixelSize(pose, image);
+  // The matrix has no name. It is the identity where the server has no image stream set up.
+  if (!PlaceTheImage(image.transforms) && !FindDefect(pose, true) && !pose.isApprox(Pose::Identity(), 1e-6))
+  {
+    image.ownPose = ImagePose{ { "Image", "Reference" }, pose, false };
+  }
   Events events;
   for (const auto & [name, sample] : imageBytes > 0 ? FixedTransforms{} : image.transforms)
   {
     events.emplace_back(PoseEvent{ header.timeS, name, sample });
   }
   return imageBytes > 0 ? Events{ image } : events;
-}
-
-Events DecodeTransform(const IgtlHeader & header, const IgtlBody & body)
-{
-  WireReader reader(body.content);
-  return { PoseEvent{ header.timeS, ToolNameOf(FindField(body.metadata, igtlLongNameKey).value_or(header.device)),
-                      Checked(NextMatrix(reader), StatusIn(body.metadata).value_or(ToolStatus::Ok)) } };
-}
-
-Events DecodeTrackingData(const IgtlHeader & header, const IgtlBody & body)
-{
-  Events events;
-  for (WireReader reader(body.content); reader.Left() > 0;)
-  {
-    const auto name = ToolNameOf(reader.Name(20));
-    reader.Take(2);
-    events.emplace_back(PoseEvent{ header.timeS, name, Checked(NextMatrix(reader), ToolStatus::Ok) });
-  }
-  return events;
 }
 
 Events NextEcg(WireReader & reader, double timeS, std::size_t samples, std::size_t leads, PixelType type)
@@ -244,7 +213,8 @@ Events DecodeString(const IgtlHeader & header, const IgtlBody & body)
   WireReader reader(body.content);
   reader.Next<std::uint16_t>();
   return { NoticeEvent{
-    fmt::format("{} says \"{}\"", header.device, Excerpt(reader.Take(reader.Next<std::uint16_t>()))) } };
+    fmt::format("{} says \"{}\"", header.device, Excerpt(reader.Take(reader.Next<std::uint16_t>()))), false,
+    "STRING " + header.device } };
 }
 
 Events DecodeStatus(const IgtlHeader & header, const IgtlBody & body)
@@ -252,23 +222,46 @@ Events DecodeStatus(const IgtlHeader & header, const IgtlBody & body)
   WireReader reader(body.content);
   const int code = reader.Next<std::uint16_t>();
   reader.Next<std::int64_t>();
-  const auto name = reader.Name(20);
-  return code == 1 ? Events{}
-                   : Events{ NoticeEvent{ fmt::format("{} reports the status {}: {} {}", header.device, code, name,
-                                                      Excerpt(reader.Name(reader.Left()))),
-                                          true } };
+  const auto name = reader.Name(igtlNameBytes);
+  return code == igtlStatusOk ? Events{}
+                              : Events{ NoticeEvent{ fmt::format("{} reports the status {}: {} {}", header.device, code,
+                                                                 name, Excerpt(reader.Name(reader.Left()))),
+                                                     true, fmt::format("STATUS {} {}", code, header.device) } };
+}
+
+Events SkipMessage(const IgtlHeader & header)
+{
+  // The answer to our own request holds no data.
+  if (header.type.starts_with("RTS_"))
+  {
+    return {};
+  }
+  const bool isSensor = header.type == "SENSOR" || header.type == "NDARRAY";
+  Events events{ LossEvent{
+    fmt::format("the type {} is {}", header.type, isSensor ? "read only from the device ECG" : "not read") } };
+  if (header.type == "VIDEO" || header.type == "USMESSAGE")
+  {
+    events.emplace_back(
+      NoticeEvent{ fmt::format("it sends images as {}, which is not read. Set the server to send IMAGE", header.type),
+                   true, header.type });
+  }
+  return events;
 }
 
 using IgtlDecoder = Events (*)(const IgtlHeader &, const IgtlBody &);
 
 std::optional<IgtlDecoder> DecoderFor(const IgtlHeader & header)
 {
-  static const Vocabulary<IgtlDecoder> decoders{
-    { "IMAGE", DecodeImage },         { "TRACKEDFRAME", DecodeTrackedFrame },
-    { "TRANSFORM", DecodeTransform }, { "TDATA", DecodeTrackingData },
-    { "SENSOR", DecodeSensor },       { "NDARRAY", DecodeArray },
-    { "STRING", DecodeString },       { "STATUS", DecodeStatus }
-  };
+  static const Vocabulary<IgtlDecoder> decoders{ { "IMAGE", DecodeImage },
+                                                 { "TRACKEDFRAME", DecodeTrackedFrame },
+                                                 { "TRANSFORM", DecodeIgtlTransform },
+                                                 { "POSITION", DecodeIgtlPosition },
+                                                 { "TDATA", DecodeIgtlTools },
+                                                 { "QTDATA", DecodeIgtlTools },
+                                                 { "SENSOR", DecodeSensor },
+                                                 { "NDARRAY", DecodeArray },
+                                                 { "STRING", DecodeString },
+                                                 { "STATUS", DecodeStatus } };
   const bool otherSensor =
     (header.type == "SENSOR" || header.type == "NDARRAY") && !EqualIgnoringCase(header.device, igtlEcgDevice);
   return otherSensor ? std::nullopt : decoders.Find(header.type);
@@ -285,7 +278,7 @@ std::vector<StreamEvent> DecodeIgtl(const IgtlHeader & header, std::string_view 
   try
   {
     const auto decoder = DecoderFor(header);
-    return decoder ? (*decoder)(header, OpenIgtlBody(header, body)) : Events{};
+    return decoder ? (*decoder)(header, OpenIgtlBody(header, body)) : SkipMessage(header);
   }
   catch (const Error & error)
   {

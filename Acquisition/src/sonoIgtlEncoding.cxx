@@ -15,16 +15,16 @@ void PutMatrix(WireWriter & writer, const Pose & pose)
 } // namespace
 
 std::string EncodeIgtlImage(std::string_view device, double timeS, const FrameFormat & format, int slices,
-                            const Pose & indexToWorld, std::span<const std::byte> pixels, bool lps)
+                            const Pose & indexToWorld, std::span<const std::byte> pixels)
 {
-  constexpr std::uint8_t littleEndian = 2;
+  constexpr std::uint8_t littleEndian = 2, ras = 1;
   const Eigen::Vector3i size(format.columns, format.rows, slices);
   WireWriter writer;
   writer.Put<std::uint16_t>(1)
     .Put<std::uint8_t>(format.channels)
     .Put<std::uint8_t>(std::ranges::find(IgtlScalarTypes(), format.type, &std::pair<int, PixelType>::second)->first)
     .Put(littleEndian)
-    .Put<std::uint8_t>(lps ? 2 : 1);
+    .Put(ras);
   const auto putSize = [&]
   { writer.Put<std::uint16_t>(size.x()).Put<std::uint16_t>(size.y()).Put<std::uint16_t>(size.z()); };
   putSize();
@@ -38,7 +38,8 @@ std::string EncodeIgtlImage(std::string_view device, double timeS, const FrameFo
 std::string EncodeIgtlTransform(const TransformName & name, double timeS, const Pose & pose)
 {
   WireWriter writer;
-  PutMatrix(writer, pose);
+  const bool isIdentity = pose.matrix().cast<float>() == Eigen::Matrix4f::Identity();
+  PutMatrix(writer, isIdentity ? Pose(Eigen::Translation3d(std::numeric_limits<float>::min(), 0, 0)) : pose);
   return EncodeIgtl("TRANSFORM", name.Text(), timeS, writer.bytes);
 }
 
@@ -48,6 +49,14 @@ std::string EncodeIgtlEcg(double timeS, std::span<const float> leads)
   writer.Put<std::uint8_t>(leads.size()).Put<std::uint8_t>(0).Put<std::uint64_t>(0);
   std::ranges::for_each(leads, [&](double value) { writer.Put(value); });
   return EncodeIgtl("SENSOR", igtlEcgDevice, timeS, writer.bytes);
+}
+
+std::string EncodeIgtlGreeting()
+{
+  // A STATUS gets no answer, which PLUS might write into the middle of an image.
+  WireWriter status;
+  status.Put(igtlStatusOk).Put<std::int64_t>(0).Name("OK", igtlNameBytes).Name("", 1);
+  return EncodeIgtl("STATUS", "Sonoweave", 0, status.bytes, { { "Client", "Sonoweave" } });
 }
 
 std::string EncodeIgtlTrackingRequest()

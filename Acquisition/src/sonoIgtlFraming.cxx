@@ -8,13 +8,28 @@ namespace sono
 namespace
 {
 constexpr std::size_t igtlTypeBytes = 12;
-constexpr std::size_t igtlDeviceBytes = 20;
 constexpr std::uint16_t igtlExtensionBytes = 12;
 
 std::uint64_t IgtlCrc(std::string_view body)
 {
   // ISA-L inverts the sum before and after, and the protocol does not.
   return ~crc64_ecma_norm(~std::uint64_t{}, reinterpret_cast<const unsigned char *>(body.data()), body.size());
+}
+
+std::string WithMetadata(std::string_view content, const Fields & metadata)
+{
+  constexpr std::uint16_t ascii = 3;
+  WireWriter index;
+  std::string texts;
+  index.Put<std::uint16_t>(metadata.size());
+  for (const auto & [key, value] : metadata)
+  {
+    index.Put<std::uint16_t>(key.size()).Put(ascii).Put<std::uint32_t>(value.size());
+    texts.append(key).append(value);
+  }
+  WireWriter body;
+  body.Put(igtlExtensionBytes).Put<std::uint16_t>(index.bytes.size()).Put<std::uint32_t>(texts.size());
+  return body.Put<std::uint32_t>(0).bytes.append(content).append(index.bytes).append(texts);
 }
 } // namespace
 
@@ -31,7 +46,7 @@ IgtlHeader IgtlHeader::Parse(std::string_view start)
 {
   WireReader reader(start);
   IgtlHeader header{ reader.Next<std::uint16_t>(), reader.Name(igtlTypeBytes),
-                     reader.Name(igtlDeviceBytes), static_cast<double>(reader.Next<std::uint64_t>()) * 0x1p-32,
+                     reader.Name(igtlNameBytes),   static_cast<double>(reader.Next<std::uint64_t>()) * 0x1p-32,
                      reader.Next<std::uint64_t>(), reader.Next<std::uint64_t>() };
   if (header.version < 1 || header.version > 3 || header.type.empty() ||
       !std::ranges::all_of(header.type, [](char c) { return c >= ' ' && c <= '~'; }))
@@ -65,6 +80,10 @@ IgtlBody OpenIgtlBody(const IgtlHeader & header, std::string_view body)
   WireReader index(reader.Take(indexBytes));
   for (int entries = indexBytes > 0 ? index.Next<std::uint16_t>() : 0; entries > 0; --entries)
   {
+    if (opened.metadata.size() == igtlMostFields)
+    {
+      throw Error("the message has too many fields");
+    }
     const auto key = reader.Take(index.Next<std::uint16_t>());
     index.Next<std::uint16_t>();
     opened.metadata.emplace_back(key, reader.Take(index.Next<std::uint32_t>()));
@@ -72,34 +91,22 @@ IgtlBody OpenIgtlBody(const IgtlHeader & header, std::string_view body)
   return opened;
 }
 
-std::string EncodeIgtl(std::string_view type, std::string_view device, double timeS, std::string_view content)
+std::string EncodeIgtl(std::string_view type, std::string_view device, double timeS, std::string_view content,
+                       Fields metadata)
 {
-  const bool longName = device.size() > igtlDeviceBytes;
-  WireWriter wrapped;
-  if (longName)
+  if (device.size() > igtlNameBytes)
   {
-    constexpr std::uint16_t indexBytes = 10, ascii = 3;
-    const std::string_view key = igtlLongNameKey;
-    wrapped.Put(igtlExtensionBytes)
-      .Put(indexBytes)
-      .Put<std::uint32_t>(key.size() + device.size())
-      .Put<std::uint32_t>(0)
-      .bytes.append(content);
-    wrapped.Put<std::uint16_t>(1)
-      .Put<std::uint16_t>(key.size())
-      .Put(ascii)
-      .Put<std::uint32_t>(device.size())
-      .bytes.append(key)
-      .append(device);
-    content = wrapped.bytes;
+    metadata.emplace_back(igtlLongNameKey, device);
   }
+  const std::string wrapped = metadata.empty() ? "" : WithMetadata(content, metadata);
+  content = metadata.empty() ? content : wrapped;
   // A stamp of 0 means none.
   const auto stamp = static_cast<std::uint64_t>(std::clamp(std::round(timeS * 0x1p32), 1.0, 0x1.fp63));
   WireWriter message;
   message.bytes.reserve(IgtlHeader::bytes + content.size());
-  message.Put<std::uint16_t>(longName ? 2 : 1)
+  message.Put<std::uint16_t>(metadata.empty() ? 1 : 2)
     .Name(type, igtlTypeBytes)
-    .Name(device, igtlDeviceBytes)
+    .Name(device, igtlNameBytes)
     .Put(stamp)
     .Put<std::uint64_t>(content.size())
     .Put(IgtlCrc(content))

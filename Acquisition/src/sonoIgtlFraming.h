@@ -17,6 +17,11 @@ IgtlBody OpenIgtlBody(const IgtlHeader & header, std::string_view body);
 /** By the protocol's codes. */
 const std::vector<std::pair<int, PixelType>> & IgtlScalarTypes();
 
+/** Of a device or a tool. */
+constexpr std::size_t igtlNameBytes = 20;
+/** Of a frame or a message; far above real use. */
+constexpr std::size_t igtlMostFields = 1000;
+constexpr std::uint16_t igtlStatusOk = 1;
 constexpr const char * igtlLongNameKey = "IGTL_DEVICE_NAME";
 constexpr const char * igtlEcgDevice = "ECG";
 } // namespace sono

@@ -32,10 +32,11 @@ void LiveCompounder::Serve()
     const Grid grid = Grid::Of(*volume);
     std::vector<std::byte> stored(grid.Voxels() * BytesOf(m_Type));
     StoreAs(m_Type, VoxelsOf(*volume), stored.data());
-    // As LPS, so that it shows where the volume's file does.
+    // 3D Slicer takes a volume's file as LPS, and a message as RAS whatever its flag says.
+    const Pose indexToRas = Pose(Eigen::Scaling(-1.0, -1.0, 1.0)) * grid.IndexToWorld();
     m_Server->Send(EncodeIgtlImage(
       "Volume", std::chrono::duration<double>(std::chrono::system_clock::now().time_since_epoch()).count(),
-      { grid.size.x(), grid.size.y(), 1, m_Type }, grid.size.z(), grid.IndexToWorld(), stored, true));
+      { grid.size.x(), grid.size.y(), 1, m_Type }, grid.size.z(), indexToRas, stored));
   }
 }
 

@@ -142,9 +142,15 @@ void LiveSession::Take(const Batch & batch)
 
 void LiveSession::Publish(const Batch & batch)
 {
-  constexpr std::ptrdiff_t mostNotices = 4;
+  constexpr std::size_t mostNotices = 4;
   std::ranges::copy(m_Acquisition.TakeNotices(), std::back_inserter(m_Notices));
-  m_Notices.erase(m_Notices.begin(), m_Notices.end() - std::min(mostNotices, std::ssize(m_Notices)));
+  while (m_Notices.size() > mostNotices)
+  {
+    // Remarks make room before warnings do, and the newest notice always shows.
+    const auto newest = std::prev(m_Notices.end());
+    const auto remark = std::ranges::find(m_Notices.begin(), newest, false, &NoticeEvent::isWarning);
+    m_Notices.erase(remark == newest ? m_Notices.begin() : remark);
+  }
   const auto frame = batch.frames.empty() ? nullptr : Posed(Batch{ { batch.frames.back() } }.AsSweep());
   const Ecg & ecg = m_Hold.Heart().Recent();
   auto notices = m_Notices;

@@ -37,9 +37,27 @@ void CueTracks(const Recording & recording, std::vector<Cue> & cues)
   }
 }
 
-std::string EncodeFrame(const Sweep & sweep, std::size_t index, double timeS)
+/** The pixel size for the IMAGE. As with PLUS it is 1 if a transform holds it, or a client would apply it twice. */
+Vector2 PixelSizeToSend(const Recording & recording)
 {
-  const Vector2 sizeMm = sweep.recording->pixelSizeMm.value_or(Vector2::Ones());
+  // PLUS's names for the coordinate frames that count in pixels.
+  const auto inPixels = [](const std::string & frame) { return frame.ends_with("Image") || frame.ends_with("Pixel"); };
+  const auto scales = [&](const TransformName & name, const ToolSample & sample)
+  {
+    return inPixels(name.from) != inPixels(name.to) && sample.status == ToolStatus::Ok &&
+           !PixelSizeMm(sample.pose).isOnes(1e-3);
+  };
+  const auto trackScales = [&](const auto & entry) {
+    return std::ranges::any_of(entry.second.samples, [&](const auto & sample) { return scales(entry.first, sample); });
+  };
+  const bool isHeld =
+    std::ranges::any_of(recording.calibration, [&](const auto & entry) { return scales(entry.first, entry.second); }) ||
+    std::ranges::any_of(recording.tracks, trackScales);
+  return isHeld ? Vector2(1, 1) : recording.pixelSizeMm.value_or(Vector2::Ones());
+}
+
+std::string EncodeFrame(const Sweep & sweep, std::size_t index, const Vector2 & sizeMm, double timeS)
+{
   auto messages = EncodeIgtlImage("Image_Image", timeS, sweep.Format(), 1,
                                   Pose(Eigen::Scaling(sizeMm.x(), sizeMm.y(), 1.0)), sweep.pixels->ReadStored(index));
   for (const auto & [name, sample] : sweep.recording->calibration)
@@ -54,14 +72,16 @@ std::string EncodeFrame(const Sweep & sweep, std::size_t index, double timeS)
 std::vector<Cue> CuesOf(const Sweep & sweep)
 {
   std::vector<Cue> cues;
+  const Vector2 sizeMm = PixelSizeToSend(*sweep.recording);
   for (const std::size_t index : sweep.Format().Pixels() > 0 ? sweep.UsableFrames() : std::vector<std::size_t>())
   {
     if (!sweep.frames[index].timeS)
     {
       throw Error("Frame {} of {} has no time to be sent at. Pass `frameRateHz` or `times`.", index, sweep.name);
     }
-    cues.push_back(
-      { *sweep.frames[index].timeS, [&sweep, index](double timeS) { return EncodeFrame(sweep, index, timeS); }, true });
+    cues.push_back({ *sweep.frames[index].timeS,
+                     [&sweep, index, sizeMm](double timeS) { return EncodeFrame(sweep, index, sizeMm, timeS); },
+                     true });
   }
   const auto [firstS, lastS] =
     cues.empty() ? std::pair<double, double>(-INFINITY, INFINITY) : std::pair(cues.front().timeS, cues.back().timeS);

@@ -3,6 +3,36 @@
 
 namespace sono
 {
+namespace
+{
+/** By the image's own pose or the tool Probe. With neither, by any tool that may be the probe. */
+bool IsProbeTracked(const FixedTransforms & transforms)
+{
+  constexpr auto nameOf = &FixedTransforms::value_type::first;
+  const auto placesProbe = [](const TransformName & name)
+  { return name.from == "Probe" || (name.from == "Image" && (name.to == "Reference" || name.to == "Tracker")); };
+  const auto isCalibration = [&](const TransformName & name)
+  {
+    const auto goesOn = [&](const TransformName & next) { return next.from == name.to; };
+    return name.from == "Image" &&
+           (name.to == "Probe" || name.to == "CroppedImage" || std::ranges::any_of(transforms, goesOn, nameOf));
+  };
+  const bool isNamed = std::ranges::any_of(transforms, placesProbe, nameOf);
+  const auto tracksProbe = [&](const auto & entry)
+  {
+    return entry.second.status == ToolStatus::Ok &&
+           (isNamed ? placesProbe(entry.first) : MayBeProbe(entry.first) && !isCalibration(entry.first));
+  };
+  return std::ranges::any_of(transforms, tracksProbe);
+}
+
+bool HasItsOwnScale(const ImageEvent & image)
+{
+  return image.ownPose ||
+         std::ranges::any_of(image.transforms, [](const auto & entry) { return entry.first.from == "Image"; });
+}
+} // namespace
+
 void Synchroniser::Add(StreamEvent event, std::size_t source, double nowS)
 {
   if (auto * image = std::get_if<ImageEvent>(&event))
@@ -20,7 +50,10 @@ void Synchroniser::Add(StreamEvent event, std::size_t source, double nowS)
   else if (const auto * loss = std::get_if<LossEvent>(&event))
   {
     m_Counts.framesReceived += loss->isFrame ? 1 : 0;
-    ++(loss->isFrame ? m_Counts.framesDropped : m_Counts.othersDropped)[loss->reason];
+    // A reason may quote the sender, so there is no end to them.
+    constexpr std::size_t mostReasons = 100;
+    auto & dropped = loss->isFrame ? m_Counts.framesDropped : m_Counts.othersDropped;
+    ++dropped[dropped.size() < mostReasons || dropped.contains(loss->reason) ? loss->reason : "of other faults"];
   }
 }
 
@@ -35,7 +68,7 @@ void Synchroniser::AddImage(ImageEvent image, std::size_t source, double nowS)
   const char * fault = image.device != m_Options.imageDevice ? "the image is of another device"
                        : !m_Last                             ? nullptr
                        : image.format != m_Last->format      ? "the image's size or type changed"
-                       : image.transforms.empty() && !sizeOf(image).isApprox(sizeOf(*m_Last), 1e-3)
+                       : !HasItsOwnScale(image) && !sizeOf(image).isApprox(sizeOf(*m_Last), 1e-3)
                          ? "the pixel size changed"
                        : image.timeS == m_Last->timeS ? "the image came twice"
                                                       : nullptr;
@@ -45,9 +78,9 @@ void Synchroniser::AddImage(ImageEvent image, std::size_t source, double nowS)
     return;
   }
   m_Last = image;
+  m_FirstImageS = m_FirstImageS.value_or(nowS);
   // Transforms that come with an image are as late as any other, and are interpolated like them.
-  for (const auto & [name, sample] :
-       image.transformsUnconfirmed ? FixedTransforms{} : std::exchange(image.transforms, {}))
+  for (const auto & [name, sample] : std::exchange(image.transforms, {}))
   {
     AddPose({ image.timeS, name, sample }, source);
   }
@@ -140,6 +173,59 @@ void Synchroniser::SpreadEcgBlock()
   m_Ready.ecg.Append(ecg);
 }
 
+void Synchroniser::JudgeEmbeddedPoses(std::vector<Waiting> & due)
+{
+  // Those that still wait are judged for now, since an image that is early takes its pose from them.
+  std::vector<Waiting *> posed;
+  const auto gather = [&](Waiting & waiting)
+  {
+    if (waiting.image.ownPose && !m_Tools.contains(waiting.image.ownPose->name))
+    {
+      posed.push_back(&waiting);
+    }
+  };
+  std::ranges::for_each(due, gather);
+  const std::size_t dueCount = posed.size();
+  std::ranges::for_each(m_Waiting, gather);
+
+  std::vector<Sighting> sightings(m_Judged ? 1 : 0, m_Judged.value_or(Sighting{}));
+  const std::size_t first = sightings.size();
+  std::ranges::transform(posed, std::back_inserter(sightings),
+                         [](const Waiting * waiting) { return Sighting{ *waiting->image.ownPose }; });
+  for (const auto & [name, tool] : m_Tools)
+  {
+    const PoseInterpolator atTheInstant(tool.recent, 0);
+    for (std::size_t index = 0; index < posed.size() && tool.source == posed[index]->source; ++index)
+    {
+      sightings[first + index].tools[name] = atTheInstant.At(posed[index]->image.timeS);
+    }
+  }
+
+  ImagePoseJudge judge = m_Judge;
+  for (std::size_t index = 0; index < posed.size(); ++index)
+  {
+    const Sighting & sighting = sightings[first + index];
+    const auto & [name, pose, isNamed] = sighting.image;
+    const auto fault = judge.FindFault(sightings, first + index);
+    // A matrix without a name may be a calibration, so it brings no coordinates into the study until it counts.
+    posed[index]->image.transforms.erase(name);
+    if (!fault || isNamed || m_Counts.validFrames.contains(name))
+    {
+      posed[index]->image.transforms[name] = { pose, fault ? ToolStatus::Invalid : ToolStatus::Ok };
+    }
+    if (index < dueCount)
+    {
+      m_Judge = judge;
+      m_Judged = sighting;
+      m_Counts.imagePosesUnchecked += !fault && !judge.CanCheck(sighting) ? 1 : 0;
+      if (fault)
+      {
+        ++m_Counts.imagePosesRefused[*fault];
+      }
+    }
+  }
+}
+
 void Synchroniser::DelayEmbeddedPoses(std::vector<Waiting> & due)
 {
   constexpr std::ptrdiff_t remembered = 1000;
@@ -178,22 +264,12 @@ void Synchroniser::DelayEmbeddedPoses(std::vector<Waiting> & due)
 
 void Synchroniser::Pair(std::vector<Waiting> & due)
 {
+  JudgeEmbeddedPoses(due);
   for (const auto & [name, tool] : m_Tools)
   {
     const PoseInterpolator interpolator(tool.recent, m_Options.maxGapS);
-    const PoseInterpolator atTheInstant(tool.recent, 0);
     for (auto & [image, source, sinceS] : due)
     {
-      // The pose in an image rests on the tools whose names it has, and on the probe.
-      for (auto & [own, sample] : image.transforms)
-      {
-        const bool restsOnTool = name.from == "Probe" || name.from == own.to || name == own;
-        if (image.transformsUnconfirmed && own.from == "Image" && !m_Tools.contains(own) && restsOnTool &&
-            tool.source == source && atTheInstant.At(image.timeS).status != ToolStatus::Ok)
-        {
-          sample.status = ToolStatus::Invalid;
-        }
-      }
       image.transforms[name] = interpolator.At(image.timeS - m_Options.latencyS);
     }
   }
@@ -204,16 +280,29 @@ void Synchroniser::Pair(std::vector<Waiting> & due)
   for (auto & [image, source, sinceS] : due)
   {
     image.timeS -= m_Options.latencyS;
-    bool posed = false;
     for (const auto & [name, sample] : image.transforms)
     {
       m_Counts.validFrames[name] += sample.status == ToolStatus::Ok ? 1 : 0;
-      posed = posed || (sample.status == ToolStatus::Ok &&
-                        (name.from != "Image" || (name.to != "Probe" && name.to != "CroppedImage")));
     }
-    m_Counts.framesWithoutPose += posed ? 0 : 1;
+    m_Counts.framesWithoutPose += IsProbeTracked(image.transforms) ? 0 : 1;
     m_Ready.frames.push_back(std::move(image));
   }
+}
+
+bool Synchroniser::IsComplete(const Waiting & next, double nowS) const
+{
+  // The first frames wait in full, since a server may tell of its hidden tools only once it has heard our greeting.
+  constexpr double openingS = 0.4;
+  // The tools of the newest frame may be on their way.
+  const bool canBeJudged = m_Waiting.size() > ImagePoseJudge::framesAhead + 1 && nowS - *m_FirstImageS >= openingS;
+  return !m_Tools.empty() && (!next.image.ownPose || canBeJudged) &&
+         std::ranges::all_of(m_Tools,
+                             [&](const auto & entry)
+                             {
+                               const auto & [samples, timesS] = entry.second.recent;
+                               const double beyondS = timesS.back() - (next.image.timeS - m_Options.latencyS);
+                               return beyondS >= (samples.back().status == ToolStatus::Ok ? 0 : m_Options.maxGapS);
+                             });
 }
 
 Batch Synchroniser::Take(double nowS)
@@ -225,16 +314,7 @@ Batch Synchroniser::Take(double nowS)
   for (; !m_Waiting.empty(); m_Waiting.pop_front())
   {
     const Waiting & next = m_Waiting.front();
-    const bool complete =
-      !m_Tools.empty() &&
-      std::ranges::all_of(m_Tools,
-                          [&](const auto & entry)
-                          {
-                            const auto & [samples, timesS] = entry.second.recent;
-                            const double beyondS = timesS.back() - (next.image.timeS - m_Options.latencyS);
-                            return beyondS >= (samples.back().status == ToolStatus::Ok ? 0 : m_Options.maxGapS);
-                          });
-    if (nowS - next.sinceS < (complete ? leastWaitS : longestWaitS))
+    if (nowS - next.sinceS < (IsComplete(next, nowS) ? leastWaitS : longestWaitS))
     {
       break;
     }

@@ -71,6 +71,8 @@ void ReportCounts(Run & run, const StreamCounts & counts, std::size_t framesStor
   run.figures["frames_dropped"] = counts.framesDropped;
   run.figures["frames_without_pose"] = counts.framesWithoutPose;
   run.figures["other_messages_dropped"] = counts.othersDropped;
+  run.figures["image_poses_refused"] = counts.imagePosesRefused;
+  run.figures["image_poses_unchecked"] = counts.imagePosesUnchecked;
   run.figures["poses"] = counts.poses;
   run.figures["ecg_samples"] = counts.ecgSamples;
   for (const auto & [dropped, what] :
@@ -81,9 +83,13 @@ void ReportCounts(Run & run, const StreamCounts & counts, std::size_t framesStor
       run.Warn(fmt::format("{} dropped because {}: {}.", what, reason, count));
     }
   }
+  for (const auto & [reason, count] : counts.imagePosesRefused)
+  {
+    run.Warn(fmt::format("Frames whose own pose does not count because {}: {}.", reason, count));
+  }
   if (counts.framesWithoutPose > 0)
   {
-    run.Warn(fmt::format("Frames without any valid pose: {}.", counts.framesWithoutPose));
+    run.Warn(fmt::format("Frames in which the probe was not tracked: {}.", counts.framesWithoutPose));
   }
   for (const auto & [name, valid] : counts.validFrames)
   {

@@ -1,5 +1,7 @@
 #include "sonoLiveCompounder.h"
 #include "sonoReplay.h"
+#include "sonoSockets.h"
+#include "sonoStreamSource.h"
 #include "sonoTesting.h"
 #include "sonoTracking.h"
 
@@ -80,7 +82,42 @@ TEST(Replay, AnIndependentClientUnderstandsIt)
   EXPECT_EQ(sent.get(), 2U);
 }
 
-TEST(LiveCompounder, ServesTheVolumeByItsCentre)
+TEST(Replay, SendsThePixelSizeOnce)
+{
+  for (const bool calibrated : { false, true })
+  {
+    const auto sweep = TwoFrames();
+    sweep->EditRecording().pixelSizeMm = Vector2(0.25, 0.25);
+    if (calibrated)
+    {
+      sweep->EditRecording().calibration[{ "Image", "Probe" }] = { Pose(Eigen::Scaling(0.25)), ToolStatus::Ok };
+    }
+    IgtlServer server("127.0.0.1", 0);
+    LibraryClient client(server.Port());
+    Replay(*sweep, server, { .speed = 0 });
+    std::array<float, 3> spacing{};
+    client.Next<igtl::ImageMessage>()->GetSpacing(spacing.data());
+    EXPECT_EQ(spacing[0], calibrated ? 1 : 0.25);
+  }
+}
+
+TEST(IgtlClient, OpensInVersion2)
+{
+  boost::asio::io_context context;
+  Tcp::acceptor acceptor(context, Tcp::endpoint(boost::asio::ip::address_v4::loopback(), 0));
+  acceptor.non_blocking(true);
+  const auto source = ConnectToIgtl({ "127.0.0.1", acceptor.local_endpoint().port() }, false);
+  const std::jthread client([&](const std::stop_token & stop) { source->Run([](const StreamEvent &) {}, stop); });
+  AwaitSocket(acceptor.native_handle(), POLLIN, 60'000);
+  auto link = acceptor.accept();
+  link.non_blocking(true);
+  AwaitSocket(link.native_handle(), POLLIN, 60'000);
+  std::array<char, 8> start{};
+  link.read_some(boost::asio::buffer(start));
+  EXPECT_THAT(start, ElementsAre(0, 2, 'S', 'T', 'A', 'T', 'U', 'S'));
+}
+
+TEST(LiveCompounder, ServesTheVolumeByItsCentreInRas)
 {
   auto server = std::make_unique<IgtlServer>("127.0.0.1", 0);
   LibraryClient client(server->Port());
@@ -90,7 +127,10 @@ TEST(LiveCompounder, ServesTheVolumeByItsCentre)
   const auto volume = client.Next<igtl::ImageMessage>();
   std::array<float, 3> centre{};
   volume->GetOrigin(centre.data());
-  EXPECT_THAT(centre, ElementsAre(12, 21, 30.5));
+  EXPECT_THAT(centre, ElementsAre(-12, -21, 30.5));
+  igtl::Matrix4x4 axes;
+  volume->GetMatrix(axes);
+  EXPECT_THAT((std::array{ axes[0][0], axes[1][1], axes[2][2] }), ElementsAre(-1, -1, 1));
   EXPECT_EQ(static_cast<const std::uint8_t *>(volume->GetScalarPointer())[29], 90);
 }
 } // namespace sono

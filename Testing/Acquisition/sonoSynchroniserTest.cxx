@@ -84,8 +84,7 @@ TEST(Synchroniser, APoseInAnImageCountsOnlyIfTheProbeWasSeen)
   for (const double timeS : { 1.0, 1.05, 1.1 })
   {
     auto image = ImageAt(timeS);
-    image.transforms[own] = ProbeAt(timeS).sample;
-    image.transformsUnconfirmed = true;
+    image.ownPose = ImagePose{ own, ProbeAt(timeS).sample.pose };
     synchroniser.Add(image, 0, 0);
     if (timeS != 1.05)
     {
@@ -128,8 +127,7 @@ TEST(Synchroniser, TheLatencyHoldsForAPoseInAnImageToo)
     for (int index = 0; index < 20; ++index)
     {
       auto image = ImageAt(1 + 0.1 * index);
-      image.transforms[own] = ProbeAt(image.timeS).sample;
-      image.transformsUnconfirmed = true;
+      image.ownPose = ImagePose{ own, ProbeAt(image.timeS).sample.pose };
       synchroniser.Add(image, 0, image.timeS);
       all.Append(synchroniser.Take(image.timeS));
     }
@@ -147,6 +145,61 @@ TEST(Acquisition, TimeGoesOnWhenAServerStartsAgain)
   ASSERT_EQ(timesS.size(), 3U);
   EXPECT_NEAR(timesS[2] - timesS[1], 0.01, 1e-9);
   EXPECT_THAT(acquisition.TakeNotices().back().text, HasSubstr("clock went back"));
+}
+
+TEST(Acquisition, AWarningGetsThroughAnyChatter)
+{
+  std::vector<StreamEvent> events;
+  for (int index = 0; index < 1000; ++index)
+  {
+    events.emplace_back(NoticeEvent{ fmt::format("frame {}", index), false, "STRING FrameNumber" });
+    events.emplace_back(NoticeEvent{ "hello", false, fmt::format("STRING {}", index) });
+  }
+  events.emplace_back(NoticeEvent{ "too hot", true, "STATUS 7" });
+  events.emplace_back(NoticeEvent{ "the connection is lost", true });
+  std::vector<AcquiredSource> sources;
+  sources.push_back({ std::make_unique<ListedSource>(events) });
+  Acquisition acquisition(std::move(sources), {});
+  acquisition.Finish();
+  const auto notices = acquisition.TakeNotices();
+  ASSERT_EQ(notices.size(), NoticeFilter::mostOfATopic + (NoticeFilter::mostTopics - 1) + 2);
+  EXPECT_THAT(notices[4].text, AllOf(HasSubstr("frame 2"), HasSubstr("not shown")));
+  EXPECT_THAT(notices[notices.size() - 2].text, HasSubstr("too hot"));
+  EXPECT_THAT(notices.back().text, HasSubstr("lost"));
+}
+
+TEST(Acquisition, WarnsOfPosesInImagesThatNoToolVouchesFor)
+{
+  for (const std::string tool : { "Stylus", "Probe" })
+  {
+    std::vector<StreamEvent> events;
+    for (const double timeS : { 1.0, 1.1, 1.2 })
+    {
+      auto image = ImageAt(timeS);
+      image.ownPose = ImagePose{ { "Image", "Reference" }, ProbeAt(timeS).sample.pose };
+      image.transforms[{ tool, "Reference" }] = ProbeAt(timeS).sample;
+      events.emplace_back(image);
+    }
+    std::vector<AcquiredSource> sources;
+    sources.push_back({ std::make_unique<ListedSource>(events) });
+    Acquisition acquisition(std::move(sources), {});
+    acquisition.Finish();
+    EXPECT_EQ(acquisition.Counts().imagePosesUnchecked, tool == "Probe" ? 0U : 3U);
+    EXPECT_EQ(acquisition.TakeNotices().size(), tool == "Probe" ? 0U : 1U);
+  }
+}
+
+TEST(Synchroniser, OtherToolsDoNotPassForTheProbe)
+{
+  Synchroniser synchroniser({});
+  auto image = ImageAt(1);
+  image.transforms = { { { "Ultrasound", "Tracker" }, ProbeAt(1, ToolStatus::OutOfView).sample },
+                       { { "Image", "Ultrasound" }, ProbeAt(1).sample },
+                       { { "Reference", "Tracker" }, ProbeAt(1).sample },
+                       { { "Stylus", "Tracker" }, ProbeAt(1).sample } };
+  synchroniser.Add(image, 0, 0);
+  synchroniser.Take(INFINITY);
+  EXPECT_EQ(synchroniser.Counts().framesWithoutPose, 1U);
 }
 
 TEST(StudyRecorder, DoesNotReplaceAFileThatCameMeanwhile)

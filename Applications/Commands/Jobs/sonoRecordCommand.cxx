@@ -20,14 +20,13 @@ void Acquire(Run & run, Acquisition & acquisition, const LivePreparation & live,
 {
   using Clock = std::chrono::steady_clock;
   constexpr std::chrono::milliseconds pace(100);
-  constexpr std::size_t mostNotices = 200;
   const std::chrono::duration<double> duration(run.arguments.Positive("duration").value_or(INFINITY));
   std::set<std::string> told;
   const auto tell = [&]
   {
-    for (const auto & [text, isWarning] : acquisition.TakeNotices())
+    for (const auto & [text, isWarning, topic] : acquisition.TakeNotices())
     {
-      if (told.size() < mostNotices && (told.insert(text).second || text.ends_with(": connected.")))
+      if (told.insert(text).second || text.ends_with(": connected."))
       {
         isWarning ? run.Warn(text) : run.Say(text);
       }
