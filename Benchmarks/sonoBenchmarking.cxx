@@ -65,6 +65,7 @@ int main(int count, char ** words)
   sono::AddCompoundingBenchmarks();
   sono::AddSimulatorBenchmarks();
   sono::AddFusionBenchmarks();
+  sono::AddLogBenchmarks();
   sono::AddVesselBenchmarks();
   sono::AddAcquisitionBenchmarks();
   benchmark::RunSpecifiedBenchmarks();

@@ -19,5 +19,6 @@ void AddAcquisitionBenchmarks();
 void AddCompoundingBenchmarks();
 void AddVesselBenchmarks();
 void AddSimulatorBenchmarks();
+void AddLogBenchmarks();
 void AddFusionBenchmarks();
 } // namespace sono

@@ -23,7 +23,7 @@ endif()
 # The library. What these headers declare is supported for good, so think twice before adding one.
 set(Core_headers Contour Ecg Error FrameSource Geometry Mesh NWire Parallel PixelMask PixelType Plane PoseTrack Recording
   SpeckleCurves Sweep SweepFilter Text TransformName VesselShape Volume)
-set(Tracking_headers PoseTable PosingFilter Tracking TransformGraph)
+set(Tracking_headers LogOptions PoseTable PosingFilter Tracking TransformGraph)
 set(IO_headers Files PlusConfiguration PoseTableFile SweepFile VesselFolder VolumeFile)
 set(Preprocessing_headers ClippingFilter DopplerFilter FrameSelectionFilter)
 set(Compounding_headers CompoundingFilter HoleFillingFilter)

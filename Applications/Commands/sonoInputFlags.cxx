@@ -1,4 +1,5 @@
 #include "sonoInputFlags.h"
+#include "sonoClockText.h"
 #include "sonoGatingFlags.h"
 #include "sonoLimits.h"
 #include "sonoSharedFlags.h"
@@ -7,6 +8,36 @@ namespace sono
 {
 namespace
 {
+LogOptions ReadLogFlags(const Arguments & arguments)
+{
+  const auto list = arguments.Text("columns").value_or("");
+  const auto columns = SplitWords(list, ", ");
+  return { .tool = arguments.Text("tool"),
+           .referenceTool = arguments.Text("reference-tool"),
+           .columns = { columns.begin(), columns.end() },
+           .angles = arguments.Text("angles"),
+           .trackerRateHz = arguments.Positive("tracker-rate"),
+           .match =
+             arguments.Choice("match", Vocabulary<MatchBy>{ { "frame", MatchBy::Frame }, { "time", MatchBy::Time } }) };
+}
+
+MotorOptions ReadMotorFlags(const Arguments & arguments)
+{
+  // Commands that take no motor have a frame-distance of their own.
+  return { arguments.Takes("frame-tilt") ? arguments.Number("frame-distance") : std::nullopt,
+           arguments.Number("frame-tilt"), arguments.Number("axis-depth"), arguments.Number("frame-turn"),
+           arguments.Number("axis-column") };
+}
+
+void ReadTimeFlags(const Arguments & arguments, InputOptions & options)
+{
+  options.frameRateHz = arguments.Positive("frame-rate");
+  options.timesInNames = arguments.Text("times") == "names" && !std::filesystem::is_regular_file("names");
+  options.times = options.timesInNames ? options.times : arguments.Given<FileOr<std::vector<double>>>("times");
+  const auto clockS = ParseClock(arguments.Text("start-time").value_or(""));
+  options.startTimeS = clockS ? clockS : arguments.Number("start-time");
+}
+
 void ReadPosingFlags(const Arguments & arguments, InputOptions & options)
 {
   options.config = arguments.Given<FileOr<PlusConfiguration>>("config");
@@ -19,14 +50,16 @@ void ReadPosingFlags(const Arguments & arguments, InputOptions & options)
     }
   }
   options.poses = arguments.Given<FileOr<PoseTable>>("poses");
-  options.poseUnit = arguments.Choice("pose-unit", Vocabulary<double>{ { "mm", 1 }, { "cm", 10 }, { "m", 1000 } });
+  options.poseUnit = arguments.Choice(
+    "pose-unit", Vocabulary<double>{
+                   { "mm", 1 }, { "cm", 10 }, { "m", 1000 }, { "in", 25.4 }, { "inch", 25.4 }, { "inches", 25.4 } });
   options.latencyS = SecondsOf(arguments, "latency");
   options.maxGapS = arguments.Positive("max-gap").value_or(1000 * options.maxGapS) / 1000;
   options.pixelSizeMm = arguments.SizeVector<2>("pixel-size");
   options.negateXy = arguments.Has("negate-xy");
-  options.frameRateHz = arguments.Positive("frame-rate");
-  options.times = arguments.Given<FileOr<std::vector<double>>>("times");
-  options.startTimeS = arguments.Number("start-time");
+  options.calibration = arguments.Given<FileOr<Pose>>("calibration");
+  options.log = ReadLogFlags(arguments);
+  options.motor = ReadMotorFlags(arguments);
 }
 
 void ReadSelectionFlags(const Arguments & arguments, InputOptions & options)
@@ -117,29 +150,62 @@ Flag NegateFlag()
 
 FlagGroup PosingFlags()
 {
-  return { "Poses",
-           { { "config",
-               "PLUS.xml",
-               "The calibration, and PLUS's reconstruction settings if it has them. Flags override it.",
-               { "config-file" } },
-             { "transform",
-               "AToB",
-               "From the image to the world. Default: ImageToReference, or ImageToTracker where there is no reference.",
-               { "image-to-reference-transform" } },
-             { "poses", "TABLE", "Poses from a table, by frame or interpolated by time, instead of the sweep's own." },
-             { "pose-unit", "mm|cm|m", "Of the lengths in that table. Default: mm." },
-             { "tracker", "SEQUENCE", "A recording of the tracker alone, matched to the images by time." },
-             { "latency", "MS", "How late the images' times are against the tracker's. Default: 0." },
-             { "max-gap", "MS", "No pose is interpolated across a longer time. Default: 200." },
-             PixelSizeFlag() } };
+  return {
+    "Poses",
+    { { "config",
+        "PLUS.xml",
+        "The calibration, and PLUS's reconstruction settings if it has them. Flags override it.",
+        { "config-file" } },
+      { "calibration", "MATRIX",
+        "From pixels to the probe: a 4 x 4 matrix as text or from NumPy, or a transform of 3D Slicer's." },
+      { "transform",
+        "AToB",
+        "From the image to the world. Default: ImageToReference, or ImageToTracker where there is no reference.",
+        { "image-to-reference-transform" } },
+      { "poses", "TABLE",
+        "A tracker's log as it is exported, a NumPy array or a folder of matrices, instead of the sweep's own poses." },
+      { "pose-unit", "mm|cm|m|in", "Of the poses' lengths. Default: what the log says, else mm." },
+      { "tracker", "SEQUENCE", "A recording of the tracker alone, matched to the images by time." },
+      { "latency", "MS", "How late the images' times are against the tracker's. Default: 0." },
+      { "max-gap", "MS", "No pose is interpolated across a longer time. Default: 200." },
+      PixelSizeFlag() }
+  };
+}
+
+FlagGroup LogFlags()
+{
+  return {
+    "A tracker's log",
+    { { "tool", "NAME", "The probe among the log's tools, by part of its name or by its number." },
+      { "reference-tool", "NAME", "Take the poses relative to this tool, which is fixed to the patient." },
+      { "columns", "LIST",
+        "For a log that is not recognised: a name for each column, as _,time_ms,x,y,z,qx,qy,qz,qw. _ skips one." },
+      { "angles", "ORDER",
+        "How rx, ry and rz make a rotation: zyx is Rz Ry Rx in degrees, zyx-rad the same in radians, and vector a "
+        "rotation vector." },
+      { "tracker-rate", "HZ", "The rate of the tracker's counter, or else of the rows, in a log without times." },
+      { "match", "frame|time", "How rows find their frames, where both would fit." } }
+  };
+}
+
+FlagGroup MotorFlags()
+{
+  return { "A motor instead of poses (x runs along the columns and y along the rows, from the first pixel)",
+           { { "frame-distance", "MM", "It slides this far along z with each frame, from 0." },
+             { "frame-tilt", "DEG", "It tilts this far about x with each frame. The middle of the sweep is upright." },
+             { "axis-depth", "MM", "The y of that axis, below 0 if it is above the image. Default: 0." },
+             { "frame-turn", "DEG", "It turns this far about y with each frame, from 0." },
+             { "axis-column", "COLUMN", "Where that axis is. Default: the middle of the image." } } };
 }
 
 FlagGroup TimeFlags()
 {
-  return { "Times of the frames",
-           { { "frame-rate", "HZ", "Take them as evenly spaced. Default: the file's times." },
-             { "times", "TABLE", "Read them from the column time_s." },
-             { "start-time", "SECONDS", "Shift them, so that the first frame has this time." } } };
+  return {
+    "Times of the frames",
+    { { "frame-rate", "HZ", "Take them as evenly spaced. Default: the file's times." },
+      { "times", "TABLE", "Read them from a column such as time_s, or with --times names from the pictures' names." },
+      { "start-time", "SECONDS|CLOCK", "Shift them, so that the first frame has this time, as 17.5 or 12:03:44.120." } }
+  };
 }
 
 FlagGroup ClippingFlags()
@@ -186,6 +252,7 @@ InputOptions ReadInputFlags(const Arguments & arguments, bool withTracker)
   InputOptions options{ .tracker = withTracker ? arguments.Given<SweepSource>("tracker") : SweepSource(),
                         .gate = ReadGatingFlags(arguments) };
   ReadPosingFlags(arguments, options);
+  ReadTimeFlags(arguments, options);
   ReadSelectionFlags(arguments, options);
   ReadClippingFlags(arguments, options);
   ReadFilterFlags(arguments, options);

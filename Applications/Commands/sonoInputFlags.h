@@ -6,6 +6,8 @@
 namespace sono
 {
 FlagGroup PosingFlags();
+FlagGroup LogFlags();
+FlagGroup MotorFlags();
 FlagGroup TimeFlags();
 FlagGroup ClippingFlags();
 /** The same for the commands that take untracked frames, and find the image on the screen by themselves. */

@@ -1,8 +1,11 @@
 #include "sonoFuzzTargets.h"
 
+#include "sonoClockText.h"
 #include "sonoContourFile.h"
 #include "sonoEcgFile.h"
+#include "sonoMatrixText.h"
 #include "sonoPlusConfiguration.h"
+#include "sonoPoseLogFile.h"
 #include "sonoPoseTableFile.h"
 #include "sonoSpeckleFile.h"
 #include "sonoTable.h"
@@ -19,6 +22,25 @@ void FuzzTable(std::string_view bytes)
     table.WholeNumber(row, "b", 100);
     table.Number(row, "a");
   }
+}
+
+/** The first line has the tool, the reference, the angles and the columns, with - for none. */
+void FuzzLog(std::string_view bytes)
+{
+  const auto end = std::min(bytes.find('\n'), bytes.size());
+  const auto words = SplitWords(bytes.substr(0, end));
+  const auto word = [&](std::size_t at)
+  { return at < words.size() && words[at] != "-" ? std::optional(std::string(words[at])) : std::nullopt; };
+  LogOptions options{ .tool = word(0), .referenceTool = word(1), .angles = word(2), .trackerRateHz = 60 };
+  options.columns.assign(words.begin() + std::min<std::ptrdiff_t>(3, std::ssize(words)), words.end());
+  ParsePoseLog("log", bytes.substr(end), { options });
+}
+
+void FuzzClock(std::string_view bytes)
+{
+  ParseClock(bytes);
+  const auto names = SplitWords(bytes, "|");
+  TimesInNames({ names.begin(), names.end() }, "frames");
 }
 } // namespace
 
@@ -44,6 +66,27 @@ std::vector<FuzzTarget> TableFuzzTargets()
       { "frame,valid,m00,m01,m02,m03,m10,m11,m12,m13,m20,m21,m22,m23,columns,rows\n"
         "0,1,1,0,0,5,0,1,0,6,0,0,1,7,4,3\n",
         "time_s,x,y,z,qx,qy,qz,qw\n0.5,1,2,3,0,0,0,1\n0.6,1,2,4,0,0.6,0,0.8\n" } },
+    { "log",
+      FuzzLog,
+      { "2 1\nTools,Port 1,Frame,State,Q0,Qx,Qy,Qz,Tx,Ty,Tz,Port 2,Frame,State,Q0,Qx,Qy,Qz,Tx,Ty,Tz\n2,Port "
+        "1,7,OK,1,0,0,0,1,2,3,Port 2,7,OK,0,1,0,0,4,5,6\n"
+        "2,Port 1,8,OK,1,0,0,0,1,2,3,Port 2,8,Missing,0,0,0,0,0,0,0\n",
+        "-\nFormat Version,1,Rotation Type,XYZ,Length Units,Meters\n,Rigid Body,Rigid Body,Rigid Body,Rigid Body,Rigid "
+        "Body,Rigid Body,Rigid Body\n,,a,a,a,a,a,a\n"
+        ",,Rotation,Rotation,Rotation,Position,Position,Position\nFrame,Time,X,Y,Z,X,Y,Z\n0,0,9,8,7,1,2,3\n",
+        "b "
+        "a\nsensor;status;time;x;y;z;azimuth;elevation;roll\n;;;in;in;in;deg;deg;deg\na;0;12:00:00,5;1;2;3;40;5;6\nb;0;"
+        "12:00:00,5;1;2;9;40;5;6\n",
+        "-\n%time,f.header.stamp,f.child_frame_id,f.p.x,f.p.y,f.p.z,f.q.x,f.q.y,f.q.z,f.q.w\n5,0,a,1,2,3,0,0,0,1\n",
+        "- - vector _ valid x y z rx ry rz\n0 1 1 2 3 0.1 0.2 0.3\n1 1 1 2 3 0.1 0.2 0.3\n2 0 1 2 9 0.1 0.2 0.3\n",
+        "-\n1 0 0 0 0 1 0 0 0 0 1 0 5 6 7 1\n" } },
+    { "calibration",
+      [](std::string_view bytes) { CalibrationOf(ParseMatrices("matrix", std::string(bytes), ""), "matrix"); },
+      { "scale\n2,0,0,0\n0,2,0,0\n0,0,1,0\n0,0,0,1\nrigid\n0,-1,0,1\n1,0,0,2\n0,0,1,3\n0,0,0,1\n",
+        "[[1 0 0 5]\n[0 1 0 6]\n[0 0 1 7]]" } },
+    { "clock",
+      FuzzClock,
+      { "2024-01-31T12:03:44.120+01:00", "a1_20ms.png|a2_40ms.png", "1700000000.1.png|1700000000.2.png" } },
     { "ecg", [](std::string_view bytes) { ParseEcgTable("ecg", bytes); }, { "time_s,I,II,note\n0,1,2,x\n0.1,,3,y\n" } },
     { "configuration",
       [](std::string_view bytes) { ReadPlusConfiguration(ScratchFileWith(bytes)); },

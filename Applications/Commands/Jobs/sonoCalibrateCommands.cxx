@@ -28,7 +28,7 @@ std::any CalibrateAndWrite(Run & run, const std::function<CalibrationResult()> &
 StylusOptions ReadStylusFlags(const Arguments & arguments)
 {
   const auto input = ReadInputFlags(arguments);
-  return { input.config, input.transform, input.poseUnit };
+  return { input.config, input.transform, input.poseUnit, input.log };
 }
 
 std::any RunCalibrateTime(Run & run)
@@ -92,6 +92,7 @@ FlagGroup FloorClippingFlags()
 std::vector<Command> CalibrateCommands()
 {
   const Flag poseUnit = Only(PosingFlags(), { "pose-unit" }).flags[0];
+  const auto toolLog = Only(LogFlags(), { "tool", "reference-tool", "columns", "angles", "tracker-rate" });
   return {
     { .name = "calibrate time",
       .summary = "Measures how late the images are against the tracker.",
@@ -104,6 +105,7 @@ std::vector<Command> CalibrateCommands()
                      ToolFlag("Probe"),
                      poseUnit,
                      { "max-latency", "MS", "How far to search, both ways. Default: 500." } } },
+                 toolLog,
                  TimeFlags(),
                  FloorClippingFlags() },
       .example = "tank.igs.mha --tracker tracker.igs.mha",
@@ -130,7 +132,8 @@ std::vector<Command> CalibrateCommands()
                    { ConfigurationOutputFlag(),
                      { "config", "PLUS.xml", "A configuration to add the result to." },
                      ToolFlag("Stylus"),
-                     poseUnit } } },
+                     poseUnit } },
+                 toolLog },
       .example = "pivot.h5 --config phantom.xml -o stylus.xml",
       .run = RunCalibratePivot },
     { .name = "calibrate landmarks",
@@ -155,6 +158,7 @@ std::vector<Command> CalibrateCommands()
                      ToolFlag("Probe"),
                      { "up", "X,Y,Z", "In the sensor's world. Default: 0,0,1." } } },
                  Only(PosingFlags(), { "config", "tracker", "latency", "max-gap", "pixel-size" }),
+                 LogFlags(),
                  TimeFlags(),
                  FloorClippingFlags() },
       .example = "tank.mp4 --orientation sensor.csv -o sensor.xml",

@@ -71,8 +71,8 @@ Command CompoundCommand()
     .description =
       "The default method needs no tuning: it averages where frames are dense and interpolates where they are sparse, "
       "within the swept region only. A configuration with reconstruction settings replaces the defaults with PLUS's.",
-    .flags = { output, posing, TimeFlags(), GridFlags(boundedSpacing), MethodFlags(), ClippingFlags(), FilterFlags(),
-               GatingFlags(true), PlusFlags() },
+    .flags = { output, posing, LogFlags(), MotorFlags(), TimeFlags(), GridFlags(boundedSpacing), MethodFlags(),
+               ClippingFlags(), FilterFlags(), GatingFlags(true), PlusFlags() },
     .example = "sweep.igs.mha --config probe.xml --spacing 0.3 -o volume.nrrd",
     .run = RunCompound
   };

@@ -78,7 +78,7 @@ Command ConvertCommand()
            .description =
              "Every frame, time, transform, status and other field is kept, as far as the target can hold it. Poses "
              "and a calibration from the flags go into it too. Images are written in the orientation MF.",
-           .flags = { output, PosingFlags(), TimeFlags(), clipping, FilterFlags() },
+           .flags = { output, PosingFlags(), LogFlags(), MotorFlags(), TimeFlags(), clipping, FilterFlags() },
            .example = "loop.dcm --poses tracker.csv --config probe.xml -o study.h5",
            .run = RunConvert };
 }

@@ -21,7 +21,7 @@ Command InfoCommand()
            .summary = "Says what a sweep holds.",
            .operands = "SWEEP",
            .description = "With a calibration it also says which frames have a pose, and how the probe moved.",
-           .flags = { PosingFlags(), TimeFlags() },
+           .flags = { PosingFlags(), LogFlags(), MotorFlags(), TimeFlags() },
            .example = "sweep.igs.mha --config probe.xml",
            .run = RunInfo };
 }

@@ -132,6 +132,8 @@ Command SegmentCommand()
                  { { "output", "CONTOURS.csv", "A row for each point, with its contour's confidence.", { "o" } } } },
                SegmentingFlags(),
                PosingFlags(),
+               LogFlags(),
+               MotorFlags(),
                TimeFlags(),
                ClippingFlags(),
                FilterFlags(),
@@ -167,8 +169,8 @@ Command VesselCommand()
            .summary = "Builds a model of an artery, and measures its stenosis.",
            .operands = "SWEEP [--contours CONTOURS.csv] -o FOLDER",
            .description = "It takes a sweep with poses, or a volume. The figures are for research, not for diagnosis.",
-           .flags = { model, SegmentingFlags(), PosingFlags(), TimeFlags(), ClippingFlags(), FilterFlags(),
-                      GatingFlags() },
+           .flags = { model, SegmentingFlags(), PosingFlags(), LogFlags(), MotorFlags(), TimeFlags(), ClippingFlags(),
+                      FilterFlags(), GatingFlags() },
            .example = "sweep.igs.mha --config probe.xml -o carotid",
            .run = RunVessel };
 }

@@ -140,6 +140,7 @@ TOUCHES = _file_or("Sweep | ArrayLike", _either(
 ECG = _file_or("Ecg", _ecg)
 _POSES = _file_or("Sweep | ArrayLike", _poses)
 _TIMES = _file_or("ArrayLike", lambda name, value: _engine.times(_checks.doubles(name, value, ("times",)).tolist()))
+_MATRIX = _file_or("ArrayLike", lambda name, value: _engine.transform(_checks.matrices(name, value, None)))
 _PICTURE = _file_or("ArrayLike", _picture)
 
 _BY_FLAG = {
@@ -148,16 +149,16 @@ _BY_FLAG = {
     **dict.fromkeys(["times", "beats"], _TIMES),
     **dict.fromkeys(["mask", "importance"], _PICTURE),
     **dict.fromkeys(["flow", "coverage", "straight", "surface", "resampled"], Kind("File | bool", _file_or_kept)),
+    **dict.fromkeys(["initial", "calibration"], _MATRIX),
     "like": _file_or("Volume", _grid),
     "ecg": ECG,
     "path": _file_or("CatheterPath | ArrayLike", _path),
     "contours": _file_or("Sequence[Contour]", _contours),
     "speckle": _file_or("Thing", _curves),
-    "initial": _file_or("ArrayLike", lambda name, value: _engine.transform(_checks.matrices(name, value, None))),
     "known": _file_or("ArrayLike", lambda name, value: _engine.spheres(_checks.doubles(name, value, ("spheres", 4)))),
 }
 _FILE_PLACEHOLDERS = {"FOLDER", "OUT", "SWEEP", "TABLE", "VOLUME"}
-_TEXT_PLACEHOLDERS = {"AToB", "GROUP", "KIND", "NAME", "PART"}
+_TEXT_PLACEHOLDERS = {"AToB", "CLOCK", "GROUP", "KIND", "NAME", "ORDER", "PART"}
 
 
 def kind_of(flag: str, placeholder: str) -> Kind:

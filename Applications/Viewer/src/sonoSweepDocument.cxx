@@ -6,6 +6,7 @@
 #include "sonoGatingFlags.h"
 #include "sonoHoldCapture.h"
 #include "sonoInputFlags.h"
+#include "sonoPoseLogFile.h"
 #include "sonoTable.h"
 
 namespace sono
@@ -46,16 +47,22 @@ void ReadCompanion(const Path & path, SweepDocument & document)
     document.settings["config"] = path;
     return;
   }
+  if (ExtensionOf(path) == ".tfm")
+  {
+    document.settings["calibration"] = path;
+    return;
+  }
   const auto text = ReadText(path);
+  if (const auto poses = CountPosesRoughly(path, text); poses > 0)
+  {
+    document.settings[poses == 1 ? "calibration" : "poses"] = path;
+    return;
+  }
   const auto table = Table::WithAnyOf(path, text, { { "frame" }, { "time_s" } });
   if (table.Has("boundary"))
   {
     document.contours = ParseContourTable(path, text);
     document.contoursFile = path;
-  }
-  else if (table.Has("m00") || table.Has("qx"))
-  {
-    document.settings["poses"] = path;
   }
   else if (table.Has("time_s") && !table.Has("frame"))
   {
@@ -70,12 +77,12 @@ void ReadCompanion(const Path & path, SweepDocument & document)
 
 std::vector<FlagGroup> InputSettings()
 {
-  return { PosingFlags(), TimeFlags(), ClippingFlags(), FilterFlags(), GatingFlags() };
+  return { PosingFlags(), LogFlags(), MotorFlags(), TimeFlags(), ClippingFlags(), FilterFlags(), GatingFlags() };
 }
 
 bool IsCompanion(const Path & path)
 {
-  return IsTable(path) || ExtensionOf(path) == ".xml";
+  return IsTable(path) || ExtensionOf(path) == ".xml" || ExtensionOf(path) == ".tfm";
 }
 
 SweepDocument SweepDocument::With(const Companions & companions) const

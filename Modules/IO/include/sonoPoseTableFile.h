@@ -5,7 +5,8 @@
 
 namespace sono
 {
-/** Needs frame or time_s, and either m00 to m23 or x, y, z, qx, qy, qz and qw. A row that is not valid needs no pose.
+/** A table with frame or time_s, and either m00 to m23 or x, y, z, qx, qy, qz and qw; or a tracker's log with one tool.
+ *  A row that is not valid needs no pose. Lengths are millimetres if the table names their unit, and else as written.
  */
 PoseTable ParsePoseTable(const std::string & name, std::string_view text);
 PoseTable ReadPoseTable(const Path & path);
@@ -15,6 +16,6 @@ PoseTable ReadOrientationTable(const Path & path);
 
 void WritePoseTable(const PoseTable & table, const Path & path);
 
-/** The column time_s, by the column frame or else in the order of the rows. NaN for a frame without one. */
+/** The column of times, by the column frame or else in the order of the rows. NaN for a frame without one. */
 std::vector<double> ReadFrameTimes(const Path & path, std::size_t frames);
 } // namespace sono

@@ -1,6 +1,7 @@
 #include "sonoTable.h"
 
 #include "sonoError.h"
+#include "sonoRowSplitter.h"
 #include "sonoText.h"
 
 #include <algorithm>
@@ -10,90 +11,7 @@ namespace sono
 {
 namespace
 {
-constexpr std::string_view formulaStarts = "=+-@\t\r";
-
-/** Also without the no-break spaces that come with pasted text, and the apostrophe that guards against a formula. */
-std::string CleanCell(std::string_view cell)
-{
-  constexpr std::string_view noBreakSpace = "\xC2\xA0";
-  for (cell = Trim(cell); cell.starts_with(noBreakSpace) || cell.ends_with(noBreakSpace); cell = Trim(cell))
-  {
-    cell = cell.substr(cell.starts_with(noBreakSpace) ? noBreakSpace.size() : 0, cell.size() - noBreakSpace.size());
-  }
-  return std::string(
-    cell.size() > 1 && cell[0] == '\'' && formulaStarts.find(cell[1]) != formulaStarts.npos ? cell.substr(1) : cell);
-}
-
-/** Splits text into rows by RFC 4180, with any delimiter and any line ending. */
-class RowSplitter
-{
-public:
-  RowSplitter(std::string_view text, char delimiter)
-    : m_Rest(text)
-    , m_Ends{ delimiter, '\r', '\n' }
-  {
-  }
-
-  std::optional<Table::Row> Next()
-  {
-    if (m_Rest.empty())
-    {
-      return std::nullopt;
-    }
-    Table::Row row{ m_Line };
-    do
-    {
-      row.cells.push_back(CleanCell(NextCell()));
-    } while (Take(m_Ends[0]));
-    while (m_Rest.starts_with("\r\r\n"))
-    {
-      Take('\r');
-    }
-    Take('\r');
-    Take('\n');
-    ++m_Line;
-    return row;
-  }
-
-  /** The line of a quotation mark that is never closed. */
-  std::optional<std::size_t> OpenQuote() const { return m_OpenQuote; }
-
-private:
-  bool Take(char c)
-  {
-    const bool there = m_Rest.starts_with(c);
-    m_Rest.remove_prefix(there ? 1 : 0);
-    return there;
-  }
-
-  std::string_view TakeUpTo(std::string_view ends)
-  {
-    const auto taken = m_Rest.substr(0, m_Rest.find_first_of(ends));
-    m_Rest.remove_prefix(taken.size());
-    return taken;
-  }
-
-  std::string NextCell()
-  {
-    std::string cell;
-    while (Take(' '))
-    {
-    }
-    for (bool quoted = Take('"'); quoted; cell += quoted ? "\"" : "")
-    {
-      cell += TakeUpTo("\"");
-      m_OpenQuote = Take('"') ? m_OpenQuote : m_Line;
-      quoted = Take('"');
-    }
-    m_Line += std::ranges::count(cell, '\n');
-    return cell.append(TakeUpTo(m_Ends));
-  }
-
-  std::string_view m_Rest;
-  std::string m_Ends;
-  std::size_t m_Line = 1;
-  std::optional<std::size_t> m_OpenQuote;
-};
+constexpr std::size_t mostTitleRows = 200;
 
 bool IsBlank(std::span<const std::string> cells)
 {
@@ -108,6 +26,46 @@ bool CouldBeThousands(std::string_view number, char mark)
   return at >= 1 && at <= 3 && number.size() == at + 4 && number[0] != '0' && number.find_first_of("eE") == number.npos;
 }
 
+/** Without the mark of a comment before it. Between spaces, a unit in brackets belongs to the title before it. */
+Table::Row AsHeader(Table::Row row, char delimiter)
+{
+  auto & first = row.cells[0];
+  if (first.starts_with('#') && (first.size() > 1 || delimiter == ' '))
+  {
+    first = std::string(Trim(first.substr(1)));
+  }
+  if (delimiter != ' ')
+  {
+    return row;
+  }
+  Table::Row header{ row.line };
+  for (const auto & cell : row.cells)
+  {
+    if (!header.cells.empty() && (cell.starts_with('(') || cell.starts_with('[')))
+    {
+      header.cells.back().append(" ").append(cell);
+    }
+    else if (!cell.empty() && cell != "%")
+    {
+      header.cells.push_back(cell);
+    }
+  }
+  return header;
+}
+
+std::ptrdiff_t MostNumbersInARow(std::string_view text, char delimiter)
+{
+  RowSplitter splitter(text, delimiter);
+  std::ptrdiff_t most = 0;
+  for (auto row = splitter.Next(); row && row->line < mostTitleRows; row = splitter.Next())
+  {
+    const auto isNumber = [](const std::string & cell) { return ParseEitherMark(cell).has_value(); };
+    most = std::max(most, row->cells[0].starts_with('#') ? 0 : std::ranges::count_if(row->cells, isNumber));
+  }
+  return most;
+}
+} // namespace
+
 std::optional<double> ParseEitherMark(std::string_view cell)
 {
   std::string number(cell);
@@ -118,7 +76,6 @@ std::optional<double> ParseEitherMark(std::string_view cell)
   std::ranges::replace(number, ',', '.');
   return ParseNumber(number);
 }
-} // namespace
 
 Table::Table(std::string name, std::string_view text, const std::vector<std::string> & required)
   : Table(WithAnyOf(std::move(name), text, { required }))
@@ -127,48 +84,86 @@ Table::Table(std::string name, std::string_view text, const std::vector<std::str
 
 Table Table::WithAnyOf(std::string name, std::string_view text, const std::vector<std::vector<std::string>> & forms)
 {
-  constexpr std::size_t mostTitleRows = 200;
-  Table table;
-  table.m_Name = std::move(name);
   std::vector<std::string> likeliestMissing = forms[0];
   std::size_t mostFound = 0;
-  const auto hasAll = [&](const std::vector<std::string> & form)
+  const auto hasAll = [&](const Table & table, std::vector<std::string> missing)
   {
-    auto missing = form;
     const std::size_t found = std::erase_if(missing, [&](const std::string & column) { return table.Has(column); });
     likeliestMissing = found > mostFound ? missing : likeliestMissing;
     mostFound = std::max(mostFound, found);
     return missing.empty();
   };
-  for (const char delimiter : { ',', ';', '\t' })
+  auto table = Search(name, text,
+                      [&](const Table & top)
+                      { return std::ranges::any_of(forms, [&](const auto & form) { return hasAll(top, form); }); });
+  if (!table)
   {
+    throw Error("{} has no header row with the column{} {}.", std::move(name), likeliestMissing.size() > 1 ? "s" : "",
+                fmt::join(likeliestMissing, ", "));
+  }
+  table->RequireNoLongRow();
+  return std::move(*table);
+}
+
+std::optional<Table> Table::Search(std::string name, std::string_view text,
+                                   const std::function<bool(const Table &)> & isHeader)
+{
+  Table table;
+  table.m_Name = std::move(name);
+  for (const char delimiter : { ',', ';', '\t', ' ' })
+  {
+    table.m_Titles.clear();
     RowSplitter splitter(text, delimiter);
     for (auto row = splitter.Next(); row && row->line < mostTitleRows; row = splitter.Next())
     {
-      table.m_Header = std::move(*row);
+      table.m_Header = AsHeader(*row, delimiter);
       // In a single column, a comma can only be a decimal mark.
-      if (std::ranges::none_of(forms, hasAll) || (delimiter == ',' && table.m_Header.cells.size() == 1))
+      if (!(delimiter == ',' && row->cells.size() == 1) && isHeader(table))
       {
-        continue;
+        table.TakeRows(splitter);
+        return table;
       }
-      table.m_Delimiter = delimiter;
-      while ((row = splitter.Next()))
+      if (!IsBlank(row->cells))
       {
-        if (!IsBlank(row->cells))
-        {
-          table.m_Rows.push_back(std::move(*row));
-        }
+        table.m_Titles.push_back(std::move(*row));
       }
-      if (splitter.OpenQuote())
-      {
-        throw Error("{}, line {}: a quotation mark is never closed.", table.m_Name, *splitter.OpenQuote());
-      }
-      table.JudgeDecimalMark();
-      return table;
     }
   }
-  throw Error("{} has no header row with the column{} {}.", table.m_Name, likeliestMissing.size() > 1 ? "s" : "",
-              fmt::join(likeliestMissing, ", "));
+  return std::nullopt;
+}
+
+Table Table::WithoutHeader(std::string name, std::string_view text)
+{
+  Table table;
+  table.m_Name = std::move(name);
+  RowSplitter splitter(text, std::ranges::max({ ';', '\t', ',', ' ' }, {}, std::bind_front(MostNumbersInARow, text)));
+  table.TakeRows(splitter);
+  return table;
+}
+
+void Table::TakeRows(RowSplitter & splitter)
+{
+  m_Delimiter = splitter.Delimiter();
+  while (auto row = splitter.Next())
+  {
+    // A whole row may start with a name such as "#2".
+    const bool mayBeWhole = m_Delimiter != ' ' && !m_Header.cells.empty() && row->cells.size() >= m_Header.cells.size();
+    if (!IsBlank(row->cells) && (mayBeWhole || !row->cells[0].starts_with('#')))
+    {
+      m_Rows.push_back(std::move(*row));
+    }
+  }
+  if (splitter.OpenQuote())
+  {
+    throw Error("{}, line {}: a quotation mark is never closed.", m_Name, *splitter.OpenQuote());
+  }
+  JudgeDecimalMark();
+}
+
+void Table::SetHeader(std::vector<std::string> columns, std::size_t rowsToDrop)
+{
+  m_Header.cells = std::move(columns);
+  m_Rows.erase(m_Rows.begin(), m_Rows.begin() + static_cast<std::ptrdiff_t>(rowsToDrop));
 }
 
 Table Table::Read(const Path & path, const std::vector<std::string> & required)
@@ -176,10 +171,8 @@ Table Table::Read(const Path & path, const std::vector<std::string> & required)
   return { path.string(), ReadText(path), required };
 }
 
-void Table::JudgeDecimalMark()
+void Table::RequireNoLongRow() const
 {
-  std::size_t commas = 0;
-  std::size_t points = 0;
   for (std::size_t row = 0; row < m_Rows.size(); ++row)
   {
     const std::span cells(m_Rows[row].cells);
@@ -189,19 +182,27 @@ void Table::JudgeDecimalMark()
                   m_Delimiter == ',' ? " Numbers with decimal commas need quotation marks, or semicolons between them."
                                      : "");
     }
-    for (const auto & cell : cells)
+  }
+}
+
+void Table::JudgeDecimalMark()
+{
+  std::size_t commas = 0;
+  std::size_t points = 0;
+  bool hasComma = false;
+  for (const Row & row : m_Rows)
+  {
+    for (const auto & cell : row.cells)
     {
-      const auto mark = cell.find_first_of(".,");
-      if (mark != cell.npos && !CouldBeThousands(cell, cell[mark]) && ParseEitherMark(cell))
+      if (const auto mark = cell.find_first_of(".,"); mark != cell.npos && ParseEitherMark(cell))
       {
-        ++(cell[mark] == ',' ? commas : points);
+        hasComma = hasComma || cell[mark] == ',';
+        (cell[mark] == ',' ? commas : points) += CouldBeThousands(cell, cell[mark]) ? 0 : 1;
       }
     }
   }
-  if (commas + points > 0)
-  {
-    m_DecimalMark = commas > points ? ',' : '.';
-  }
+  // Where no cell tells, a comma between semicolons is a decimal one.
+  m_DecimalMark = (commas + points > 0 ? commas > points : hasComma && m_Delimiter == ';') ? ',' : '.';
 }
 
 std::optional<std::size_t> Table::Find(std::string_view column) const
@@ -223,7 +224,12 @@ std::optional<std::size_t> Table::Find(std::string_view column) const
 std::string_view Table::Text(std::size_t row, std::string_view column) const
 {
   const auto index = Find(column);
-  return index && *index < m_Rows[row].cells.size() ? std::string_view(m_Rows[row].cells[*index]) : std::string_view();
+  return index ? TextAt(row, *index) : std::string_view();
+}
+
+std::string_view Table::TextAt(std::size_t row, std::size_t column) const
+{
+  return column < m_Rows[row].cells.size() ? std::string_view(m_Rows[row].cells[column]) : std::string_view();
 }
 
 bool Table::HoldsNumbers(std::string_view column) const
@@ -239,7 +245,13 @@ bool Table::HoldsNumbers(std::string_view column) const
 
 std::optional<double> Table::Number(std::size_t row, std::string_view column) const
 {
-  const auto cell = Text(row, column);
+  const auto index = Find(column);
+  return index ? NumberAt(row, *index) : std::nullopt;
+}
+
+std::optional<double> Table::NumberAt(std::size_t row, std::size_t column) const
+{
+  const auto cell = TextAt(row, column);
   if (cell.empty())
   {
     return std::nullopt;
@@ -247,15 +259,13 @@ std::optional<double> Table::Number(std::size_t row, std::string_view column) co
   const auto number = ParseEitherMark(cell);
   if (!number)
   {
-    Reject(row, column, "a number, without a unit or a mark between thousands");
+    RejectAt(row, column, "a number, without a unit or a mark between thousands");
   }
-  // Where no cell tells, commas between cells go with decimal points, and semicolons with decimal commas.
-  const char mark = m_DecimalMark != 0 ? m_DecimalMark : m_Delimiter == ';' ? ',' : '.';
-  if (CouldBeThousands(cell, mark == ',' ? '.' : ','))
+  if (CouldBeThousands(cell, m_DecimalMark == ',' ? '.' : ','))
   {
-    Reject(
-      row, column,
-      fmt::format("written with a decimal {}, and with no mark between thousands", mark == ',' ? "comma" : "point"));
+    RejectAt(row, column,
+             fmt::format("written with a decimal {}, and with no mark between thousands",
+                         m_DecimalMark == ',' ? "comma" : "point"));
   }
   return number;
 }
@@ -285,36 +295,17 @@ void Table::Reject(std::size_t row, std::string_view column, std::string_view ru
   throw Error("{}: {} is \"{}\"; it must be {}.", PlaceOf(row), column, Excerpt(Text(row, column)), rule);
 }
 
+void Table::RejectAt(std::size_t row, std::size_t column, std::string_view rule) const
+{
+  const bool hasTitle = column < m_Header.cells.size() && !m_Header.cells[column].empty();
+  throw Error("{}: {} is \"{}\"; it must be {}.", PlaceOf(row),
+              hasTitle ? Excerpt(m_Header.cells[column]) : fmt::format("cell {}", column + 1),
+              Excerpt(TextAt(row, column)), rule);
+}
+
 std::string Table::PlaceOf(std::size_t row) const
 {
   return fmt::format("{}, line {}", m_Name, m_Rows[row].line);
-}
-
-TableWriter::TableWriter(const std::vector<std::string> & columns)
-  : m_Columns(columns.size())
-{
-  std::ranges::for_each(columns, [&](std::string_view column) { Add(column); });
-}
-
-TableWriter & TableWriter::Add(std::string_view text)
-{
-  std::string cell = !text.empty() && formulaStarts.find(text[0]) != formulaStarts.npos ? "'" : "";
-  for (const char c : text)
-  {
-    cell.append(c == '"' ? 2 : 1, c);
-  }
-  return AddCell(cell.find_first_of(",;\t\"\r\n") == cell.npos ? cell : fmt::format("\"{}\"", cell));
-}
-
-TableWriter & TableWriter::Add(std::optional<double> number)
-{
-  return AddCell(number ? fmt::to_string(*number) : "");
-}
-
-TableWriter & TableWriter::AddCell(std::string_view cell)
-{
-  m_Text.append(cell).push_back(++m_Cells % m_Columns == 0 ? '\n' : ',');
-  return *this;
 }
 
 bool IsTable(const Path & path)

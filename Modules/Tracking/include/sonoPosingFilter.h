@@ -15,8 +15,14 @@ public:
   /** Whether the sweep's and the options' transforms lead from the image to the world. */
   static bool CanPose(const Sweep & sweep, const Options & options);
 
+  /** The transforms that the last update multiplied. */
+  const TransformGraph::Chain & GetChain() const { return m_Chain; }
+
 protected:
   PosingFilter() = default;
   void Change(Sweep & sweep) override;
+
+private:
+  TransformGraph::Chain m_Chain;
 };
 } // namespace sono

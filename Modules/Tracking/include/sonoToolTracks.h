@@ -1,5 +1,6 @@
 #pragma once
 
+#include "sonoPoseLog.h"
 #include "sonoTracking.h"
 
 namespace sono
@@ -9,9 +10,6 @@ PoseTrack ChainedTrack(const Sweep & sweep, const TransformName & wanted);
 
 /** The same at the tracker's own times, if the sweep has those. */
 PoseTrack RecordedTrack(const Sweep & sweep, const TransformName & wanted);
-
-/** A sample for each row. */
-PoseTrack TrackOf(const PoseTable & table);
 
 /** The table's poses as they are, at each frame: by number, or by time with the options' latency and largest gap. */
 PoseTrack AtFrames(const PoseTable & table, const Sweep & sweep, const PosingOptions & options);

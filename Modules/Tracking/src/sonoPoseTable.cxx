@@ -1,31 +1,11 @@
 #include "sonoPoseTable.h"
 #include "sonoError.h"
-#include "sonoSweep.h"
+#include "sonoPoseLog.h"
+
+#include <algorithm>
 
 namespace sono
 {
-PoseTable PosesOf(const Sweep & sweep, const std::string & sweepName)
-{
-  const Pose & storedToImage = sweep.recording->storedToImage;
-  Box stored;
-  for (const auto & corner : sweep.mask.bounds.Corners())
-  {
-    stored.extend(storedToImage.inverse() * corner);
-  }
-  const Eigen::Array3i first = stored.min().array().round().cast<int>();
-  const Eigen::Array3i size = stored.sizes().array().round().cast<int>() + 1;
-
-  PoseTable table;
-  for (const Frame & frame : sweep.frames)
-  {
-    const bool valid = frame.IsUsable() && frame.imageToWorld;
-    table.push_back({ sweepName, table.size(), frame.timeS,
-                      valid ? std::optional(WithNormalColumn(*frame.imageToWorld * storedToImage)) : std::nullopt,
-                      Rectangle{ first.x(), first.y(), size.x(), size.y() } });
-  }
-  return table;
-}
-
 std::vector<std::string> SweepNamesOf(const PoseTable & table)
 {
   std::vector<std::string> names;
@@ -52,13 +32,33 @@ std::optional<Vector2> PixelSizeOf(const PoseTable & table)
   return std::nullopt;
 }
 
+PoseTrack TrackOf(const PoseTable & table)
+{
+  PoseTrack track;
+  for (const auto & row : table)
+  {
+    track.samples.push_back(
+      { row.storedToWorld.value_or(Pose::Identity()), row.storedToWorld ? ToolStatus::Ok : ToolStatus::Invalid });
+    track.timesS.push_back(row.timeS.value_or(NAN));
+  }
+  return track;
+}
+
+bool LooksLikeMetres(const Box & reach)
+{
+  // No probe sweeps half a metre, and no tracker sees five metres far.
+  const double length = reach.isEmpty() ? 0 : reach.diagonal().norm();
+  return length > 1e-4 && length < 0.5 && reach.min().cwiseAbs().cwiseMax(reach.max().cwiseAbs()).maxCoeff() < 5;
+}
+
 PoseTable InMillimetres(PoseTable table, std::optional<double> unitMm, const std::string & name)
 {
-  // Some programs scale by millimetres a pixel, and add positions in metres.
+  // Some programs scale by millimetres a pixel, and add positions in metres. Centimetres and inches lie so close
+  // to millimetres that only a fine pixel counts as being in those.
   constexpr double largestPixelMm = 2;
   const auto scale = PixelSizeOf(table);
   const bool scaleInUnits =
-    scale && scale->maxCoeff() * unitMm.value_or(1) <= (unitMm == 10 ? 0.25 : 1) * largestPixelMm;
+    scale && scale->maxCoeff() * unitMm.value_or(1) <= (unitMm < 100 ? 0.25 : 1) * largestPixelMm;
   Box reach;
   for (auto & row : table)
   {
@@ -69,8 +69,7 @@ PoseTable InMillimetres(PoseTable table, std::optional<double> unitMm, const std
     }
   }
   const double lengthMm = reach.isEmpty() ? 0 : reach.diagonal().norm();
-  const bool nearOrigin = reach.min().cwiseAbs().cwiseMax(reach.max().cwiseAbs()).maxCoeff() < 5;
-  if (!unitMm && ((scale && scale->maxCoeff() < 0.001) || (lengthMm > 1e-4 && lengthMm < 0.5 && nearOrigin)))
+  if (!unitMm && ((scale && scale->maxCoeff() < 0.001) || LooksLikeMetres(reach)))
   {
     throw Error(
       "{}: the sweep is {:.2g} mm long. Are the positions in metres? Pass `poseUnit=m`, or mm if they are not.", name,
@@ -78,8 +77,8 @@ PoseTable InMillimetres(PoseTable table, std::optional<double> unitMm, const std
   }
   if (unitMm > 1 && lengthMm > 3000)
   {
-    throw Error("{}: with this `poseUnit` the sweep is {:.0f} m long. Are the positions in millimetres?", name,
-                lengthMm / 1000);
+    throw Error("{}: in that unit the sweep is {:.0f} m long. Are the positions in millimetres? Pass `poseUnit=mm`.",
+                name, lengthMm / 1000);
   }
   return table;
 }

@@ -39,9 +39,11 @@ TransformGraph::Chain ChooseChain(Sweep & sweep, const PosingOptions & options)
   {
     throw Error("{}: no chain of transforms gives {}. Those that exist: {}. {}", sweep.name, wanted.Text(),
                 graph.ListTransforms(),
-                graph.HasFrame(wanted.from)
+                sweep.recording->tracks.empty()
+                  ? "Pass a tracker's log with `poses`, or a motor's step with `frameDistanceMm`."
+                : graph.HasFrame(wanted.from)
                   ? "Name another with `transform`."
-                  : "Pass the probe's calibration with `config`, or name another with `transform`.");
+                  : "Pass the probe's calibration with `config` or `calibration`, or name another with `transform`.");
   }
   if (wanted.from == "Image" && graph.HasFrame("CroppedImage"))
   {
@@ -69,7 +71,6 @@ TransformGraph::Chain ChooseChain(Sweep & sweep, const PosingOptions & options)
 
 void WarnOfMissingScale(Sweep & sweep)
 {
-
   if (!sweep.PosedFrames().empty() && sweep.Format().Pixels() > 0 && sweep.PosedPixelSizeMm().isOnes(1e-3))
   {
     const auto & stored = sweep.recording->pixelSizeMm;
@@ -91,7 +92,8 @@ void PosingFilter::Change(Sweep & sweep)
   const auto & options = GetOptions();
   AttachTracking(sweep, options);
   const Recording & recording = *sweep.recording;
-  const auto chain = ChooseChain(sweep, { .transform = options.table.empty() ? options.transform : std::nullopt });
+  const auto & chain = m_Chain =
+    ChooseChain(sweep, { .transform = options.table.empty() ? options.transform : std::nullopt });
   for (const auto & link : chain)
   {
     if (recording.tracks.contains(link.name) && recording.calibration.contains(link.name))

@@ -52,16 +52,26 @@ PoseTrack RecordedTrack(const Sweep & sweep, const TransformName & wanted)
   return ChainedTrack(*samples, wanted);
 }
 
-PoseTrack TrackOf(const PoseTable & table)
+PoseTable PosesOf(const Sweep & sweep, const std::string & sweepName)
 {
-  PoseTrack track;
-  for (const auto & row : table)
+  const Pose & storedToImage = sweep.recording->storedToImage;
+  Box stored;
+  for (const auto & corner : sweep.mask.bounds.Corners())
   {
-    track.samples.push_back(
-      { row.storedToWorld.value_or(Pose::Identity()), row.storedToWorld ? ToolStatus::Ok : ToolStatus::Invalid });
-    track.timesS.push_back(row.timeS.value_or(NAN));
+    stored.extend(storedToImage.inverse() * corner);
   }
-  return track;
+  const Eigen::Array3i first = stored.min().array().round().cast<int>();
+  const Eigen::Array3i size = stored.sizes().array().round().cast<int>() + 1;
+
+  PoseTable table;
+  for (const Frame & frame : sweep.frames)
+  {
+    const bool valid = frame.IsUsable() && frame.imageToWorld;
+    table.push_back({ sweepName, table.size(), frame.timeS,
+                      valid ? std::optional(WithNormalColumn(*frame.imageToWorld * storedToImage)) : std::nullopt,
+                      Rectangle{ first.x(), first.y(), size.x(), size.y() } });
+  }
+  return table;
 }
 
 PoseTrack AtFrames(const PoseTable & table, const Sweep & sweep, const PosingOptions & options)

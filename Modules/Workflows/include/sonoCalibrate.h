@@ -48,6 +48,7 @@ struct StylusOptions
   FileOr<PlusConfiguration> config = {};
   std::optional<TransformName> transform = std::nullopt;
   std::optional<double> poseUnit = std::nullopt; // the millimetres in a table's unit of length
+  LogOptions log = {};
 };
 
 /** The tip of a stylus that swivels about it. */

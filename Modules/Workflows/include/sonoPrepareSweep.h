@@ -2,6 +2,7 @@
 
 #include "sonoContext.h"
 #include "sonoDopplerFilter.h"
+#include "sonoLogOptions.h"
 #include "sonoPlusConfiguration.h"
 #include "sonoPoseTable.h"
 #include "sonoSweep.h"
@@ -31,18 +32,22 @@ struct InputOptions
 {
   // Poses. A sweep whose frames have poses keeps them, as if they were given as `poses`.
   FileOr<PlusConfiguration> config = {};
+  FileOr<Pose> calibration = {}; // from pixels to the probe
   std::optional<TransformName> transform = std::nullopt;
   FileOr<PoseTable> poses = {};
-  std::optional<double> poseUnit = std::nullopt; // the millimetres in that table's unit of length
-  SweepSource tracker = {};                      // a recording of the tracker alone
-  double latencyS = 0;                           // how late the images' times are against the tracker's
-  double maxGapS = 0.2;                          // no pose is interpolated across a longer time
+  std::optional<double> poseUnit = std::nullopt; // the millimetres in their unit of length
+  LogOptions log = {};
+  MotorOptions motor = {};
+  SweepSource tracker = {}; // a recording of the tracker alone
+  double latencyS = 0;      // how late the images' times are against the tracker's
+  double maxGapS = 0.2;     // no pose is interpolated across a longer time
   std::optional<Vector2> pixelSizeMm = std::nullopt;
   bool negateXy = false;
 
   // Times, instead of the file's.
   std::optional<double> frameRateHz = std::nullopt;
   FileOr<std::vector<double>> times = {};
+  bool timesInNames = false; // of the pictures
   std::optional<double> startTimeS = std::nullopt;
 
   // The frames to use.

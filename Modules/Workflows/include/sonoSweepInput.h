@@ -1,7 +1,7 @@
 #pragma once
 
 #include "sonoJob.h"
-#include "sonoPosingFilter.h"
+#include "sonoPoseSource.h"
 #include "sonoPreprocessor.h"
 #include "sonoVolume.h"
 
@@ -17,8 +17,10 @@ public:
     AsRecorded // without the configuration's clipping and step, which are meant for a reconstruction
   };
 
-  /** Checks the options, and reads the files that they name. */
-  SweepInput(Job & job, InputOptions options, Use use = ForReconstruction);
+  /** Checks the options, and reads the files that they name. `hasOtherLog` is PoseSource's. */
+  SweepInput(Job & job, InputOptions options, Use use = ForReconstruction, bool hasOtherLog = false);
+  SweepInput(const SweepInput &) = delete;
+  SweepInput & operator=(const SweepInput &) = delete;
 
   const InputOptions & Options() const { return m_Options; }
   const PlusConfiguration & Configuration() const { return m_Configuration; }
@@ -31,9 +33,10 @@ public:
   /** A folder as one sweep for each size of its pictures. */
   std::vector<Sweep::Pointer> OpenBySize(const SweepSource & source) const;
 
-  PosingOptions PosingFor(const Sweep & sweep) const;
-  bool CanPose(const Sweep & sweep) const;
-  Sweep::Pointer Pose(const Sweep * sweep) const;
+  const PoseSource & Poses() const { return m_Poses; }
+  PosingOptions PosingFor(const Sweep & sweep) const { return m_Poses.PosingFor(sweep); }
+  bool CanPose(const Sweep & sweep) const { return m_Poses.CanPose(sweep); }
+  Sweep::Pointer Pose(const Sweep * sweep) const { return m_Poses.Pose(sweep); }
 
   Sweep::Pointer SelectAndClip(const Sweep * sweep) const;
   /** Throws unless that leaves frames with poses. */
@@ -47,23 +50,24 @@ public:
   /** Selects, clips and filters frames. Unless an option says where the image is, it is found. */
   Sweep::Pointer PrepareUntracked(const Sweep * sweep) const;
 
-  Vector2 RequirePixelSize(const Sweep & sweep) const;
-  /** From the option, else the poses, else the file; with the name of that source. */
-  std::optional<std::pair<Vector2, std::string>> PixelSizeOf(const Sweep & sweep) const;
+  Vector2 RequirePixelSize(const Sweep & sweep) const { return m_Poses.RequirePixelSize(sweep); }
+  auto PixelSizeOf(const Sweep & sweep) const { return m_Poses.PixelSizeOf(sweep); }
 
 private:
-  void ReadPosing();
-  bool HasOwnPoses(const Sweep & sweep) const;
-  bool Retimes() const;
+  void ShowUnderstood(const Sweep & sweep) const;
+  void Rescale(Sweep & sweep) const;
   void Retime(Sweep & sweep) const;
 
   Job & m_Job;
   InputOptions m_Options;
   PlusConfiguration m_Configuration;
   Preprocessor m_Preprocessor;
-  PosingOptions m_Posing;
-  mutable std::optional<std::string> m_SweepOfTable; // a table by frame can belong to one only
+  PoseSource m_Poses;
+  bool m_HasOtherLog;
 };
+
+/** Whether they replace the times of a sweep's file. */
+bool Retimes(const InputOptions & options);
 
 /** For the jobs that do not gate, so that the option is not passed over in silence. */
 void RejectGate(const InputOptions & options);

@@ -2,7 +2,7 @@
 
 #include "sonoLandmarkRegistration.h"
 #include "sonoPlaneCalibration.h"
-#include "sonoPoseTableFile.h"
+#include "sonoPoseLogFile.h"
 #include "sonoProbeCalibration.h"
 #include "sonoStylusCalibration.h"
 #include "sonoSweepInput.h"
@@ -29,7 +29,7 @@ TransformName ToolTransform(const std::optional<TransformName> & chosen, const R
 template <typename Source>
 bool NamesATable(const Source & source)
 {
-  return source.file && IsTable(*source.file);
+  return source.file && (IsTable(*source.file) || ExtensionOf(*source.file) == ".npy");
 }
 
 PoseTrack TrackOfTool(const Job & job, const ToolSource & source, const std::string & tool,
@@ -37,8 +37,7 @@ PoseTrack TrackOfTool(const Job & job, const ToolSource & source, const std::str
 {
   if (NamesATable(source) || Holds<PoseTable>(source))
   {
-    const auto table = job.Read(Alternative<PoseTable>(source), "poses", ReadPoseTable);
-    return TrackOf(InMillimetres(table, options.poseUnit, source.file.value_or("The poses")));
+    return TrackOf(OpenPoseLog(job, Alternative<PoseTable>(source), "poses", { options.log, options.poseUnit }).rows);
   }
   const auto sweep = OpenSweep(job, Alternative<Sweep::ConstPointer>(source));
   AttachTracking(*sweep, {});
@@ -97,13 +96,14 @@ CalibrationResult WithTransform(Job & job, const TransformName & name, const Pos
 LatencyResult CalibrateTime(const SweepSource & video, const LatencyOptions & options, Context & context)
 {
   Job job(context);
-  const SweepInput input(job, options.input);
+  const SweepInput input(job, options.input, SweepInput::ForReconstruction, true);
   const auto clipped = ClippedAndFiltered(input, input.Open(video));
   ToolSource own;
   own.file = video.file;
   own.value = video.value;
-  const auto probe = TrackOfTool(job, options.tracker.IsGiven() ? options.tracker : own, "Probe",
-                                 { .transform = options.input.transform, .poseUnit = options.input.poseUnit });
+  const auto probe =
+    TrackOfTool(job, options.tracker.IsGiven() ? options.tracker : own, "Probe",
+                { .transform = options.input.transform, .poseUnit = options.input.poseUnit, .log = options.input.log });
   const auto found = FitLatency(*clipped, probe, options.maxLatencyS, job.ProgressBar("Finding the floor"));
   job.Warn(found.warnings);
   AccountForUnused(job, *clipped, found.frames, "the frame shows no floor, or has no pose");
@@ -197,13 +197,13 @@ CalibrationResult CalibrateLandmarks(const TouchSource & recording, const Stylus
 CalibrationResult CalibrateOrientation(const SweepSource & video, const OrientationOptions & options, Context & context)
 {
   Job job(context);
-  const SweepInput input(job, options.input, SweepInput::AsRecorded);
+  const SweepInput input(job, options.input, SweepInput::AsRecorded, options.orientation.IsGiven());
   const auto stored = input.Open(video);
   const auto posing = input.PosingFor(*stored);
   PoseTrack sensor;
   if (options.orientation.IsGiven())
   {
-    sensor = AtFrames(job.Read(options.orientation, "orientation", ReadOrientationTable), *stored, posing);
+    sensor = input.Poses().Orientations(options.orientation, *stored);
   }
   else
   {

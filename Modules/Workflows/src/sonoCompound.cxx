@@ -56,6 +56,11 @@ void AddSweep(Job & job, const SweepInput & input, const Gate & gate, const Comp
               const Sweep * stored, PreparedPhases & prepared)
 {
   auto clipped = input.PoseAndClip(stored);
+  if (Retimes(options.input) && !input.Poses().UsedTimes() && !options.input.gate && options.phases == 1)
+  {
+    job.Warn(
+      fmt::format("{}: the frames' times are not used for the volume, since each frame has its pose.", stored->name));
+  }
   if (options.dejitter || options.speckle.IsGiven())
   {
     clipped = TrackBySpeckle(job, clipped, options.speckle,

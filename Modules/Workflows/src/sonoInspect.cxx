@@ -139,7 +139,15 @@ Sweep::Pointer DescribeSweep(Job & job, const SweepInput & input, Sweep::Pointer
   sweep = posed ? input.Pose(sweep) : sweep;
 
   DescribeImages(job, *sweep);
-  const auto pixelSize = input.PixelSizeOf(*sweep);
+  const bool missesChain =
+    hasImages && !posed && !sweep->recording->tracks.empty() && !input.Poses().Calibration().empty();
+  if (missesChain)
+  {
+    job.Warn(fmt::format(
+      "{}: the calibration is not used, since no chain of transforms leads from Image through it to the tracker.",
+      sweep->name));
+  }
+  const auto pixelSize = input.Poses().PixelSizeOf(*sweep, !missesChain);
   job.figures["pixel_size_mm"] = pixelSize ? ListOf(pixelSize->first) : Json();
   job.figures["pixel_size_source"] = pixelSize ? Json(pixelSize->second) : Json();
   if (hasImages)
@@ -154,6 +162,13 @@ Sweep::Pointer DescribeSweep(Job & job, const SweepInput & input, Sweep::Pointer
   if (posed)
   {
     job.Print(fmt::format("poses        for {} of {} frames", sweep->PosedFrames().size(), sweep->frames.size()));
+    Json understood = { { "sweep", SweepNameOf(*sweep) } };
+    for (const auto & [key, text] : input.Poses().Understood())
+    {
+      understood[key] = text;
+      job.Print(fmt::format("  {:<11}{}", key, text));
+    }
+    job.figures["understood"].push_back(understood);
   }
   if (sweep->PosedFrames().size() > 1)
   {

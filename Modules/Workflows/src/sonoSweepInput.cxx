@@ -1,11 +1,12 @@
 #include "sonoSweepInput.h"
 
+#include "sonoClockText.h"
 #include "sonoGate.h"
 #include "sonoImageAreaFilter.h"
 #include "sonoPoseTableFile.h"
+#include "sonoPosingChecks.h"
 #include "sonoSweepFile.h"
 #include "sonoSweepNames.h"
-#include "sonoTable.h"
 #include "sonoVolumeFile.h"
 
 namespace sono
@@ -23,18 +24,44 @@ PlusReconstruction SettingsOf(const PlusConfiguration & configuration)
   return configuration.reconstruction.value_or(PlusReconstruction{});
 }
 
-/** Turns the world half round about z. */
-void NegateXy(Sweep & sweep)
+/** Pictures and videos are often stored in colour although they show none. Lossy codecs leave a level or two. */
+bool ShowsColour(const Sweep & sweep)
 {
-  for (Frame & frame : sweep.frames)
+  constexpr float greyTolerance = 2;
+  constexpr std::size_t framesToLookAt = 8;
+  const auto frames = sweep.Format().channels >= 3 ? sweep.UsableFrames() : std::vector<std::size_t>();
+  for (std::size_t at = 0; at < frames.size(); at += (frames.size() + framesToLookAt - 1) / framesToLookAt)
   {
-    if (frame.imageToWorld)
+    const auto channels = sweep.pixels->ReadChannels(frames[at]);
+    const auto isNear = [](float a, float b) { return std::abs(a - b) <= greyTolerance; };
+    if (!std::ranges::equal(channels[0].values, channels[1].values, isNear) ||
+        !std::ranges::equal(channels[2].values, channels[1].values, isNear))
     {
-      frame.imageToWorld->prescale(Vector3(-1, -1, 1));
+      return true;
     }
   }
+  return false;
+}
+
+std::vector<double> TimesInNamesOf(const Sweep & sweep)
+{
+  std::vector<std::string> files;
+  for (std::size_t frame = 0; frame < sweep.frames.size() && sweep.FileOf(frame); ++frame)
+  {
+    files.push_back(*sweep.FileOf(frame));
+  }
+  if (files.empty() || files.size() != sweep.frames.size())
+  {
+    throw Error("{} has no file for each frame, so `times=names` does not apply.", sweep.name);
+  }
+  return TimesInNames(files, sweep.name);
 }
 } // namespace
+
+bool Retimes(const InputOptions & options)
+{
+  return options.frameRateHz || options.times.IsGiven() || options.timesInNames || options.startTimeS;
+}
 
 void RejectGate(const InputOptions & options)
 {
@@ -69,53 +96,24 @@ Volume::ConstPointer OpenVolume(const Job & job, const FileOr<Volume::ConstPoint
   return *source.value;
 }
 
-SweepInput::SweepInput(Job & job, InputOptions options, Use use)
+SweepInput::SweepInput(Job & job, InputOptions options, Use use, bool hasOtherLog)
   : m_Job(job)
   , m_Options(std::move(options))
   , m_Configuration(m_Options.config.IsGiven() ? job.Read(m_Options.config, "config", ReadPlusConfiguration)
                                                : PlusConfiguration())
   , m_Preprocessor(job, m_Options, use == AsRecorded ? PlusReconstruction() : SettingsOf(m_Configuration))
+  , m_Poses(job, m_Options, m_Configuration, hasOtherLog)
+  , m_HasOtherLog(hasOtherLog)
 {
-  RejectTogether(m_Options.frameRateHz && m_Options.times.IsGiven(), "frameRateHz", "times");
-  ReadPosing();
-}
-
-void SweepInput::ReadPosing()
-{
-  const auto & options = m_Options;
-  RejectTogether(options.poses.IsGiven() && options.tracker.IsGiven(), "poses", "tracker");
-  RejectTogether(options.poses.IsGiven() && options.transform, "poses", "transform");
-  m_Posing = { .calibration = m_Configuration.transforms,
-               .transform = options.transform ? options.transform : SettingsOf(m_Configuration).Transform(),
-               .latencyS = options.latencyS,
-               .maxGapS = options.maxGapS,
-               .pixelSizeMm = options.pixelSizeMm };
-  if (options.poses.IsGiven())
-  {
-    m_Posing.table = InMillimetres(m_Job.Read(options.poses, "poses", ReadPoseTable), options.poseUnit,
-                                   NameOf(options.poses, "poses"));
-  }
-  if (options.tracker.file && IsTable(*options.tracker.file))
-  {
-    throw OptionError("{} is a table. Pass it with `poses`; `tracker` takes a sequence or a study.",
-                      options.tracker.file->string());
-  }
-  if (options.tracker.IsGiven())
-  {
-    const auto tracker = OpenSweep(m_Job, options.tracker);
-    m_Posing.tracks =
-      tracker->recording->rawTracks.empty() ? tracker->recording->tracks : tracker->recording->rawTracks;
-    if (m_Posing.tracks.empty())
-    {
-      throw Error("{} holds no transforms, so it cannot serve as `tracker`.", tracker->name);
-    }
-  }
+  RejectTogether(m_Options.frameRateHz && (m_Options.times.IsGiven() || m_Options.timesInNames), "frameRateHz",
+                 "times");
 }
 
 Sweep::Pointer SweepInput::Open(const SweepSource & source) const
 {
   auto sweep = OpenSweep(m_Job, source);
   Retime(*sweep);
+  Rescale(*sweep);
   return sweep;
 }
 
@@ -130,6 +128,7 @@ std::vector<Sweep::Pointer> SweepInput::OpenAll(const SweepSource & source) cons
   {
     NoteFiles(m_Job, *sweep);
     Retime(*sweep);
+    Rescale(*sweep);
   }
   return sweeps;
 }
@@ -145,19 +144,25 @@ std::vector<Sweep::Pointer> SweepInput::OpenBySize(const SweepSource & source) c
   return sweeps;
 }
 
-bool SweepInput::Retimes() const
+void SweepInput::Rescale(Sweep & sweep) const
 {
-  return m_Options.frameRateHz || m_Options.times.IsGiven() || m_Options.startTimeS;
+  if (m_Options.poseUnit && !m_Options.poses.IsGiven() && !m_Options.tracker.IsGiven() && !m_HasOtherLog &&
+      sweep.PosedFrames().empty())
+  {
+    TracksToMillimetres(m_Job, sweep, *m_Options.poseUnit);
+  }
 }
 
 void SweepInput::Retime(Sweep & sweep) const
 {
-  if (!Retimes())
+  if (!Retimes(m_Options))
   {
     return;
   }
   const auto readTimes = [&](const Path & path) { return ReadFrameTimes(path, sweep.frames.size()); };
-  auto timesS = m_Options.times.IsGiven() ? m_Job.Read(m_Options.times, "times", readTimes) : FrameTimesOf(sweep);
+  auto timesS = m_Options.times.IsGiven() ? m_Job.Read(m_Options.times, "times", readTimes)
+                : m_Options.timesInNames  ? TimesInNamesOf(sweep)
+                                          : FrameTimesOf(sweep);
   if (timesS.size() != sweep.frames.size())
   {
     throw Error("`times` has {} times, and {} has {} frames.", timesS.size(), sweep.name, sweep.frames.size());
@@ -181,65 +186,29 @@ void SweepInput::Retime(Sweep & sweep) const
   SetFrameTimes(sweep, timesS);
 }
 
-bool SweepInput::HasOwnPoses(const Sweep & sweep) const
-{
-  const bool replaced = m_Options.poses.IsGiven() || m_Options.tracker.IsGiven() || m_Options.transform;
-  return !replaced && !sweep.PosedFrames().empty();
-}
-
-bool SweepInput::CanPose(const Sweep & sweep) const
-{
-  return HasOwnPoses(sweep) || PosingFilter::CanPose(sweep, m_Posing);
-}
-
-PosingOptions SweepInput::PosingFor(const Sweep & sweep) const
-{
-  auto options = m_Posing;
-  if (HasOwnPoses(sweep))
-  {
-    options.table = InMillimetres(PosesOf(sweep, ""), m_Options.poseUnit, sweep.name);
-    return options;
-  }
-  const auto tableName = NameOf(m_Options.poses, "poses");
-  options.table = RowsOfSweep(m_Posing.table, sweep, tableName);
-  if (options.table.size() == m_Posing.table.size() && !options.table.empty() && options.table[0].frame &&
-      m_SweepOfTable.value_or(sweep.name) != sweep.name)
-  {
-    throw Error("{} has the poses of one sweep, and there are {} and {}. Name them in a column \"sweep\".", tableName,
-                *m_SweepOfTable, sweep.name);
-  }
-  m_SweepOfTable = sweep.name;
-  if (options.table.empty() && Retimes())
-  {
-    // The poses at the frames belong to their old times.
-    options.tracks.insert(sweep.recording->rawTracks.begin(), sweep.recording->rawTracks.end());
-  }
-  return options;
-}
-
-Sweep::Pointer SweepInput::Pose(const Sweep * sweep) const
-{
-  const auto posing = PosingFor(*sweep);
-  const bool changesPoses =
-    m_Options.config.IsGiven() || m_Options.poseUnit || posing.pixelSizeMm || posing.latencyS != 0;
-  const bool isDone = HasOwnPoses(*sweep) && !changesPoses && sono::PixelSizeOf(posing.table);
-  auto posed = isDone ? sweep->Copy() : Apply<PosingFilter>(sweep, posing);
-  if (m_Options.negateXy)
-  {
-    NegateXy(*posed);
-  }
-  return posed;
-}
-
 Sweep::Pointer SweepInput::SelectAndClip(const Sweep * sweep) const
 {
   return m_Preprocessor.Clip(m_Preprocessor.Select(sweep));
+}
+
+void SweepInput::ShowUnderstood(const Sweep & sweep) const
+{
+  std::vector<std::string> parts;
+  Json figures = { { "sweep", SweepNameOf(sweep) } };
+  for (const auto & [key, text] : m_Poses.Understood())
+  {
+    parts.push_back(fmt::format("{}: {}", key, text));
+    figures[key] = text;
+  }
+  m_Job.figures["understood"].push_back(figures);
+  m_Job.Conclude(fmt::format("Poses of {}. {}.", sweep.name, fmt::join(parts, "; ")));
 }
 
 Sweep::Pointer SweepInput::PoseAndClip(const Sweep * stored) const
 {
   stored->RequirePictures();
   auto sweep = m_Preprocessor.Select(Pose(stored));
+  ShowUnderstood(*sweep);
   sweep->RequirePosedFrames();
   sweep = m_Preprocessor.Clip(sweep);
   sweep->RequirePosedFrames();
@@ -249,7 +218,7 @@ Sweep::Pointer SweepInput::PoseAndClip(const Sweep * stored) const
 Sweep::Pointer SweepInput::Filter(Sweep * clipped, std::optional<DopplerPart> part) const
 {
   auto sweep = m_Preprocessor.Filter(clipped, part);
-  if (sweep->Format().channels >= 3)
+  if (ShowsColour(*sweep))
   {
     m_Job.Warn(fmt::format("{} is in colour. Its brightness is used; see `doppler`.", sweep->name));
   }
@@ -267,52 +236,6 @@ Sweep::Pointer SweepInput::PrepareUntracked(const Sweep * sweep) const
   const auto selected = m_Preprocessor.Select(sweep);
   return m_Preprocessor.Filter(m_Preprocessor.SaysWhereTheImageIs() ? m_Preprocessor.Clip(selected)
                                                                     : Apply<ImageAreaFilter>(selected, {}));
-}
-
-Vector2 SweepInput::RequirePixelSize(const Sweep & sweep) const
-{
-  const auto size = PixelSizeOf(sweep);
-  if (!size)
-  {
-    throw Error(
-      "{} does not say how large its pixels are. Pass `pixelSizeMm=MM`; the depth marks on the screen give it.",
-      sweep.name);
-  }
-  return size->first;
-}
-
-std::optional<std::pair<Vector2, std::string>> SweepInput::PixelSizeOf(const Sweep & sweep) const
-{
-  const Vector2 scale = PixelSizeMm(sweep.recording->storedToImage);
-  if (m_Posing.pixelSizeMm)
-  {
-    return std::pair(m_Posing.pixelSizeMm->cwiseQuotient(scale), m_Job.Worded("`pixelSizeMm`"));
-  }
-  // Without a whole chain, a calibration still tells the size. A scale of 1 is a rigid transform, and tells nothing.
-  std::vector<std::pair<Vector2, std::string>> sizes;
-  if (!sweep.PosedFrames().empty())
-  {
-    sizes.emplace_back(sweep.PosedPixelSizeMm(), m_Posing.table.empty() ? "the calibration" : "the poses");
-  }
-  for (const auto * transforms : { &m_Posing.calibration, &sweep.recording->calibration })
-  {
-    for (const auto & [name, sample] : *transforms)
-    {
-      if (name.from == "Image" && sample.status == ToolStatus::Ok && !FindDefect(sample.pose, true))
-      {
-        sizes.emplace_back(PixelSizeMm(sample.pose).cwiseQuotient(scale), "the calibration");
-      }
-    }
-  }
-  for (const auto & size : sizes)
-  {
-    if (!size.first.cwiseProduct(scale).isOnes(1e-3))
-    {
-      return size;
-    }
-  }
-  const auto & stored = sweep.recording->pixelSizeMm;
-  return stored ? std::optional(std::pair<Vector2, std::string>(*stored, "the file")) : std::nullopt;
 }
 
 Sweep::Pointer PrepareSweep(const SweepSource & sweep, const InputOptions & options, Context & context)

@@ -1,19 +1,17 @@
 #include "sonoTrack.h"
 
-#include "sonoPoseTableFile.h"
 #include "sonoSliceAlignmentFilter.h"
 #include "sonoSpeckleTracking.h"
 #include "sonoSweepInput.h"
-#include "sonoToolTracks.h"
 
 namespace sono
 {
 namespace
 {
-void PoseByOrientations(const Job & job, const SweepInput & input, const FileOr<PoseTable> & orientation, Sweep & sweep)
+void PoseByOrientations(const SweepInput & input, const FileOr<PoseTable> & orientation, Sweep & sweep)
 {
   const auto posing = input.PosingFor(sweep);
-  const auto track = AtFrames(job.Read(orientation, "orientation", ReadOrientationTable), sweep, posing);
+  const auto track = input.Poses().Orientations(orientation, sweep);
   const auto mounting = posing.calibration.find({ "Image", "Sensor" });
   if (!posing.calibration.empty() && mounting == posing.calibration.end())
   {
@@ -69,7 +67,7 @@ PosesResult Track(const SweepSource & sweep, const TrackOptions & options, Conte
   RequireOption(hasPositions || options.lengthMm || options.speckle.IsGiven(), "speckle");
   RejectGate(options.input);
   Job job(context);
-  const SweepInput input(job, options.input);
+  const SweepInput input(job, options.input, SweepInput::ForReconstruction, hasOrientations);
   const auto stored = input.Open(sweep);
   if (!hasPositions && !hasOrientations && input.CanPose(*stored))
   {
@@ -78,7 +76,7 @@ PosesResult Track(const SweepSource & sweep, const TrackOptions & options, Conte
   }
   if (hasOrientations)
   {
-    PoseByOrientations(job, input, options.orientation, *stored);
+    PoseByOrientations(input, options.orientation, *stored);
   }
   const auto prepared = input.Filter(input.SelectAndClip(hasPositions ? input.Pose(stored) : stored));
   const auto tracked = TrackBySpeckle(job, prepared, options.speckle,

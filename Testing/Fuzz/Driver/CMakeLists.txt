@@ -8,13 +8,16 @@ find_package(pugixml REQUIRED)
 
 cmake_path(SET root NORMALIZE "${PROJECT_SOURCE_DIR}/../../..")
 set(core Error Geometry Memory PixelType PoseTrack Recording Text TransformName)
+set(tracking LogChecks PoseLog PoseTable)
 set(io EcgTable Files Inflater MetaImageHeader NrrdHeader PlusConfiguration PlusFields PoseTableFile RasterHeader Table
+  ClockText LogLayouts LogPoses LogRows LogTable LogTimes LogTitles LogTools MatrixText PoseLogText RowSplitter
   ContourFile SgiImage SpeckleFile TransformText Wfdb XmlElement)
 list(TRANSFORM core REPLACE ".+" "${root}/Modules/Core/src/sono\\0.cxx")
+list(TRANSFORM tracking REPLACE ".+" "${root}/Modules/Tracking/src/sono\\0.cxx")
 list(TRANSFORM io REPLACE ".+" "${root}/Modules/IO/src/sono\\0.cxx")
 file(GLOB targets CONFIGURE_DEPENDS ../*.cxx)
 
-add_executable(sonoweave-fuzz sonoFuzzDriver.cxx ${targets} ${core} ${io}
+add_executable(sonoweave-fuzz sonoFuzzDriver.cxx ${targets} ${core} ${tracking} ${io}
   "${root}/Acquisition/src/sonoIgtlDecoding.cxx" "${root}/Acquisition/src/sonoIgtlEncoding.cxx"
   "${root}/Acquisition/src/sonoIgtlFraming.cxx")
 target_include_directories(sonoweave-fuzz PRIVATE

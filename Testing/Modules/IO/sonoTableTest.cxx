@@ -21,12 +21,18 @@ std::vector<double> NumbersOf(std::string_view text)
 TEST(Table, ReadsWhatSpreadsheetsSave)
 {
   for (const char * text : { "x,y\n1.5,-2\n3,4.125\n", "x,y\r1.5,-2\r3,4.125", "X;Y\r\n1,5;-2\r\n3;4,125\r\n;\r\n",
-                             "sep=;\nx;y\n1.5;-2\n3;4.125\n", "note\ty\tx\n\"a\tb\"\t-2\t1,5\n\t4,125\t3\n",
+                             "# x  y\n 1.5\t-2\n# a remark\n3 4.125 \n", "sep=;\nx;y\n1.5;-2\n3;4.125\n",
+                             "note\ty\tx\n\"a\tb\"\t-2\t1,5\n\t4,125\t3\n",
                              "My table, of today\n\n x , y ,,\n\n 1.5 , -2 ,,\n,,,\n+3,4125e-3\n",
                              "\"x\",\"y\"\n\"1,5\",\"\u22122\"\n\"3\xC2\xA0\",\"4,125\"\n" })
   {
     EXPECT_THAT(NumbersOf(text), ElementsAre(1.5, -2, 3, 4.125)) << text;
   }
+}
+
+TEST(Table, PointsBetweenSemicolonsAreDecimalWhereNoNumberHasAComma)
+{
+  EXPECT_THAT(NumbersOf("x;y\n0;2.500\n1.250;10.500\n"), ElementsAre(0, 2.5, 1.25, 10.5));
 }
 
 TEST(Table, NamesTheLineOfWhatIsAmbiguousOrWrong)

@@ -1,0 +1,97 @@
+#include "sonoLogTools.h"
+
+#include "sonoError.h"
+#include "sonoText.h"
+
+#include <algorithm>
+#include <charconv>
+
+namespace sono
+{
+namespace
+{
+std::string ListOfTools(std::vector<std::string> names)
+{
+  std::ranges::for_each(names, [](std::string & name) { name = fmt::format("\"{}\"", Excerpt(name)); });
+  return fmt::format("{}", fmt::join(names, ", "));
+}
+
+/** As in "Port 0x0A: probe", "Sensor 2" or "2". */
+std::optional<double> NumberOfTool(std::string_view name)
+{
+  name = name.substr(0, EqualIgnoringCase(name.substr(0, 4), "port") ? name.find(':') : name.npos);
+  const auto hexadecimal = name.find("0x");
+  const auto digits = name.substr(hexadecimal != name.npos ? hexadecimal + 2 : name.find_last_not_of("0123456789") + 1);
+  unsigned number = 0;
+  const auto read =
+    std::from_chars(digits.data(), digits.data() + digits.size(), number, hexadecimal != name.npos ? 16 : 10);
+  return ParseNumber(name) ? ParseNumber(name) : read.ec == std::errc{} ? std::optional<double>(number) : std::nullopt;
+}
+
+std::size_t FindTool(const std::vector<std::string> & names, const std::string & wanted, std::string_view option,
+                     const std::string & logName)
+{
+  const auto number = ParseNumber(wanted);
+  const bool haveNumbers =
+    std::ranges::all_of(names, [](const std::string & name) { return NumberOfTool(name).has_value(); });
+  std::vector<std::size_t> whole, fitting;
+  for (std::size_t index = 0; index < names.size(); ++index)
+  {
+    const auto own = haveNumbers ? NumberOfTool(names[index]) : static_cast<double>(index + 1);
+    const bool fits = number ? own == number : ToLower(names[index]).find(ToLower(wanted)) != std::string::npos;
+    whole.insert(whole.end(), EqualIgnoringCase(names[index], wanted) ? 1 : 0, index);
+    fitting.insert(fitting.end(), fits ? 1 : 0, index);
+  }
+  const auto & found = whole.empty() ? fitting : whole;
+  if (found.size() != 1)
+  {
+    throw Error("{}: `{}` is \"{}\", which fits {} of its tools: {}.", logName, option, Excerpt(wanted),
+                found.empty() ? "none" : "several", ListOfTools(names));
+  }
+  return found[0];
+}
+} // namespace
+
+ChosenTools ChooseTools(const std::vector<std::string> & names, const LogOptions & options, const std::string & logName)
+{
+  ChosenTools chosen;
+  if (options.referenceTool && names.size() == 1)
+  {
+    throw Error("{} has one tool only, so there is none for `referenceTool`.", logName);
+  }
+  if (options.tool && names == std::vector<std::string>{ "" })
+  {
+    chosen.warnings.push_back(fmt::format("`tool` is not used, since {} names no tools.", logName));
+    return chosen;
+  }
+  if (options.referenceTool)
+  {
+    chosen.reference = FindTool(names, *options.referenceTool, "referenceTool", logName);
+  }
+  const auto unnamed = static_cast<std::size_t>(std::ranges::find(names, "") - names.begin());
+  if (!options.tool && unnamed == names.size() && names.size() > (chosen.reference ? 2 : 1))
+  {
+    throw Error("{} has the tools {}. Name the probe's with `tool`.", logName, ListOfTools(names));
+  }
+  chosen.tool = options.tool             ? FindTool(names, *options.tool, "tool", logName)
+                : unnamed < names.size() ? unnamed
+                : chosen.reference == 0U ? 1
+                                         : 0;
+  if (chosen.tool == chosen.reference)
+  {
+    throw Error("{}: `tool` and `referenceTool` are both {}.", logName, ListOfTools({ names[chosen.tool] }));
+  }
+  std::vector<std::string> unused;
+  for (std::size_t index = 0; index < names.size(); ++index)
+  {
+    unused.insert(unused.end(), index != chosen.tool && index != chosen.reference ? 1 : 0, names[index]);
+  }
+  if (!unused.empty())
+  {
+    chosen.warnings.push_back(
+      fmt::format("{}: the poses of {} are not used.{}", logName, ListOfTools(unused),
+                  chosen.reference ? "" : " Name a tool that is fixed to the patient with `referenceTool`."));
+  }
+  return chosen;
+}
+} // namespace sono
