@@ -30,7 +30,7 @@ public:
   /** Why the pose of that frame does not count, or nothing. The frames are consecutive, and are judged in order. */
   std::optional<std::string> FindFault(std::span<const Sighting> frames, std::size_t index);
 
-  /** Whether one of these tools may carry the image, so that it would show if the probe were hidden. */
+  /** Whether these tools would show it if the probe or the reference were hidden. */
   bool CanCheck(const Sighting & sighting) const;
 
 private:

@@ -25,7 +25,7 @@ struct StreamCounts
   std::map<std::string, std::size_t> othersDropped = {};
   std::map<TransformName, std::size_t> validFrames = {};
   std::map<std::string, std::size_t> imagePosesRefused = {}; // by reason
-  std::size_t imagePosesUnchecked = 0; // taken although their sender does not send the probe's tool
+  std::size_t imagePosesUnchecked = 0; // taken although their sender does not send all tools that they rest on
 };
 
 /** Pairs images with poses by their times. It has no clock and no thread of its own. */

@@ -188,8 +188,8 @@ Batch Acquisition::Take(double nowS)
   auto batch = m_Synchroniser.Take(nowS);
   if (wereAllChecked && Counts().imagePosesUnchecked > 0)
   {
-    m_Notices.push_back({ "The poses inside the images have no status, so they may be false while the probe is hidden. "
-                          "Set the server to send the probe's transform too.",
+    m_Notices.push_back({ "The poses inside the images have no status, so they may be false while a tool is hidden. "
+                          "Set the server to send the transforms of the probe and the reference too.",
                           true });
   }
   return batch;

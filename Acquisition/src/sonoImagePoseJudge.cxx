@@ -84,10 +84,9 @@ std::optional<std::string> FindHidden(const FixedTransforms & tools, const Test 
   return hidden == tools.end() ? std::nullopt : std::optional(fmt::format("{} was not seen", hidden->first.Text()));
 }
 
-/** A sender that leaves hidden tools out has not mentioned a reference that was hidden from the start. */
-bool LacksItsReference(const Sighting & sighting)
+bool OmitsItsReference(const Sighting & sighting)
 {
-  return sighting.image.isNamed && sighting.image.name.to == "Reference" && !sighting.tools.empty() &&
+  return sighting.image.name.to == "Reference" && !sighting.tools.empty() &&
          std::ranges::none_of(sighting.tools, [](const auto & tool)
                               { return tool.first.from == "Reference" || tool.first.to == "Reference"; });
 }
@@ -107,7 +106,8 @@ bool ImagePoseJudge::CanCheck(const Sighting & sighting) const
 {
   const auto tells = [&](const TransformName & tool) { return MayCarry(sighting.image, tool) && !Shown(tool, false); };
   return IsCalibration(sighting.image.name) ||
-         std::ranges::any_of(sighting.tools, tells, &FixedTransforms::value_type::first);
+         (std::ranges::any_of(sighting.tools, tells, &FixedTransforms::value_type::first) &&
+          !OmitsItsReference(sighting));
 }
 
 void ImagePoseJudge::Learn(const Sighting & before, const Sighting & after)
@@ -155,7 +155,8 @@ std::optional<std::string> ImagePoseJudge::FindFault(std::span<const Sighting> f
   {
     return hidden;
   }
-  if (LacksItsReference(frames[index]))
+  // A sender that leaves hidden tools out has not mentioned a reference that was hidden from the start.
+  if (image.isNamed && OmitsItsReference(frames[index]))
   {
     return "it is given against Reference, of which the server has sent no transform";
   }

@@ -153,6 +153,15 @@ TEST(HiddenTools, WithoutAnyToolAPoseThatStandsStillDoesNotCount)
   EXPECT_EQ(server.FramesWithoutPose(), "20 to 39");
 }
 
+TEST(HiddenTools, AMatrixWithoutANameMayRestOnAReferenceThatIsNotSent)
+{
+  const ToolSample seen{ Pose(Eigen::Translation3d(1, 2, 3)), ToolStatus::Ok };
+  Sighting sighting{ { { "Image", "Reference" }, seen.pose, false }, { { { "Probe", "Tracker" }, seen } } };
+  EXPECT_FALSE(ImagePoseJudge().CanCheck(sighting));
+  sighting.tools[{ "Reference", "Tracker" }] = seen;
+  EXPECT_TRUE(ImagePoseJudge().CanCheck(sighting));
+}
+
 TEST(HiddenTools, AProbeThatIsSeenMayRest)
 {
   const HidingServer server{ .probe = "Ultrasound", .probeRestsFrom = 20 };
