@@ -51,5 +51,6 @@ sono_add_plugin(Mesh ${SONO_MESH_MODULES})
 sono_add_plugin(Dicom dcmdata dcmjpeg dcmjpls oflog ofstd PkgConfig::OpenJpeg)
 # Ahead of ITK's folder, which has an older openjpeg.h.
 target_include_directories(SonoweaveDicomPlugin SYSTEM PRIVATE ${OpenJpeg_INCLUDE_DIRS} ${DCMTK_INCLUDE_DIRS})
+sono_add_plugin(Zip PkgConfig::Minizip)
 sono_add_plugin(Video PkgConfig::FFmpeg)
 sono_add_plugin(Study PkgConfig::Hdf5 PkgConfig::Isal nlohmann_json::nlohmann_json)

@@ -3,6 +3,7 @@
 #include "sonoError.h"
 
 #include <algorithm>
+#include <memory>
 
 namespace sono
 {
@@ -128,5 +129,22 @@ std::size_t Inflater::Advance(std::span<std::byte> output)
                 m_Place.position, m_Bytes);
   }
   return produced;
+}
+
+std::string InflateStart(const InputFile & file, std::size_t count)
+{
+  constexpr std::size_t roomForGzipHeader = std::size_t{ 1 } << 17;
+  auto packed = file.ReadString(0, roomForGzipHeader + 2 * count);
+  std::string start(count, '\0');
+  const auto state = std::make_unique<inflate_state>();
+  isal_inflate_init(state.get());
+  state->crc_flag = ISAL_GZIP;
+  state->next_in = reinterpret_cast<std::uint8_t *>(packed.data());
+  state->avail_in = packed.size();
+  state->next_out = reinterpret_cast<std::uint8_t *>(start.data());
+  state->avail_out = count;
+  isal_inflate(state.get());
+  start.resize(count - state->avail_out);
+  return start;
 }
 } // namespace sono

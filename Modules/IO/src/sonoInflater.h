@@ -45,4 +45,7 @@ private:
   std::vector<std::byte> m_Input;
   bool m_Verified = false;
 };
+
+/** The first bytes of a gzip file; fewer if it ends or is damaged before. */
+std::string InflateStart(const InputFile & file, std::size_t count);
 } // namespace sono

@@ -1,12 +1,21 @@
 #pragma once
 
 #include "sonoMeshFile.h"
+#include "sonoText.h"
 #include <array>
 #include <string>
 #include <vector>
 
 namespace sono
 {
+/** Whether a header or a comment says SPACE=RAS. */
+inline bool NamesRasSpace(std::string_view text)
+{
+  auto tight = ToUpper(text);
+  std::erase(tight, ' ');
+  return tight.find("SPACE=RAS") != tight.npos;
+}
+
 /** What passes between IO and the plug-in that links VTK. The functions return what went wrong, or nothing. */
 struct MeshFormats
 {

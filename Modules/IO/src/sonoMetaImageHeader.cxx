@@ -13,9 +13,10 @@ const Vocabulary<PixelType> & MetaImageTypes()
 {
   using enum PixelType;
   // MET_OTHER stands in recordings of a tracker alone.
-  static const Vocabulary<PixelType> types{ { "MET_UCHAR", UInt8 }, { "MET_CHAR", Int8 },     { "MET_USHORT", UInt16 },
-                                            { "MET_SHORT", Int16 }, { "MET_UINT", UInt32 },   { "MET_INT", Int32 },
-                                            { "MET_FLOAT", Float }, { "MET_DOUBLE", Double }, { "MET_OTHER", UInt8 } };
+  static const Vocabulary<PixelType> types{ { "MET_UCHAR", UInt8 },  { "MET_CHAR", Int8 },     { "MET_USHORT", UInt16 },
+                                            { "MET_SHORT", Int16 },  { "MET_UINT", UInt32 },   { "MET_INT", Int32 },
+                                            { "MET_FLOAT", Float },  { "MET_DOUBLE", Double }, { "MET_OTHER", UInt8 },
+                                            { "MET_ULONG", UInt32 }, { "MET_LONG", Int32 } };
   return types;
 }
 
@@ -65,6 +66,33 @@ std::map<std::string, HeaderField> ReadMetaImageFields(HeaderLines & lines, std:
   return defined;
 }
 
+/** If the header has a 3 x 3 matrix, one axis after the other, and an origin in 3-D. CustusX gives 2-D frames those. */
+std::optional<Pose> MetaImagePlace(const std::map<std::string, HeaderField> & defined, std::vector<double> spacing)
+{
+  const auto numbersOf = [&](std::string_view synonyms)
+  {
+    for (const auto key : SplitWords(synonyms))
+    {
+      if (const auto found = defined.find(std::string(key)); found != defined.end())
+      {
+        return ParseNumbers(found->second.value).value_or(std::vector<double>{});
+      }
+    }
+    return std::vector<double>{};
+  };
+  const auto axes = numbersOf("transformmatrix orientation rotation");
+  const auto origin = numbersOf("offset position origin");
+  if (axes.size() != 9 || origin.size() != 3)
+  {
+    return std::nullopt;
+  }
+  spacing.resize(3, 1);
+  Pose pose = Pose::Identity();
+  pose.linear() = Matrix3(axes.data()) * Vector3(spacing.data()).asDiagonal();
+  pose.translation() = Vector3(origin.data());
+  return pose;
+}
+
 std::string OnOneLine(std::string text, std::string_view alsoBarred = {})
 {
   std::ranges::replace_if(
@@ -111,7 +139,14 @@ RasterHeader ParseMetaImageHeader(HeaderLines & lines)
     }
     header.lastAxisIsFrames = NamesFrames(words.back());
   }
-  header.type = lines.Choice(require("ElementType"), MetaImageTypes());
+  if (const auto type = ToUpper(require("ElementType").value); type == "MET_LONG_LONG" || type == "MET_ULONG_LONG")
+  {
+    header.SetType({ type == "MET_LONG_LONG" ? NumberType::Kind::Signed : NumberType::Kind::Unsigned, 8 });
+  }
+  else
+  {
+    header.type = lines.Choice(require("ElementType"), MetaImageTypes());
+  }
   if (const auto * channels = find("ElementNumberOfChannels"))
   {
     header.channels = static_cast<int>(std::min<std::size_t>(lines.Count(*channels), 1000));
@@ -131,6 +166,7 @@ RasterHeader ParseMetaImageHeader(HeaderLines & lines)
       lines.Fail(*spacing, "numbers with decimal points");
     }
   }
+  header.indexToWorld = MetaImagePlace(defined, header.spacing);
 
   const auto & data = require("ElementDataFile");
   if (data.value.empty() || data.value.starts_with("LIST"))

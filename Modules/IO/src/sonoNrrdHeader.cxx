@@ -1,10 +1,8 @@
-#include "sonoRasterHeader.h"
+#include "sonoNrrdAxes.h"
 
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
-#include <map>
 
 namespace sono
 {
@@ -73,10 +71,10 @@ std::string Escape(std::string_view text, std::string_view barred = {})
   return escaped;
 }
 
-/** Reads up to the empty line, and returns the fields that the format defines, by their keys without spaces. */
-std::map<std::string, HeaderField> ReadNrrdFields(HeaderLines & lines, std::vector<HeaderField> & others)
+/** Reads up to the empty line. */
+NrrdFields ReadNrrdFields(HeaderLines & lines, std::vector<HeaderField> & others)
 {
-  std::map<std::string, HeaderField> defined;
+  NrrdFields defined;
   lines.Next(); // the magic word
   auto line = lines.Next();
   for (; line && !line->empty(); line = lines.Next())
@@ -108,39 +106,13 @@ std::map<std::string, HeaderField> ReadNrrdFields(HeaderLines & lines, std::vect
   return defined;
 }
 
-/** The lengths of the vectors in "none (0.1,0) (0,0.1)". */
-std::vector<double> DirectionLengths(std::string_view text)
+std::optional<NumberType> WideNrrdType(std::string_view word)
 {
-  std::vector<double> lengths;
-  for (const auto part : SplitWords(text, "()"))
-  {
-    if (const auto vector = ParseNumbers(part, ", \t"); vector && !vector->empty())
-    {
-      double length = 0;
-      std::ranges::for_each(*vector, [&](double component) { length = std::hypot(length, component); });
-      lengths.push_back(length);
-    }
-  }
-  return lengths;
-}
-
-void ApplyKinds(const HeaderLines & lines, const HeaderField & kinds, RasterHeader & header)
-{
-  const auto words = SplitWords(kinds.value);
-  if (words.size() != header.sizes.size() || words.empty())
-  {
-    lines.Fail(kinds, "one word for each axis");
-  }
-  if (std::any_of(words.begin(), words.end() - 1, NamesFrames))
-  {
-    lines.Fail(kinds, "ordered with the frames last");
-  }
-  header.lastAxisIsFrames = NamesFrames(words.back());
-  if (const auto first = ToLower(words[0]); first.ends_with("vector") || first.ends_with("color"))
-  {
-    header.channels = static_cast<int>(std::min<std::size_t>(header.sizes[0], 1000));
-    header.sizes.erase(header.sizes.begin());
-  }
+  const auto type = ToLower(word);
+  const bool wide =
+    type.find("int64") != type.npos || type.find("long long") != type.npos || type.ends_with("longlong");
+  const auto kind = type.starts_with('u') ? NumberType::Kind::Unsigned : NumberType::Kind::Signed;
+  return wide ? std::optional(NumberType{ kind, 8 }) : std::nullopt;
 }
 } // namespace
 
@@ -162,26 +134,22 @@ RasterHeader ParseNrrdHeader(HeaderLines & lines)
   {
     lines.Fail(require("sizes"), "as many numbers as the dimension says");
   }
-  if (defined.contains("kinds"))
+  ApplyNrrdKinds(lines, defined, header);
+  ApplyNrrdSpace(lines, defined, header);
+  const bool hasPixels = std::ranges::count(header.sizes, 0) == 0;
+  if (const auto wide = hasPixels ? WideNrrdType(require("type").value) : std::nullopt)
   {
-    ApplyKinds(lines, require("kinds"), header);
+    header.SetType(*wide);
   }
-  const bool noPixels = std::ranges::count(header.sizes, 0) > 0;
-  header.type = noPixels ? PixelType::UInt8 : lines.Choice(require("type"), NrrdTypes());
+  else if (hasPixels)
+  {
+    header.type = lines.Choice(require("type"), NrrdTypes());
+  }
   header.compressed =
     lines.Choice(require("encoding"), Vocabulary<bool>{ { "raw", false }, { "gz", true }, { "gzip", true } });
   if (defined.contains("endian"))
   {
     header.bigEndian = lines.Choice(require("endian"), Vocabulary<bool>{ { "little", false }, { "big", true } });
-  }
-  if (defined.contains("spacedirections"))
-  {
-    header.spacing = DirectionLengths(require("spacedirections").value);
-  }
-  else if (defined.contains("spacings"))
-  {
-    header.spacing = ParseNumbers(require("spacings").value).value_or(std::vector<double>{});
-    std::erase_if(header.spacing, [](double value) { return std::isnan(value); });
   }
 
   header.dataFile = defined.contains("datafile") ? require("datafile").value : "";

@@ -1,6 +1,7 @@
 #include "sonoPathFile.h"
 #include "sonoLimits.h"
-#include "sonoMeshFile.h"
+#include "sonoMeshFormats.h"
+#include "sonoSlicerTransform.h"
 #include "sonoTable.h"
 #include "sonoText.h"
 
@@ -19,6 +20,10 @@ PathTable ReadPath(const Path & path)
     return read;
   }
   auto text = ReadText(path);
+  // The tag's line is emptied, so that messages count the lines as the file does.
+  const auto top = text.substr(0, text.find_first_of("\r\n"));
+  const bool isRas = top.starts_with('#') && NamesRasSpace(top);
+  text.erase(0, isRas ? top.size() : 0);
   const auto firstLine = Trim(text).substr(0, Trim(text).find_first_of("\r\n"));
   if (!firstLine.empty() && firstLine.find_first_not_of("0123456789+-.,;eE\t\" ") == firstLine.npos &&
       firstLine.find_first_of("0123456789") != firstLine.npos)
@@ -31,6 +36,7 @@ PathTable ReadPath(const Path & path)
   {
     read.points.emplace_back(
       std::array{ table.Finite(row, "x"), table.Finite(row, "y"), table.Finite(row, "z") }.data());
+    read.points.back() = isRas ? Vector3(RasToLps() * read.points.back()) : read.points.back();
     if (table.Has("frame"))
     {
       table.Finite(row, "frame");

@@ -2,6 +2,7 @@
 #include "sonoLimits.h"
 #include "sonoPlusSequence.h"
 #include "sonoRasterFrames.h"
+#include "sonoSlicerFields.h"
 
 namespace sono
 {
@@ -15,6 +16,7 @@ struct SequenceShape
 
 SequenceShape ShapeOf(const RasterHeader & header, const std::string & name)
 {
+  RefuseLayeredSegmentation(name, header);
   const auto & sizes = header.sizes;
   if (sizes.size() < 2 || sizes.size() > 4)
   {
@@ -79,9 +81,9 @@ Sweep::Pointer ReadPlusSequence(const Path & path)
   auto header = ReadRasterHeader(InputFile(path));
   const auto [format, count] = ShapeOf(header, name);
 
+  auto warnings = TranslateSlicerFields(name, header, count);
   auto sorted = SortPlusFields(name, std::move(header.fields), count);
   auto & recording = sorted.recording;
-  std::vector<std::string> warnings;
   if (!sorted.surplusFrames.empty())
   {
     warnings.push_back(fmt::format("{}: the header describes {} frames beyond the {} that it holds. They are ignored.",

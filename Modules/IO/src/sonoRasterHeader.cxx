@@ -3,10 +3,39 @@
 #include "sonoError.h"
 #include "sonoLimits.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace sono
 {
+void RasterHeader::SetType(NumberType stored)
+{
+  type = stored.NearestPixelType();
+  storedType = stored.IsPixelType() ? std::nullopt : std::optional(stored);
+}
+
+void RasterHeader::OrderAxes(std::span<const std::size_t> order, bool firstIsChannels)
+{
+  const auto stored = std::exchange(sizes, {});
+  storedAxes.assign(stored.size(), { 1, 0 });
+  std::size_t stride = 1;
+  for (const std::size_t axis : order)
+  {
+    storedAxes[axis] = { stored[axis], stride };
+    stride *= sizes.emplace_back(stored[axis]);
+  }
+  std::erase_if(storedAxes, [](const StoredAxis & axis) { return axis.size == 1; });
+  if (std::ranges::is_sorted(storedAxes, {}, &StoredAxis::stride))
+  {
+    storedAxes.clear();
+  }
+  if (firstIsChannels)
+  {
+    channels = static_cast<int>(std::min<std::size_t>(sizes[0], 1000));
+    sizes.erase(sizes.begin());
+  }
+}
+
 HeaderLines::HeaderLines(std::string name, std::function<std::string(std::size_t, std::size_t)> read)
   : m_Name(std::move(name))
   , m_Read(std::move(read))

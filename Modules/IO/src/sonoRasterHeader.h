@@ -1,7 +1,8 @@
 #pragma once
 
 #include "sonoFiles.h"
-#include "sonoPixelType.h"
+#include "sonoGeometry.h"
+#include "sonoStoredNumbers.h"
 
 #include <array>
 #include <functional>
@@ -16,7 +17,14 @@ struct HeaderField
   std::size_t line = 0;
 };
 
-/** What MetaImage and NRRD headers have in common. */
+/** An axis of the data, and how many numbers a step along it spans once the axes are in the usual order. */
+struct StoredAxis
+{
+  std::size_t size;
+  std::size_t stride;
+};
+
+/** What the headers of MetaImage, NRRD, NIfTI and NumPy files have in common. */
 struct RasterHeader
 {
   std::vector<std::size_t> sizes; // fastest first, without the channels
@@ -25,10 +33,16 @@ struct RasterHeader
   PixelType type = PixelType::UInt8;
   bool bigEndian = false;
   bool compressed = false;
+  std::optional<NumberType> storedType; // if it is no pixel type
+  std::vector<StoredAxis> storedAxes;   // fastest first; none if they are in the usual order
+  std::string frameAxisLabel;
+  std::string frameAxisUnit;
 
   std::vector<double> spacing;                                // as far as it is given
   std::array<double, 3> origin = {};                          // written for volumes
   std::array<double, 9> axes = { 1, 0, 0, 0, 1, 0, 0, 0, 1 }; // likewise; one axis after the other
+  std::optional<Pose> indexToWorld; // in LPS millimetres, if a file that is read gives it in 3-D
+  bool leftHandedSpace = false;     // so it cannot be taken to LPS
 
   std::string dataFile;           // empty if the data follow the header
   std::size_t dataOffset = 0;     // in whichever file holds them
@@ -37,6 +51,12 @@ struct RasterHeader
   std::size_t compressedSize = 0; // 0 if unknown
 
   std::vector<HeaderField> fields; // all that the format itself does not define
+
+  void SetType(NumberType stored);
+
+  /** Puts the sizes, which are as stored, into the usual order: channels, columns, rows, slices, frames. `order` names
+   *  the stored axes in that order. */
+  void OrderAxes(std::span<const std::size_t> order, bool firstIsChannels);
 };
 
 /** The lines of the text at the start of a file, which may go on with binary data. */

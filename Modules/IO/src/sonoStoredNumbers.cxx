@@ -1,12 +1,10 @@
 #include "sonoStoredNumbers.h"
 
-#include "sonoError.h"
-
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstring>
-#include <limits>
+#include <vector>
 
 namespace sono
 {
@@ -50,7 +48,7 @@ void LoadNumbersOfType(bool bigEndian, const std::byte * stored, std::span<doubl
 PixelType NumberType::NearestPixelType() const
 {
   using enum PixelType;
-  if (kind == Kind::Real)
+  if (kind == Kind::Real || bytes == sizeof(double))
   {
     return bytes <= sizeof(float) ? Float : Double;
   }
@@ -63,33 +61,24 @@ void LoadNumbers(NumberType type, bool bigEndian, std::span<const std::byte> sto
   using enum NumberType::Kind;
   auto load =
     VisitPixelType(type.NearestPixelType(), []<typename Stored>(Stored) { return &LoadNumbersOfType<Stored>; });
-  if (type.bytes != BytesOf(type.NearestPixelType()))
+  if (!type.IsPixelType())
   {
     load = type.kind == Signed     ? LoadNumbersOfType<std::int64_t>
            : type.kind == Unsigned ? LoadNumbersOfType<std::uint64_t>
-           : type.bytes == 2       ? LoadNumbersOfType<HalfNumber>
-                                   : LoadNumbersOfType<long double>;
+                                   : LoadNumbersOfType<HalfNumber>;
   }
   load(bigEndian, stored.data(), values);
 }
 
-void NarrowNumbers(NumberType type, bool bigEndian, std::span<const std::byte> stored, std::span<std::byte> pixels,
-                   std::string_view fileName)
+void ConvertToPixels(NumberType type, bool bigEndian, std::span<const std::byte> stored, std::span<std::byte> pixels)
 {
   std::vector<double> values(stored.size() / type.bytes);
   LoadNumbers(type, bigEndian, stored, values);
   VisitPixelType(type.NearestPixelType(),
                  [&]<typename Pixel>(Pixel)
                  {
-                   using Range = std::numeric_limits<Pixel>;
                    for (std::size_t i = 0; i < values.size(); ++i)
                    {
-                     if (Range::is_integer && (values[i] < Range::lowest() || values[i] > Range::max()))
-                     {
-                       throw Error("{} holds the value {:.0f}. Whole numbers are read up to 32 bits; save larger ones "
-                                   "as floating point.",
-                                   fileName, values[i]);
-                     }
                      const auto pixel = static_cast<Pixel>(values[i]);
                      std::memcpy(&pixels[i * sizeof pixel], &pixel, sizeof pixel);
                    }

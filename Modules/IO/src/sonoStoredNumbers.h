@@ -18,15 +18,14 @@ struct NumberType
   Kind kind = Kind::Unsigned;
   std::size_t bytes = 1;
 
-  /** The same type if pixels have it. Else 64-bit integers give 32-bit ones, and reals float or double. */
+  /** The same type if pixels have it. Half floats give float, and 64-bit integers double. */
   PixelType NearestPixelType() const;
-  bool operator==(const NumberType &) const = default;
+  bool IsPixelType() const { return kind == Kind::Real ? bytes > 2 : bytes < 8; }
 };
 
 /** `stored` holds one number for each of `values`. */
 void LoadNumbers(NumberType type, bool bigEndian, std::span<const std::byte> stored, std::span<double> values);
 
-/** Stores the numbers as their nearest pixel type. Throws, naming the file, if an integer is too large for that. */
-void NarrowNumbers(NumberType type, bool bigEndian, std::span<const std::byte> stored, std::span<std::byte> pixels,
-                   std::string_view fileName);
+/** Stores the numbers as their nearest pixel type. */
+void ConvertToPixels(NumberType type, bool bigEndian, std::span<const std::byte> stored, std::span<std::byte> pixels);
 } // namespace sono

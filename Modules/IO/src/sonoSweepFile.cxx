@@ -1,9 +1,14 @@
 #include "sonoSweepFile.h"
 
+#include "sonoCustusFolder.h"
 #include "sonoFrameFiles.h"
 #include "sonoHdf5Plugin.h"
+#include "sonoNiftiHeader.h"
+#include "sonoNpyFile.h"
+#include "sonoNumpySweep.h"
 #include "sonoPlusSequence.h"
 #include "sonoRasterWriter.h"
+#include "sonoSlicerScene.h"
 #include "sonoVolumeFile.h"
 #include "sonoVolumeSlices.h"
 
@@ -11,16 +16,56 @@ namespace sono
 {
 namespace
 {
+/** A cine has one slice, and its frames as phases. */
+Volume::Pointer StackOfNifti(const Path & path)
+{
+  const auto phases = ReadPhases(path);
+  auto grid = Grid::Of(*phases[0]);
+  if (phases.size() == 1)
+  {
+    return phases[0];
+  }
+  if (grid.size.z() > 1)
+  {
+    throw Error("{} holds 3-D frames of {} slices each. Sonoweave works on 2-D frames.", path.string(), grid.size.z());
+  }
+  grid.size.z() = static_cast<int>(phases.size());
+  auto stack = MakeVolume(grid);
+  float * next = stack->GetBufferPointer();
+  for (const auto & phase : phases)
+  {
+    next = std::ranges::copy(VoxelsOf(*phase), next).out;
+  }
+  return stack;
+}
+
 Sweep::Pointer ReadNiftiStack(const Path & path)
 {
-  const auto sweep = SlicesOf(ReadVolume(path));
+  const auto sweep = SlicesOf(StackOfNifti(path));
   const Vector2 pixelMm = sweep->PosedPixelSizeMm();
   sweep->name = path.string();
   sweep->frames.assign(sweep->frames.size(), {});
+  if (const auto header = ReadNiftiHeader(InputFile(path)); header.layout.sizes.size() == 4 && header.stepS)
+  {
+    for (std::size_t frame = 0; frame < sweep->frames.size(); ++frame)
+    {
+      sweep->frames[frame].timeS = static_cast<double>(frame) * *header.stepS;
+    }
+  }
   Recording & recording = sweep->EditRecording();
   recording.files = { path.string() };
   recording.pixelSizeMm = pixelMm.isOnes() ? std::nullopt : std::optional(pixelMm);
   return sweep;
+}
+
+/** The reader for a kind of file that may hold several sweeps, or null. */
+auto ReaderOfSeveralSweeps(const Path & path) -> std::vector<Sweep::Pointer> (*)(const Path &)
+{
+  if (IsStudy(path))
+  {
+    return LoadHdf5Plugin().readSweeps;
+  }
+  return IsSlicerScene(path) ? ReadSlicerScene : ExtensionOf(path) == ".npz" ? ReadNpzSweeps : nullptr;
 }
 
 /** The sweep that "study.h5:NAME" names, if the path has that form. */
@@ -28,12 +73,14 @@ Sweep::Pointer ReadNamedSweep(const std::string & path)
 {
   for (auto colon = path.find(':'); colon != path.npos; colon = path.find(':', colon + 1))
   {
-    if (const Path study = path.substr(0, colon); IsStudy(study) && !std::filesystem::exists(path))
+    if (const Path study = path.substr(0, colon); ReaderOfSeveralSweeps(study) && !std::filesystem::exists(path))
     {
       std::vector<std::string> names;
-      for (const auto & sweep : ReadStudy(study))
+      const InputFile readable(study);
+      for (const auto & sweep : ReaderOfSeveralSweeps(study)(study))
       {
-        if (names.emplace_back(*FindField(sweep->recording->fields, sweepNameField)) == path.substr(colon + 1))
+        if (names.emplace_back(FindField(sweep->recording->fields, sweepNameField).value_or(study.stem())) ==
+            path.substr(colon + 1))
         {
           return sweep;
         }
@@ -49,16 +96,25 @@ std::vector<Sweep::Pointer> ReadByKind(const Path & path)
 {
   if (std::error_code ignored; std::filesystem::is_directory(path, ignored))
   {
-    return ReadFrameFolder(path);
+    const auto acquisitions = ReadCustusSweeps(path);
+    return acquisitions.empty() ? ReadFrameFolder(path) : acquisitions;
   }
   if (const auto named = ReadNamedSweep(path))
   {
     return { named };
   }
   const InputFile readable(path);
-  if (IsStudy(path))
+  if (const auto read = ReaderOfSeveralSweeps(path))
   {
-    return LoadHdf5Plugin().readSweeps(path);
+    return read(path);
+  }
+  if (IsNpy(path))
+  {
+    return { ReadNpySweep(path) };
+  }
+  if (ExtensionOf(path) == ".fts")
+  {
+    return ReadCustusSweeps(path);
   }
   if (IsRasterExtension(ExtensionOf(path)))
   {
@@ -75,7 +131,8 @@ std::vector<Sweep::Pointer> ReadByKind(const Path & path)
   if (!IsFrameFile(path))
   {
     throw Error("{} is not a sweep that Sonoweave reads: those are studies (.h5), PLUS sequences (.mha, .mhd, .nrrd, "
-                ".nhdr), DICOM, videos, pictures, and folders of DICOM files or pictures.",
+                ".nhdr), 3D Slicer's sequences and scenes (.mrb), NumPy arrays, TUS-REC scans, DICOM, videos, "
+                "pictures, and folders of DICOM files, pictures or CustusX's frames.",
                 readable.Name());
   }
   if (const auto sweep = ReadFrameFile(path).sweep)

@@ -4,11 +4,13 @@
 #include "sonoItkImageFile.h"
 #include "sonoLimits.h"
 #include "sonoMemory.h"
+#include "sonoNiftiHeader.h"
+#include "sonoPlusFields.h"
 #include "sonoRasterFrames.h"
 #include "sonoRasterWriter.h"
+#include "sonoSlicerFields.h"
 #include "sonoStoredVolumeFile.h"
 
-#include <itkMetaDataObject.h>
 #include <itkMetaImageIO.h>
 #include <itkNiftiImageIO.h>
 #include <itkNrrdImageIO.h>
@@ -22,95 +24,94 @@ bool IsNifti(const Path & path)
   return ExtensionOf(path) == ".nii" || ExtensionOf(path) == ".nii.gz";
 }
 
-ItkImageFile OpenVolume(const Path & path)
+/** NIfTI's header holds all that the others do, and a scale for the values. */
+NiftiHeader ReadVolumeHeader(const Path & path)
 {
   RequireVolumeFormat(path);
-  if (IsNifti(path))
-  {
-    return { itk::NiftiImageIO::New(), path };
-  }
-  ReadRasterHeader(InputFile(path)); // its messages name the line, and ITK's do not
-  if (ExtensionOf(path).starts_with(".n"))
-  {
-    return { itk::NrrdImageIO::New(), path };
-  }
-  return { itk::MetaImageIO::New(), path };
+  const InputFile file(path);
+  return IsNifti(path) ? ReadNiftiHeader(file) : NiftiHeader{ ReadRasterHeader(file) };
 }
 
-Grid GridOf(const ItkImageFile & file, const Path & path)
+/** ITK knows the defaults and older keys of MetaImage, and of an NRRD file that names no space. */
+Grid PlaceByItk(const Path & path)
 {
+  using Reader = itk::ImageIOBase::Pointer;
+  const ItkImageFile file(
+    ExtensionOf(path).starts_with(".n") ? Reader(itk::NrrdImageIO::New()) : Reader(itk::MetaImageIO::New()), path);
   const auto & header = file.Header();
-  if (header.GetNumberOfDimensions() < 3 || file.Size(4) > 1)
+  if (header.GetNumberOfDimensions() < 3)
   {
-    throw Error("{} has {} axes; a volume has 3, or 4 with phases.", path.string(), header.GetNumberOfDimensions());
+    throw Error("{} has {} axes in space; a volume has 3.", path.string(), header.GetNumberOfDimensions());
   }
   Grid grid;
   for (unsigned axis = 0; axis < 3; ++axis)
   {
-    if (file.Size(axis) == 0 || file.Size(axis) > limits::volumeSide)
-    {
-      throw Error("{} has a side of {} voxels; it must have 1 to {}.", path.string(), file.Size(axis),
-                  limits::volumeSide);
-    }
-    grid.size[axis] = static_cast<int>(file.Size(axis));
     grid.spacingMm[axis] = std::abs(header.GetSpacing(axis));
     grid.originMm[axis] = header.GetOrigin(axis);
     grid.axes.col(axis) = Vector3(header.GetDirection(axis).data()) * std::copysign(1.0, header.GetSpacing(axis));
   }
+  return grid;
+}
+
+Grid PlaceOfMatrix(const Pose & indexToWorld)
+{
+  return { .spacingMm = indexToWorld.linear().colwise().norm().transpose(),
+           .originMm = indexToWorld.translation(),
+           .axes = indexToWorld.linear().colwise().normalized() };
+}
+
+Grid GridOf(const RasterHeader & layout, const Path & path)
+{
+  if (layout.sizes.size() < 3 || layout.sizes.size() > 4)
+  {
+    throw Error("{} has {} axes; a volume has 3, or 4 with phases.", path.string(), layout.sizes.size());
+  }
+  if (layout.leftHandedSpace)
+  {
+    throw Error("{} is in a left-handed space, and does not say which axis is mirrored.", path.string());
+  }
+  const bool isMetaImage = ExtensionOf(path).starts_with(".m");
+  Grid grid = layout.indexToWorld && !isMetaImage ? PlaceOfMatrix(*layout.indexToWorld) : PlaceByItk(path);
   if (const auto defect = FindDefect(grid.IndexToWorld()))
   {
     throw Error("{}: the grid {}.", path.string(), *defect);
   }
+  for (unsigned axis = 0; axis < 3; ++axis)
+  {
+    if (layout.sizes[axis] == 0 || layout.sizes[axis] > limits::volumeSide)
+    {
+      throw Error("{} has a side of {} voxels; it must have 1 to {}.", path.string(), layout.sizes[axis],
+                  limits::volumeSide);
+    }
+    grid.size[axis] = static_cast<int>(layout.sizes[axis]);
+  }
   return grid;
 }
 
-double NiftiField(const ItkImageFile & file, const char * key)
-{
-  std::string text;
-  itk::ExposeMetaData(file.Header().GetMetaDataDictionary(), key, text);
-  const double value = ParseNumber(text).value_or(0);
-  return std::isfinite(value) ? value : 0;
-}
-
-RasterHeader NiftiLayout(const ItkImageFile & file, const Path & path)
-{
-  using enum PixelType;
-  static const Vocabulary<PixelType> codes{ { "2", UInt8 },   { "4", Int16 },  { "8", Int32 },    { "16", Float },
-                                            { "64", Double }, { "256", Int8 }, { "512", UInt16 }, { "768", UInt32 } };
-  const auto type = codes.Find(fmt::to_string(NiftiField(file, "datatype")));
-  if (!type || file.Channels() > 1)
-  {
-    throw Error("{} has voxels that are not single real numbers of up to 32 bits, or doubles.", path.string());
-  }
-  RasterHeader layout;
-  layout.type = *type;
-  layout.compressed = ExtensionOf(path) == ".nii.gz";
-  layout.skippedBytes = static_cast<std::size_t>(std::clamp(NiftiField(file, "vox_offset"), 352.0, 1e12));
-
-  // The header starts with its size, 348.
-  const InputFile stored(path);
-  std::array<std::byte, 1> first{};
-  const std::size_t bytes = layout.skippedBytes + file.Header().GetImageSizeInPixels() * BytesOf(*type);
-  layout.compressed ? Inflater(stored, 0, bytes).Read(0, first) : stored.Read(0, first);
-  layout.bigEndian = first[0] == std::byte{};
-  return layout;
-}
-
 /** ITK's readers pass over data that are cut off or damaged, and take the voxels of a.nii.gz from an a.nii beside it.
- *  So they give the grid only, and the voxels are read as a sweep's frames are. */
-RasterFrames SlicesOf(const ItkImageFile & file, const Path & path)
+ *  So the voxels are read as a sweep's frames are. */
+RasterFrames SlicesOf(const RasterHeader & layout, const Index3 & size, const Path & path)
 {
-  const Index3 size = GridOf(file, path).size;
-  const auto layout = IsNifti(path) ? NiftiLayout(file, path) : ReadRasterHeader(InputFile(path));
-  // ITK takes a last axis of the kind "list" for channels.
-  const std::size_t phases = layout.sizes.size() == 4 ? layout.sizes[3] : file.Size(3);
-  if ((layout.channels != file.Channels() && phases == 1) || layout.channels > 4 || phases > limits::volumeSide)
+  const std::size_t phases = layout.sizes.size() == 4 ? layout.sizes[3] : 1;
+  if (layout.channels < 1 || layout.channels > 4)
   {
     throw Error("{} has channels that are neither grey nor colour.", path.string());
+  }
+  if (phases == 0 || phases > limits::volumeSide)
+  {
+    throw Error("{} has {} phases; it must have 1 to {}.", path.string(), phases, limits::volumeSide);
   }
   return {
     DataPathOf(layout, path), layout, { size.x(), size.y(), layout.channels, layout.type }, size.z() * phases, {}
   };
+}
+
+/** PLUS writes a volume as a sequence of one frame, which has a status and at most a time. */
+bool DescribesFrames(const HeaderField & field)
+{
+  const auto key = ToLower(field.key);
+  const bool isOfFirst = key.starts_with("seq_frame0000_") && !key.ends_with("transform");
+  return (field.key.starts_with(framePrefix) && !isOfFirst) || key == "axis 2 index values";
 }
 
 void WriteNifti(const Grid & grid, std::size_t phases, PixelType type, const std::byte * stored, const Path & path)
@@ -133,7 +134,7 @@ void WriteNifti(const Grid & grid, std::size_t phases, PixelType type, const std
   }
   writer->SetComponentType(ComponentOf(type));
   WriteWithItk(*writer, path, stored);
-  SlicesOf(OpenVolume(path), path); // ITK does not report a full disk
+  SlicesOf(ReadVolumeHeader(path).layout, grid.size, path); // ITK does not report a full disk
 }
 
 /** ITK's writers compress on one thread, which takes longer than all of a reconstruction. So these are our own, and
@@ -221,12 +222,11 @@ void WriteStoredVolume(const StoredVolume & volume, const Path & path, const Vol
 
 std::vector<Volume::Pointer> ReadPhases(const Path & path)
 {
-  const auto file = OpenVolume(path);
-  const auto grid = GridOf(file, path);
-  RequireMemory(static_cast<double>(file.Header().GetImageSizeInPixels() * sizeof(float)), path.string());
-  const auto slices = SlicesOf(file, path);
-  const double slope = IsNifti(path) ? NiftiField(file, "scl_slope") : 0;
-  const double offset = slope != 0 ? NiftiField(file, "scl_inter") : 0;
+  const auto header = ReadVolumeHeader(path);
+  RefuseLayeredSegmentation(path.string(), header.layout);
+  const auto grid = GridOf(header.layout, path);
+  const auto slices = SlicesOf(header.layout, grid.size, path);
+  RequireMemory(static_cast<double>(slices.Count() * slices.Format().Pixels()) * sizeof(float), path.string());
   std::vector<Volume::Pointer> phases;
   for (std::size_t slice = 0; slice < slices.Count(); ++slice)
   {
@@ -235,9 +235,9 @@ std::vector<Volume::Pointer> ReadPhases(const Path & path)
     {
       phases.push_back(MakeVolume(grid));
     }
-    std::ranges::transform(
-      slices.ReadGrey(slice).values, phases.back()->GetBufferPointer() + z * slices.Format().Pixels(),
-      [&](float value) { return slope == 0 ? value : static_cast<float>(slope * value + offset); });
+    std::ranges::transform(slices.ReadGrey(slice).values,
+                           phases.back()->GetBufferPointer() + z * slices.Format().Pixels(),
+                           [&](float value) { return static_cast<float>(header.slope * value + header.intercept); });
   }
   slices.Verify();
   return phases;
@@ -246,6 +246,10 @@ std::vector<Volume::Pointer> ReadPhases(const Path & path)
 Volume::Pointer ReadVolume(const Path & path)
 {
   const auto phases = ReadPhases(path);
+  if (phases.size() != 1 && Grid::Of(*phases[0]).size.z() == 1)
+  {
+    throw Error("{} is a cine of {} frames, which is a sweep. One 3-D volume is needed.", path.string(), phases.size());
+  }
   if (phases.size() != 1)
   {
     throw Error("{} has 4 axes, with {} phases. One 3-D volume is needed.", path.string(), phases.size());
@@ -261,18 +265,16 @@ std::vector<Path> FilesOfVolume(const Path & path)
 
 Grid ReadGrid(const Path & path)
 {
-  return GridOf(OpenVolume(path), path);
+  return GridOf(ReadVolumeHeader(path).layout, path);
 }
 
 bool IsVolume(const Path & path)
 {
-  if (!IsRasterExtension(ExtensionOf(path)))
+  if (!IsNifti(path) && !IsRasterExtension(ExtensionOf(path)))
   {
-    return IsNifti(path);
+    return false;
   }
-  const auto header = ReadRasterHeader(InputFile(path));
-  return header.sizes.size() >= 3 && header.sizes[2] > 1 &&
-         std::ranges::none_of(header.fields,
-                              [](const HeaderField & field) { return field.key.starts_with("Seq_Frame"); });
+  const auto layout = ReadVolumeHeader(path).layout;
+  return layout.sizes.size() >= 3 && layout.sizes[2] > 1 && std::ranges::none_of(layout.fields, DescribesFrames);
 }
 } // namespace sono

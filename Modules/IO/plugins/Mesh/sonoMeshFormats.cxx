@@ -22,6 +22,8 @@
 #include <vtkXMLPolyDataReader.h>
 #include <vtkXMLPolyDataWriter.h>
 
+#include <fstream>
+
 namespace sono
 {
 namespace
@@ -152,6 +154,33 @@ void CopyArrays(vtkFieldData & data, vtkIdType count, std::map<std::string, std:
   }
 }
 
+/** 3D Slicer and Mimics write SPACE=RAS into a header or a comment, or give the data a field SPACE. */
+bool IsTaggedAsRas(const std::string & path, const std::string & extension, vtkPolyData & stored)
+{
+  auto * field = vtkStringArray::SafeDownCast(stored.GetFieldData()->GetAbstractArray("SPACE"));
+  if (field && field->GetNumberOfValues() > 0)
+  {
+    return EqualIgnoringCase(Trim(field->GetValue(0)), "RAS");
+  }
+  constexpr std::size_t stlHeaderBytes = 80;
+  constexpr std::size_t commentBytes = 4096;
+  std::string start(commentBytes, '\0');
+  std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
+  const std::size_t stlEnd = std::max(stlHeaderBytes, start.starts_with("solid") ? start.find('\n') : 0);
+  return NamesRasSpace(start.substr(0, extension == ".stl" ? stlEnd : start.find("end_header")));
+}
+
+/** A half turn about z, so the triangles keep their sense. */
+void TurnRasToLps(vtkPoints & points)
+{
+  for (vtkIdType i = 0; i < points.GetNumberOfPoints(); ++i)
+  {
+    const double * point = points.GetPoint(i);
+    points.SetPoint(i, -point[0], -point[1], point[2]);
+  }
+  points.Modified();
+}
+
 template <bool asSurface>
 std::string Read(const std::string & path, const std::string & extension, MeshFormats::Triangles & mesh)
 {
@@ -165,6 +194,10 @@ std::string Read(const std::string & path, const std::string & extension, MeshFo
   if (!stored || stored->GetNumberOfPoints() == 0 || !CornersExist(*stored))
   {
     return complaints.First().empty() ? "it holds no sound surface" : complaints.First();
+  }
+  if (IsTaggedAsRas(path, extension, *stored))
+  {
+    TurnRasToLps(*stored->GetPoints());
   }
   if (!asSurface)
   {

@@ -151,7 +151,7 @@ std::vector<Sweep::Pointer> ReadHdf5Sweeps(const Path & path)
   {
     throw Error("{} is damaged or no study file: {}.", path.string(), fault.what());
   }
-  if (H5Aexists(file, "format_version") > 0 && HasMember(file, "sweeps"))
+  if (H5Aexists(file, "format_version") > 0 && H5Aexists(file, "format") > 0)
   {
     file = {};
     return ReadStudyFile(path);
