@@ -24,8 +24,8 @@ Path EcgHeaderOf(const Path & path)
 {
   const Path header = Path(path).replace_extension(".hea");
   std::error_code absent;
-  return (ExtensionOf(path) == ".dat" || !path.has_extension()) && std::filesystem::exists(header, absent) ? header
-                                                                                                           : path;
+  const bool isSignal = ExtensionOf(path) == ".dat" || ExtensionOf(path) == ".mat" || !path.has_extension();
+  return isSignal && std::filesystem::exists(header, absent) ? header : path;
 }
 
 } // namespace

@@ -10,13 +10,35 @@ namespace sono
 {
 namespace
 {
+/** A format of WFDB's signal(5). It stores `samples` samples of `bits` bits in `bytes` bytes. */
+struct WfdbFormat
+{
+  int number;
+  int bits;
+  std::size_t samples;
+  std::size_t bytes;
+};
+
+const Vocabulary<WfdbFormat> & WfdbFormats()
+{
+  static const Vocabulary<WfdbFormat> formats{ { "8", { 8, 8, 1, 1 } },      { "16", { 16, 16, 1, 2 } },
+                                               { "24", { 24, 24, 1, 3 } },   { "32", { 32, 32, 1, 4 } },
+                                               { "61", { 61, 16, 1, 2 } },   { "80", { 80, 8, 1, 1 } },
+                                               { "160", { 160, 16, 1, 2 } }, { "212", { 212, 12, 2, 3 } },
+                                               { "310", { 310, 10, 3, 4 } }, { "311", { 311, 10, 3, 4 } } };
+  return formats;
+}
+
 struct WfdbSignal
 {
   std::string file;
-  bool packed = false;
-  std::size_t offset = 0;
+  WfdbFormat format;
+  std::size_t perFrame = 1; // samples in each step of the record's rate
+  std::size_t skew = 0;     // frames that are stored ahead of the signal's first
+  std::size_t offset = 0;   // bytes
   double gain = 200;
   double baseline = 0;
+  double initial = 0; // from which the differences of format 8 start
   std::string name = {};
 };
 
@@ -27,41 +49,126 @@ std::optional<double> LeadingNumber(std::string_view field)
   return number && std::isfinite(*number) ? number : std::nullopt;
 }
 
+/** The whole number after a mark in a field such as "16x2:3+24". */
+std::size_t WfdbModifier(const std::string & name, std::string_view field, char mark, std::size_t least)
+{
+  constexpr double most = 1e9;
+  const auto at = field.find(mark);
+  if (at == field.npos)
+  {
+    return least;
+  }
+  const auto rest = field.substr(at + 1);
+  const double value = ParseNumber(rest.substr(0, rest.find_first_of("x:+"))).value_or(-1);
+  if (!(value >= 0 && value <= most) || value != std::floor(value))
+  {
+    throw Error("{}: a signal has the format \"{}\", which needs a whole number up to {} after \"{}\".", name,
+                Excerpt(field), most, mark);
+  }
+  return std::max(least, static_cast<std::size_t>(value));
+}
+
 WfdbSignal ParseWfdbSignal(const std::string & name, std::string_view line)
 {
   auto words = SplitWords(line);
   words.resize(std::max<std::size_t>(words.size(), 8));
-  const auto plus = words[1].find('+');
-  const auto format = words[1].substr(0, plus);
-  const double offset = plus == std::string_view::npos ? 0 : LeadingNumber(words[1].substr(plus + 1)).value_or(-1);
-  if ((format != "212" && format != "16") || offset < 0 || offset > 1e9)
+  const auto format = WfdbFormats().Find(words[1].substr(0, words[1].find_first_of("x:+")));
+  if (!format)
   {
-    throw Error("{}: a signal has the format \"{}\". Sonoweave reads 212 and 16.", name, Excerpt(words[1]));
+    throw Error("{}: a signal has the format \"{}\". Sonoweave reads {}; WFDB's xform converts others.", name,
+                Excerpt(words[1]), WfdbFormats().List());
   }
   if (words[0].find('/') != std::string_view::npos)
   {
     throw Error("{}: the signal file \"{}\" must lie beside its header.", name, Excerpt(words[0]));
   }
-  WfdbSignal signal{ std::string(words[0]), format == "212", static_cast<std::size_t>(offset) };
+  WfdbSignal signal{ std::string(words[0]), *format, WfdbModifier(name, words[1], 'x', 1),
+                     WfdbModifier(name, words[1], ':', 0), WfdbModifier(name, words[1], '+', 0) };
   const double gain = LeadingNumber(words[2]).value_or(0);
   signal.gain = std::abs(gain) > 1e-9 ? gain : signal.gain;
-  const auto bracket = words[2].find('(');
-  signal.baseline = std::clamp(
-    LeadingNumber(bracket == std::string_view::npos ? words[4] : words[2].substr(bracket + 1)).value_or(0), -1e9, 1e9);
+  const auto level = [](std::string_view field, double otherwise)
+  { return std::clamp<double>(LeadingNumber(field).value_or(otherwise), INT32_MIN, INT32_MAX); };
+  const double zero = level(words[4], 0);
+  const auto bracket = words[2].substr(0, words[2].find('/')).find('(');
+  signal.baseline = bracket == std::string_view::npos ? zero : level(words[2].substr(bracket + 1), zero);
+  signal.initial = level(words[5], zero);
   signal.name = fmt::format("{}", fmt::join(words.begin() + 8, words.end(), " "));
   return signal;
 }
 
-/** Nothing for the lowest value, which marks a sample as invalid. */
-std::optional<int> WfdbSample(std::string_view data, std::size_t index, bool packed)
+std::size_t WfdbSamplesIn(std::size_t bytes, const WfdbFormat & format)
 {
-  const auto byte = [&](std::size_t at) { return static_cast<int>(static_cast<unsigned char>(data[at])); };
-  const std::size_t pair = index / 2 * 3;
-  const int bits = !packed          ? byte(2 * index) | byte(2 * index + 1) << 8
-                   : index % 2 == 0 ? byte(pair) | (byte(pair + 1) & 0x0F) << 8
-                                    : byte(pair + 2) | (byte(pair + 1) & 0xF0) << 4;
-  const int sign = packed ? 1 << 11 : 1 << 15;
-  return bits == sign ? std::nullopt : std::optional((bits ^ sign) - sign);
+  // A last group may be short. Format 310 needs two bytes for its first sample, and all four for the others.
+  const std::size_t rest = bytes % format.bytes;
+  return bytes / format.bytes * format.samples + (format.number == 310 ? rest / 2 : 8 * rest / format.bits);
+}
+
+std::int64_t WfdbSample(std::string_view data, std::size_t index, const WfdbFormat & format)
+{
+  const auto group = data.substr(index / format.samples * format.bytes, format.bytes);
+  std::int64_t word = 0;
+  for (std::size_t at = 0; at < group.size(); ++at)
+  {
+    word |= std::int64_t{ static_cast<unsigned char>(group[at]) } << 8 * (format.number == 61 ? 1 - at : at);
+  }
+  const std::size_t place = index % format.samples;
+  const std::int64_t sign = std::int64_t{ 1 } << (format.bits - 1);
+  switch (format.number)
+  {
+    case 80:
+    case 160:
+      return word - sign;
+    case 212:
+      word = place == 0 ? word : word >> 16 | (word >> 4 & 0xF00);
+      break;
+    case 310:
+      word = place < 2 ? word >> (1 + 16 * place) : (word >> 11 & 0x1F) | word >> 27 << 5;
+      break;
+    default:
+      word >>= format.bits * place;
+  }
+  return ((word & (2 * sign - 1)) ^ sign) - sign;
+}
+
+/** A signal at its own rate. Each frame has `frameSamples` samples, of which its own start at `first`. */
+std::vector<float> WfdbValues(std::string_view data, const WfdbSignal & signal, std::size_t first,
+                              std::size_t frameSamples, std::size_t frames)
+{
+  std::vector<float> values(frames * signal.perFrame, NAN);
+  const std::size_t stored = std::min(frames + signal.skew, WfdbSamplesIn(data.size(), signal.format) / frameSamples);
+  const bool isDifference = signal.format.number == 8;
+  const std::int64_t invalid = -(std::int64_t{ 1 } << (signal.format.bits - 1));
+  const std::size_t early = signal.skew * signal.perFrame;
+  double level = signal.initial;
+  for (std::size_t own = 0; own < stored * signal.perFrame; ++own)
+  {
+    const auto sample =
+      WfdbSample(data, own / signal.perFrame * frameSamples + first + own % signal.perFrame, signal.format);
+    level = static_cast<double>(sample) + (isDifference ? level : 0);
+    if (own >= early && (isDifference || sample != invalid))
+    {
+      values[own - early] = static_cast<float>((level - signal.baseline) / signal.gain);
+    }
+  }
+  return values;
+}
+
+/** The leads share their times, so a slower one is interpolated. Its last value is held. */
+std::vector<float> AtFinerRate(std::vector<float> values, std::size_t perFrame, std::size_t finest)
+{
+  if (perFrame == finest)
+  {
+    return values;
+  }
+  std::vector<float> finer(values.size() / perFrame * finest);
+  for (std::size_t index = 0; index < finer.size(); ++index)
+  {
+    const std::size_t before = index * perFrame / finest;
+    const float share = static_cast<float>(index * perFrame % finest) / static_cast<float>(finest);
+    const float after = values[std::min(before + 1, values.size() - 1)];
+    finer[index] = share == 0 ? values[before] : values[before] + share * (after - values[before]);
+  }
+  return finer;
 }
 } // namespace
 
@@ -86,9 +193,10 @@ Ecg ParseWfdb(const std::string & name, std::string_view header,
   std::vector<WfdbSignal> signals(static_cast<std::size_t>(leads));
   std::transform(lines.begin() + 1, lines.begin() + 1 + std::ssize(signals), signals.begin(),
                  [&](std::string_view line) { return ParseWfdbSignal(name, line); });
+  const std::size_t finest = std::ranges::max(signals, {}, &WfdbSignal::perFrame).perFrame;
 
   Ecg ecg;
-  auto count = static_cast<std::size_t>(stated);
+  auto frames = static_cast<std::size_t>(stated);
   // The signals of one file stand on consecutive lines, and their samples alternate.
   for (auto first = signals.begin(); first != signals.end();)
   {
@@ -96,27 +204,35 @@ Ecg ParseWfdb(const std::string & name, std::string_view header,
       std::find_if(first, signals.end(), [&](const WfdbSignal & signal) { return signal.file != first->file; });
     const std::string bytes = readData(first->file);
     const auto data = std::string_view(bytes).substr(std::min(bytes.size(), first->offset));
-    const std::size_t held = (first->packed ? data.size() * 2 / 3 : data.size() / 2) / (end - first);
-    count = count > 0 ? count : held;
-    if (held < count || count == 0)
-    {
-      throw Error("{}: {} is cut off. It holds {} of {} samples.", name, Excerpt(first->file), held, count);
-    }
+    std::size_t frameSamples = 0;
     for (auto signal = first; signal != end; ++signal)
     {
-      auto & lead = ecg.leads.emplace_back(
-        Ecg::Lead{ signal->name.empty() ? fmt::format("lead_{}", ecg.leads.size() + 1) : signal->name });
-      for (std::size_t sample = 0; sample < count; ++sample)
+      frameSamples += signal->perFrame;
+      if (signal->format.number != first->format.number)
       {
-        const auto value = WfdbSample(data, sample * (end - first) + (signal - first), first->packed);
-        lead.values.push_back(value ? static_cast<float>((*value - signal->baseline) / signal->gain) : NAN);
+        throw Error("{}: the signals of {} must have one format.", name, Excerpt(first->file));
       }
     }
-    first = end;
+    const std::size_t held = WfdbSamplesIn(data.size(), first->format) / frameSamples;
+    frames = frames > 0 ? frames : held;
+    if (held < frames || frames == 0)
+    {
+      throw Error("{}: {} is cut off. It holds {} of {} samples.", name, Excerpt(first->file), held, frames);
+    }
+    if (frames > limits::samples / finest / signals.size())
+    {
+      throw Error("{} has more than {} samples at the rate of its fastest signal.", name, limits::samples);
+    }
+    for (std::size_t place = 0; first != end; place += first++->perFrame)
+    {
+      ecg.leads.push_back(
+        { first->name.empty() ? fmt::format("lead_{}", ecg.leads.size() + 1) : first->name,
+          AtFinerRate(WfdbValues(data, *first, place, frameSamples, frames), first->perFrame, finest) });
+    }
   }
-  for (std::size_t sample = 0; sample < count; ++sample)
+  for (std::size_t sample = 0; sample < frames * finest; ++sample)
   {
-    ecg.timesS.push_back(static_cast<double>(sample) / rateHz);
+    ecg.timesS.push_back(static_cast<double>(sample) / (rateHz * static_cast<double>(finest)));
   }
   return ecg;
 }
