@@ -84,7 +84,8 @@ private:
 
 bool IsVideo(const Path & path)
 {
-  return std::ranges::count(SplitWords(".mp4 .m4v .mov .avi .mkv .webm .mpg .mpeg .wmv"), ExtensionOf(path)) > 0;
+  return std::ranges::count(SplitWords(".mp4 .m4v .mov .avi .mkv .webm .mpg .mpeg .m2v .vob .ts .mts .m2ts .wmv"),
+                            ExtensionOf(path)) > 0;
 }
 
 bool IsFramePicture(const Path & path)
@@ -102,7 +103,8 @@ FrameFile ReadFrameFile(const Path & path)
 {
   if (!IsFramePicture(path))
   {
-    return LoadPlugin<DicomPlugin>("Dicom").read(path);
+    return LoadPlugin<DicomPlugin>("Dicom").read(path, [](const VideoSource & video)
+                                                 { return LoadPlugin<VideoPlugin>("Video").readSource(video); });
   }
   auto sweep = IsPicture(path) ? Sweep::FromPixels(std::make_shared<PictureFrames>(OpenPicture(path), path))
                                : Sweep::FromPixels(std::make_shared<SgiFrame>(path));

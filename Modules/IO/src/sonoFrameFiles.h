@@ -16,6 +16,10 @@ bool IsFrameFile(const Path & path);
 /** A picture, a stack of pictures or a DICOM file. */
 FrameFile ReadFrameFile(const Path & path);
 
-/** A folder's pictures or DICOM files in natural order. Other files are passed over. */
+/** A folder's pictures as one sweep, or its DICOM images as one for each series or loop, named "folder:1" and so on.
+ *  A folder without images may have a DICOMDIR that lists them. Other files are passed over. */
 std::vector<Sweep::Pointer> ReadFrameFolder(const Path & folder);
+
+/** The sweeps of a folder or a DICOMDIR, or the one that "folder:2" names. None if the path is neither. */
+std::vector<Sweep::Pointer> ReadListedSweeps(const Path & path);
 } // namespace sono

@@ -9,10 +9,16 @@ std::string SweepNameOf(const Sweep & sweep)
   const Path path = sweep.name;
   const auto file = (path.has_filename() ? path : path.parent_path()).filename().string();
   const auto & files = sweep.recording->files;
-  const bool oneOfSeveral = files.size() == 1 && IsStudy(files[0]) && files[0] != sweep.name;
-  return WithoutPatient(oneOfSeveral ? *FindField(sweep.recording->fields, sweepNameField)
-                                     : file.substr(0, file.find('.', 1)),
-                        *sweep.recording);
+  const bool oneOfSeveral =
+    files.size() == 1 && files[0] != sweep.name && (IsStudy(files[0]) || sweep.name.starts_with(files[0] + ":"));
+  if (const auto own = FindField(sweep.recording->fields, sweepNameField); own && oneOfSeveral)
+  {
+    return WithoutPatient(*own, *sweep.recording);
+  }
+  // One of a folder's sweeps keeps its number, also where the folder's name has a dot.
+  const auto colon = file.find_last_not_of("0123456789");
+  const auto end = colon != file.npos && file[colon] == ':' ? colon : file.size();
+  return WithoutPatient(file.substr(0, std::min(end, file.find('.', 1))), *sweep.recording) + file.substr(end);
 }
 
 PoseTable RowsOfSweep(PoseTable table, const Sweep & sweep, const std::string & tableName)

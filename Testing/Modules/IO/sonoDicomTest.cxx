@@ -1,4 +1,8 @@
+#include "sonoDicomClock.h"
+#include "sonoFlatVideo.h"
+#include "sonoFrameFiles.h"
 #include "sonoSweepFile.h"
+#include "sonoSweepNames.h"
 #include "sonoTesting.h"
 
 #include "sonoTracking.h"
@@ -74,6 +78,55 @@ protected:
     return folder / name;
   }
 
+  void Encapsulate(std::string coded, E_TransferSyntax syntax, std::size_t fragmentBytes = 1 << 20)
+  {
+    coded.resize(coded.size() + coded.size() % 2);
+    auto * fragments = new DcmPixelSequence(DCM_PixelSequenceTag);
+    fragments->insert(new DcmPixelItem(DCM_PixelItemTag));
+    for (std::size_t start = 0; start < coded.size(); start += fragmentBytes)
+    {
+      auto * fragment = new DcmPixelItem(DCM_PixelItemTag);
+      fragment->putUint8Array(reinterpret_cast<const Uint8 *>(&coded[start]),
+                              std::min(fragmentBytes, coded.size() - start));
+      fragments->insert(fragment);
+    }
+    auto * pixels = new DcmPixelData(DCM_PixelData);
+    pixels->putOriginalRepresentation(syntax, nullptr, fragments);
+    data.insert(pixels, true);
+  }
+
+  /** Flat frames, whose greys count up from `grey`. */
+  void SaveFlat(const Path & name, int grey, const std::vector<std::pair<DcmTagKey, std::string>> & values,
+                int frames = 1)
+  {
+    std::vector<Uint8> pixels;
+    for (int frame = 0; frame < frames; ++frame)
+    {
+      pixels.insert(pixels.end(), columns * rows, grey + frame);
+    }
+    Describe("MONOCHROME2", 1, frames, pixels);
+    Set(values);
+    Save(name);
+  }
+
+  /** In a frame's own functional groups, or in the shared ones for frame -1. */
+  void SetInGroup(int frame, const DcmTagKey & group, const DcmTagKey & tag, const std::string & value)
+  {
+    DcmItem * holder = nullptr;
+    DcmItem * item = nullptr;
+    data.findOrCreateSequenceItem(frame < 0 ? DCM_SharedFunctionalGroupsSequence : DCM_PerFrameFunctionalGroupsSequence,
+                                  holder, std::max(frame, 0));
+    holder->findOrCreateSequenceItem(group, item);
+    Set({ { tag, value } }, item);
+  }
+
+  static std::vector<int> GreysOf(const Sweep & sweep)
+  {
+    std::vector<int> greys(sweep.frames.size());
+    std::ranges::generate(greys, [&, frame = 0]() mutable { return StoredOf(sweep, frame++)[0]; });
+    return greys;
+  }
+
   static std::vector<Uint8> Ramp(int count)
   {
     std::vector<Uint8> values(count);
@@ -128,16 +181,7 @@ TEST_F(Dicom, ReadsJpeg2000)
   opj_image_destroy(image);
 
   Describe("MONOCHROME2", 1, 1, ramp);
-  auto coded = folder.Read("coded");
-  coded.resize(coded.size() + coded.size() % 2);
-  auto * fragments = new DcmPixelSequence(DCM_PixelSequenceTag);
-  auto * fragment = new DcmPixelItem(DCM_PixelItemTag);
-  fragment->putUint8Array(reinterpret_cast<const Uint8 *>(coded.data()), coded.size());
-  fragments->insert(new DcmPixelItem(DCM_PixelItemTag));
-  fragments->insert(fragment);
-  auto * pixels = new DcmPixelData(DCM_PixelData);
-  pixels->putOriginalRepresentation(EXS_JPEG2000LosslessOnly, nullptr, fragments);
-  data.insert(pixels, true);
+  Encapsulate(folder.Read("coded"), EXS_JPEG2000LosslessOnly);
   EXPECT_THAT(StoredOf(*ReadSweep(Save("image.dcm", EXS_JPEG2000LosslessOnly)), 0), ElementsAreArray(ramp));
 }
 
@@ -209,6 +253,151 @@ TEST_F(Dicom, AFolderIsInNaturalOrderWithoutStrayFiles)
   EXPECT_THAT(StoredOf(*sweep, 1), Each(10));
 }
 
+TEST_F(Dicom, AFolderNamedByUidGoesByInstanceNumberOrTime)
+{
+  for (const bool numbered : { true, false })
+  {
+    for (int index = 0; index < 4; ++index)
+    {
+      // The sweep runs through midnight.
+      SaveFlat(fmt::format("2.25.{}", (3 * index + 2) % 4), index,
+               { { DCM_InstanceNumber, numbered ? std::to_string(index + 1) : "1" },
+                 { DCM_ContentDate, index < 2 ? "20240229" : "20240301" },
+                 { DCM_ContentTime, std::array{ "235959.5", "235959.75", "000000", "000000.25" }[index] } });
+    }
+    const auto sweep = ReadSweep(folder / "");
+    EXPECT_THAT(GreysOf(*sweep), ElementsAre(0, 1, 2, 3));
+    EXPECT_THAT(FrameTimesOf(*sweep), ElementsAre(0, 0.25, 0.5, 0.75));
+    EXPECT_THAT(sweep->warnings, IsEmpty());
+  }
+}
+
+TEST_F(Dicom, ADoubtfulOrderOrAMissingInstanceIsTold)
+{
+  const auto read = [&](const std::array<int, 3> & instances, const std::array<int, 3> & seconds)
+  {
+    for (int index = 0; index < 3; ++index)
+    {
+      SaveFlat(fmt::format("2.25.{}.dcm", index), index,
+               { { DCM_InstanceNumber, std::to_string(instances[index]) },
+                 { DCM_AcquisitionTime, fmt::format("1200{:02}", seconds[index]) } });
+    }
+    return ReadSweep(folder / "");
+  };
+  EXPECT_THAT(read({ 1, 1, 1 }, { 0, 0, 0 })->warnings, ElementsAre(HasSubstr("order")));
+  EXPECT_THAT(read({ 5, 1, 2 }, { 0, 0, 0 })->warnings,
+              ElementsAre(HasSubstr("2 files are missing between instance 2")));
+  const auto contrary = read({ 1, 2, 3 }, { 2, 0, 1 });
+  EXPECT_THAT(contrary->warnings, ElementsAre(AllOf(HasSubstr("order"), HasSubstr("the times are followed"))));
+  EXPECT_THAT(GreysOf(*contrary), ElementsAre(1, 2, 0));
+}
+
+TEST_F(Dicom, LoopsApartAndOtherSeriesAreSweepsOfTheirOwn)
+{
+  std::filesystem::create_directory(folder / "1.2");
+  const auto loop = [&](const char * name, int grey, const char * series, const char * time)
+  {
+    SaveFlat(Path("1.2") / name, grey,
+             { { DCM_SeriesInstanceUID, series },
+               { DCM_AcquisitionDateTime, fmt::format("20240301{}+0100", time) },
+               { DCM_FrameTime, "500" } },
+             2);
+  };
+  loop("a", 30, "1.1", "120500");
+  loop("b", 10, "1.1", "120000");
+  loop("c", 20, "1.1", "120001");
+  loop("d", 40, "1.0", "120501");
+  const auto sweeps = ReadSweeps(folder / "1.2/");
+  ASSERT_EQ(sweeps.size(), 3U);
+  EXPECT_THAT(GreysOf(*sweeps[0]), ElementsAre(10, 11, 20, 21));
+  EXPECT_THAT(FrameTimesOf(*sweeps[0]), ElementsAre(0, 0.5, 1, 1.5));
+  EXPECT_THAT(GreysOf(*sweeps[2]), ElementsAre(40, 41));
+  EXPECT_EQ(SweepNameOf(*sweeps[1]), "1:2");
+  EXPECT_THAT(GreysOf(*ReadListedSweeps(sweeps[1]->name).at(0)), ElementsAre(30, 31));
+  EXPECT_THAT(ErrorOf([&] { ReadListedSweeps(folder / "1.2:4"); }), HasSubstr("1.2:3"));
+}
+
+TEST_F(Dicom, SingleFramesArePartedOnlyWhereALoopPauses)
+{
+  const auto sweepsAt = [&](const std::array<const char *, 4> & times)
+  {
+    for (int index = 0; index < 4; ++index)
+    {
+      SaveFlat(fmt::format("IM{}", index), index, { { DCM_ContentTime, times[index] } });
+    }
+    return ReadSweeps(folder / "").size();
+  };
+  EXPECT_EQ(sweepsAt({ "120000.0", "120000.1", "120500.0", "120500.1" }), 2U);
+  EXPECT_EQ(sweepsAt({ "120000", "120020", "120500", "120520" }), 1U); // stored by hand
+}
+
+TEST_F(Dicom, AnIndexLeadsToItsImages)
+{
+  std::filesystem::create_directory(folder / "images");
+  DcmFileFormat index;
+  for (const int number : { 1, 2, 3 })
+  {
+    SaveFlat(fmt::format("images/im{}", number), number, { { DCM_InstanceNumber, std::to_string(number) } });
+    auto * record = new DcmDirectoryRecord();
+    Set({ { DCM_ReferencedFileID, fmt::format("IMAGES\\IM{}", number) } }, record);
+    index.getDataset()->insertSequenceItem(DCM_DirectoryRecordSequence, record);
+  }
+  ASSERT_TRUE(index.saveFile((folder / "DICOMDIR").c_str(), EXS_LittleEndianExplicit).good());
+  EXPECT_THAT(GreysOf(*ReadSweep(folder / "")), ElementsAre(1, 2, 3));
+  std::filesystem::remove(folder / "images/im3");
+  const auto sweep = ReadListedSweeps(folder / "DICOMDIR").at(0);
+  EXPECT_THAT(GreysOf(*sweep), ElementsAre(1, 2));
+  EXPECT_THAT(sweep->warnings, ElementsAre(HasSubstr("1 are missing")));
+}
+
+TEST_F(Dicom, AVideoInsideIsReadWithTheFilesTimesAndPixelSize)
+{
+  // A transport stream is only known by a run of packets, so it must not be too short.
+  std::vector<int> stamps(21);
+  std::iota(stamps.begin(), stamps.end(), 0);
+  std::vector<int> greys(stamps.size());
+  std::ranges::transform(stamps, greys.begin(), [](int stamp) { return 10 * stamp; });
+  for (const auto * container : { "mpeg2video", "mpegts", "mp4" })
+  {
+    SCOPED_TRACE(container);
+    WriteFlatVideo(folder / "coded", AV_CODEC_ID_MPEG2VIDEO, greys, stamps,
+                   { .container = container, .codedAspect = { 8, 9 }, .stampsPerSecond = 25 });
+    Describe("YBR_PARTIAL_420", 3, 21, {});
+    Set({ { DCM_Columns, "48" }, { DCM_Rows, "32" }, { DCM_FrameTime, "40" } });
+    AddRegion(40, 30);
+    Encapsulate(folder.Read("coded"), EXS_MPEG2MainProfileAtMainLevel, 100);
+    const auto sweep = ReadSweep(Save("image.dcm", EXS_MPEG2MainProfileAtMainLevel));
+    EXPECT_THAT(GreysOf(*sweep), Pointwise(DoubleNear(2.9), greys));
+    EXPECT_NEAR(FrameTimesOf(*sweep).back(), 20 * 0.04, 1e-9);
+    EXPECT_THAT(*sweep->recording->pixelSizeMm, IsCloseTo(Vector2(0.1, 0.2), 1e-9));
+    EXPECT_THAT(sweep->warnings, IsEmpty());
+  }
+  Set({ { DCM_NumberOfFrames, "90" }, { DCM_FrameTime, "20" } });
+  EXPECT_THAT(ReadSweep(Save("image.dcm", EXS_MPEG2MainProfileAtMainLevel))->warnings,
+              ElementsAre(HasSubstr("promises 90 frames"), HasSubstr("plays for 0.8 s")));
+}
+
+TEST_F(Dicom, FunctionalGroupsGivePixelSizeTimesAndPlaces)
+{
+  Describe("MONOCHROME2", 1, 3, Ramp(3 * columns * rows));
+  SetInGroup(-1, DCM_PixelMeasuresSequence, DCM_PixelSpacing, "0.25\\0.5");
+  SetInGroup(-1, DCM_PlaneOrientationVolumeSequence, DCM_ImageOrientationVolume, R"(0\1\0\0\0\1)");
+  for (int frame = 0; frame < 3; ++frame)
+  {
+    SetInGroup(frame, DCM_FrameContentSequence, DCM_FrameAcquisitionDateTime, "20240301120000");
+    SetInGroup(frame, DCM_TemporalPositionSequence, DCM_TemporalPositionTimeOffset, fmt::to_string(1 + 0.25 * frame));
+    SetInGroup(frame, DCM_PlanePositionVolumeSequence, DCM_ImagePositionVolume, fmt::format(R"({}\5\7)", 2 * frame));
+    SetInGroup(frame, DCM_ImageDataTypeSequence, DCM_DataType, frame == 1 ? "FLOW_VELOCITY" : "TISSUE_INTENSITY");
+  }
+  const auto sweep = ReadSweep(Save());
+  EXPECT_THAT(*sweep->recording->pixelSizeMm, IsCloseTo(Vector2(0.5, 0.25), 1e-9));
+  EXPECT_THAT(FrameTimesOf(*sweep), ElementsAre(0, 0.25, 0.5));
+  EXPECT_THAT(sweep->UsableFrames(), ElementsAre(0, 2));
+  const Pose last = sweep->recording->tracks.at({ "Image", "Reference" }).samples.at(2).pose;
+  EXPECT_THAT(Vector3(last * Vector3(2, 8, 0)), IsCloseTo(Vector3(4, 5 + 2 * 0.5, 7 + 8 * 0.25), 1e-9));
+  EXPECT_THAT(sweep->warnings, IsEmpty());
+}
+
 TEST_F(Dicom, RefusesWhatIsCutOffOrTooLarge)
 {
   Describe("MONOCHROME2", 1, 5, Ramp(columns * rows));
@@ -251,5 +440,20 @@ TEST_F(Dicom, APatientThatWasKeptOnceIsNotHandedOn)
   WriteSweep(*ReadSweep(folder / "kept.mha"), folder / "later.mha");
   EXPECT_THAT(folder.Read("kept.mha"), HasSubstr("Gelatine"));
   EXPECT_THAT(folder.Read("later.mha"), Not(HasSubstr("Gelatine")));
+}
+
+TEST(DicomClock, ReadsAnyTimeInBothSpellings)
+{
+  ForSeeds(100,
+           [](std::mt19937 & random)
+           {
+             const int ms = static_cast<int>(random() % 86'400'000);
+             const char * mark = random() % 2 == 0 ? ":" : "";
+             const auto time = fmt::format("{:02}{}{:02}{}{:02}.{:03}", ms / 3'600'000, mark, ms / 60'000 % 60, mark,
+                                           ms / 1000 % 60, ms % 1000);
+             EXPECT_NEAR(ParseDicomDateTime("19700201" + time + "-0500").value_or(0), 31 * 86400 + ms / 1000.0, 1e-6);
+           });
+  EXPECT_FALSE(ParseDicomDateTime("20230229120000"));
+  EXPECT_FALSE(ParseDicomTime("1200"));
 }
 } // namespace sono

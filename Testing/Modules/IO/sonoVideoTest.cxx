@@ -1,75 +1,17 @@
+#include "sonoFlatVideo.h"
 #include "sonoSweepFile.h"
 #include "sonoTesting.h"
 #include "sonoTracking.h"
 
-extern "C"
-{
-#include <libavcodec/avcodec.h>
-#include <libavformat/avformat.h>
-}
-
 namespace sono
 {
-namespace
-{
-/** Flat frames of these greys, at these hundredths of a second. */
-void WriteVideo(const Path & path, AVCodecID coding, const std::vector<int> & greys, const std::vector<int> & stamps)
-{
-  av_log_set_level(AV_LOG_QUIET);
-  AVFormatContext * file = nullptr;
-  avformat_alloc_output_context2(&file, nullptr, nullptr, path.c_str());
-  AVStream * stream = avformat_new_stream(file, nullptr);
-  AVCodecContext * codec = avcodec_alloc_context3(avcodec_find_encoder(coding));
-  AVFrame * frame = av_frame_alloc();
-  AVPacket * packet = av_packet_alloc();
-  frame->width = codec->width = 48;
-  frame->height = codec->height = 32;
-  frame->format = codec->pix_fmt = AV_PIX_FMT_YUV420P;
-  stream->time_base = codec->time_base = { 1, 100 };
-  codec->gop_size = 5;
-  codec->qmax = 2;
-  codec->flags |= AV_CODEC_FLAG_GLOBAL_HEADER;
-  ASSERT_EQ(avcodec_open2(codec, nullptr, nullptr), 0);
-  avcodec_parameters_from_context(stream->codecpar, codec);
-  ASSERT_EQ(avio_open(&file->pb, path.c_str(), AVIO_FLAG_WRITE), 0);
-  ASSERT_GE(avformat_write_header(file, nullptr), 0);
-  av_frame_get_buffer(frame, 0);
-  for (std::size_t index = 0; index <= greys.size(); ++index)
-  {
-    if (index < greys.size())
-    {
-      av_frame_make_writable(frame);
-      for (int plane = 0; plane < 3; ++plane)
-      {
-        std::fill_n(frame->data[plane], frame->linesize[plane] * (plane == 0 ? 32 : 16),
-                    plane == 0 ? 16 + greys[index] * 219 / 255 : 128);
-      }
-      frame->pts = stamps[index];
-    }
-    avcodec_send_frame(codec, index < greys.size() ? frame : nullptr);
-    while (avcodec_receive_packet(codec, packet) == 0)
-    {
-      packet->duration = 1;
-      av_packet_rescale_ts(packet, codec->time_base, stream->time_base);
-      av_interleaved_write_frame(file, packet);
-    }
-  }
-  av_write_trailer(file);
-  avio_closep(&file->pb);
-  av_packet_free(&packet);
-  av_frame_free(&frame);
-  avcodec_free_context(&codec);
-  avformat_free_context(file);
-}
-} // namespace
-
 TEST(Video, KeepsUnevenTimestampsAndNoticesRepeats)
 {
   const TemporaryFolder folder;
   for (const auto * name : { "a.mp4", "a.mov", "a.avi" })
   {
     SCOPED_TRACE(name);
-    WriteVideo(folder / name, AV_CODEC_ID_MPEG4, { 20, 80, 80, 200, 140 }, { 0, 4, 8, 20, 24 });
+    WriteFlatVideo(folder / name, AV_CODEC_ID_MPEG4, { 20, 80, 80, 200, 140 }, { 0, 4, 8, 20, 24 });
     const auto sweep = ReadSweep(folder / name);
     EXPECT_THAT(FrameTimesOf(*sweep), Pointwise(DoubleNear(1e-6), { 0.0, 0.04, 0.08, 0.2, 0.24 }));
     EXPECT_EQ(sweep->Format(), (FrameFormat{ 48, 32 }));
@@ -85,7 +27,7 @@ TEST(Video, FramesCanBeReadInAnyOrder)
   const TemporaryFolder folder;
   std::vector<int> greys(40);
   std::ranges::generate(greys, [grey = 0]() mutable { return grey += 6; });
-  WriteVideo(folder / "a.mp4", AV_CODEC_ID_MPEG4, greys, greys);
+  WriteFlatVideo(folder / "a.mp4", AV_CODEC_ID_MPEG4, greys, greys);
   const auto sweep = ReadSweep(folder / "a.mp4");
   ForSeeds(60,
            [&](std::mt19937 & random)
@@ -98,8 +40,71 @@ TEST(Video, FramesCanBeReadInAnyOrder)
 TEST(Video, RefusesAFileThatIsCutOff)
 {
   const TemporaryFolder folder;
-  WriteVideo(folder / "a.mp4", AV_CODEC_ID_MPEG4, { 20, 80 }, { 0, 1 });
+  WriteFlatVideo(folder / "a.mp4", AV_CODEC_ID_MPEG4, { 20, 80 }, { 0, 1 });
   EXPECT_THAT(ErrorOf([&] { ReadSweep(folder.Write("b.mp4", folder.Read("a.mp4").substr(0, 100))); }),
               AllOf(HasSubstr("b.mp4"), HasSubstr("cut off")));
+}
+
+TEST(Video, GreysAreTheSameInEitherRangeAndDepth)
+{
+  const TemporaryFolder folder;
+  const std::vector greys{ 0, 16, 128, 240, 255 };
+  for (const bool tenBits : { false, true })
+  {
+    for (const bool fullRange : { false, true })
+    {
+      WriteFlatVideo(folder / "a.mkv", AV_CODEC_ID_FFV1, greys, { 0, 1, 2, 3, 4 },
+                     { .tenBits = tenBits, .fullRange = fullRange });
+      const auto sweep = ReadSweep(folder / "a.mkv");
+      for (std::size_t index = 0; index < greys.size(); ++index)
+      {
+        EXPECT_NEAR(sweep->pixels->ReadGrey(index)(20, 20) / (tenBits ? 257 : 1), greys[index], fullRange ? 0.2 : 1.1)
+          << tenBits << fullRange;
+      }
+    }
+  }
+}
+
+TEST(Video, NoticesTheCodecsPixelShapeAndInterlacing)
+{
+  const TemporaryFolder folder;
+  const auto warningsOf = [&](const FlatVideoOptions & options)
+  {
+    WriteFlatVideo(folder / "a.mpg", AV_CODEC_ID_MPEG2VIDEO, { 20, 80, 140 }, { 0, 1, 2 }, options);
+    return ReadSweep(folder / "a.mpg")->warnings;
+  };
+  // 48 x 32 pixels of 8 to 9 fill a screen of 4 to 3.
+  EXPECT_THAT(warningsOf({ .codedAspect = { 8, 9 }, .stampsPerSecond = 25 }),
+              ElementsAre(HasSubstr("8 wide to 9 high")));
+  EXPECT_THAT(warningsOf({ .interlaced = true, .stampsPerSecond = 25 }), ElementsAre(HasSubstr("interlaced")));
+  EXPECT_THAT(warningsOf({ .stampsPerSecond = 25 }), IsEmpty());
+}
+
+TEST(Video, MpegStreamsAreReadUnderAnyNameAndInAnyOrder)
+{
+  const TemporaryFolder folder;
+  std::vector<int> stamps(40);
+  std::iota(stamps.begin(), stamps.end(), 0);
+  std::vector<int> greys(stamps.size());
+  std::ranges::transform(stamps, greys.begin(), [](int stamp) { return 6 * stamp; });
+  for (const auto & kind : { std::pair("a.mpg", "mpegts"),
+                             { "a.ts", "mpegts" },
+                             { "a.MTS", "mpegts" },
+                             { "a.m2ts", "mpegts" },
+                             { "b.mpg", "mpeg2video" } })
+  {
+    SCOPED_TRACE(kind.first);
+    WriteFlatVideo(folder / kind.first, AV_CODEC_ID_MPEG2VIDEO, greys, stamps,
+                   { .container = kind.second, .stampsPerSecond = 50 });
+    const auto sweep = ReadSweep(folder / kind.first);
+    ASSERT_EQ(sweep->frames.size(), greys.size());
+    EXPECT_NEAR(FrameTimesOf(*sweep).back(), 39.0 / 50, 1e-6);
+    ForSeeds(15,
+             [&](std::mt19937 & random)
+             {
+               const std::size_t index = random() % greys.size();
+               EXPECT_NEAR(sweep->pixels->ReadGrey(index)(20, 20), greys[index], 2.9);
+             });
+  }
 }
 } // namespace sono

@@ -1,4 +1,7 @@
+#include "sonoDicomClock.h"
 #include "sonoDicomFrames.h"
+#include "sonoDicomGroups.h"
+#include "sonoDicomVideo.h"
 #include "sonoError.h"
 #include "sonoLimits.h"
 #include "sonoSweepPlugins.h"
@@ -9,7 +12,6 @@
 #include <dcmtk/dcmjpls/djdecode.h>
 #include <dcmtk/oflog/oflog.h>
 
-#include <chrono>
 #include <numeric>
 
 namespace sono
@@ -54,11 +56,10 @@ void ApplyRegions(DcmItem & data, Sweep & sweep, Recording & recording)
   const auto regions = TissueRegionsOf(data);
   if (regions.empty())
   {
-    const auto spacing = ParseNumbers(DicomText(data, DCM_PixelSpacing), "\\ ");
-    if (spacing && spacing->size() == 2 && Vector2(spacing->data()).allFinite() && std::ranges::min(*spacing) > 0 &&
-        Vector2(spacing->data()) != Vector2::Ones())
+    // Converters write 1 where they know none.
+    if (const auto pixelMm = DicomPixelSpacing(data); pixelMm && *pixelMm != Vector2::Ones())
     {
-      recording.pixelSizeMm = Vector2(spacing->back(), spacing->front());
+      recording.pixelSizeMm = pixelMm;
     }
     return;
   }
@@ -108,28 +109,70 @@ void ApplyFrameTimes(DcmItem & data, Sweep & sweep)
     stepsMs[0] = 0;
   }
   std::partial_sum(stepsMs.begin(), stepsMs.end(), stepsMs.begin());
+  constexpr double rateTolerance = 0.02; // 33 ms may stand for 29.97 frames a second
+  if (const auto playedS = sweep.frames.back().timeS;
+      playedS && !stepsMs.empty() && std::abs(1000 * *playedS - stepsMs.back()) > rateTolerance * stepsMs.back())
+  {
+    sweep.warnings.push_back(
+      fmt::format("{}: its frame times span {:.4g} s, and its video plays for {:.4g} s. The frame "
+                  "times are used.",
+                  sweep.name, stepsMs.back() / 1000, *playedS));
+  }
   for (std::size_t index = 0; index < stepsMs.size(); ++index)
   {
     sweep.frames[index].timeS = stepsMs[index] / 1000;
   }
 }
 
-std::optional<double> ClockOf(DcmItem & data)
+/** An anonymiser may blank the date and leave the time. */
+std::optional<double> ClockOf(DcmItem & data, const DcmTagKey & date, const DcmTagKey & time)
 {
-  for (const auto & stamp : { DicomText(data, DCM_AcquisitionDateTime),
-                              DicomText(data, DCM_AcquisitionDate) + DicomText(data, DCM_AcquisitionTime),
-                              DicomText(data, DCM_ContentDate) + DicomText(data, DCM_ContentTime) })
+  const auto timeS = ParseDicomTime(DicomText(data, time));
+  return timeS ? std::optional(ParseDicomDate(DicomText(data, date)).value_or(0) + *timeS) : std::nullopt;
+}
+
+FrameFile PlaceInSeries(DcmItem & data, const Sweep::Pointer & sweep)
+{
+  const auto whole = [&](const DcmTagKey & tag)
   {
-    if (stamp.size() >= 14 && stamp.find_first_not_of("0123456789") >= 14)
+    const auto number = DicomNumber(data, tag);
+    return number ? std::optional(static_cast<int>(std::clamp<double>(*number, INT_MIN, INT_MAX))) : std::nullopt;
+  };
+  const auto contentS = ClockOf(data, DCM_ContentDate, DCM_ContentTime);
+  auto acquiredS = ParseDicomDateTime(DicomText(data, DCM_AcquisitionDateTime));
+  acquiredS = acquiredS ? acquiredS : ClockOf(data, DCM_AcquisitionDate, DCM_AcquisitionTime);
+  return { .sweep = sweep,
+           .clockS = acquiredS ? acquiredS : contentS,
+           .contentClockS = contentS,
+           .isDicom = true,
+           .series = DicomText(data, DCM_SeriesInstanceUID),
+           .seriesNumber = whole(DCM_SeriesNumber),
+           .instance = whole(DCM_InstanceNumber) };
+}
+
+/** The files of a DICOMDIR's records (PS3.3, F.3). Their own headers tell the rest. */
+std::vector<std::string> FilesListedBy(DcmItem & data)
+{
+  std::vector<std::string> files;
+  for (DcmItem * record : DicomItems(data, DCM_DirectoryRecordSequence))
+  {
+    if (auto file = DicomText(*record, DCM_ReferencedFileID);
+        !file.empty() && DicomNumber(*record, DCM_RecordInUseFlag) != 0)
     {
-      using namespace std::chrono;
-      const auto part = [&](int first, int length) { return std::stoi(stamp.substr(first, length)); };
-      const auto date = sys_days(year(part(0, 4)) / part(4, 2) / part(6, 2)).time_since_epoch();
-      return 86400.0 * static_cast<double>(date.count()) + 3600 * part(8, 2) + 60 * part(10, 2) +
-             ParseNumber(stamp.substr(12, stamp.find_first_not_of("0123456789.") - 12)).value_or(0);
+      files.push_back(std::move(file));
     }
   }
-  return std::nullopt;
+  return files;
+}
+
+void WarnOfPixelAspect(DcmItem & data, Sweep & sweep)
+{
+  const auto aspect = ParseNumbers(DicomText(data, DCM_PixelAspectRatio), "\\ ");
+  if (!sweep.recording->pixelSizeMm && aspect && aspect->size() == 2 && aspect->front() != aspect->back())
+  {
+    sweep.warnings.push_back(fmt::format("{}: its pixels are {} wide to {} high. Give `pixelSizeMm` both sizes.",
+                                         sweep.name, aspect->back(), aspect->front()));
+  }
 }
 
 Fields FieldsOf(DcmItem & data, std::initializer_list<DcmTagKey> tags)
@@ -162,7 +205,7 @@ struct Decoders
   }
 };
 
-FrameFile ReadDicom(const Path & path)
+FrameFile ReadDicom(const Path & path, VideoReader readVideo)
 {
   static const Decoders decoders;
   if (std::filesystem::file_size(path) > limits::dicomFileBytes)
@@ -181,9 +224,11 @@ FrameFile ReadDicom(const Path & path)
     {
       throw Error("{} is cut off before its pixels.", path.string());
     }
-    return {};
+    return { .sweep = nullptr, .listedFiles = FilesListedBy(data) };
   }
-  auto sweep = Sweep::FromPixels(OpenDicomFrames(file, path.string()));
+  const bool hasPixelSize = !TissueRegionsOf(data).empty() || DicomPixelSpacing(data);
+  auto sweep = HoldsVideo(*file) ? OpenDicomVideo(file, { .path = path, .hasPixelSize = hasPixelSize }, readVideo)
+                                 : Sweep::FromPixels(OpenDicomFrames(file, path.string()));
   sweep->name = path.string();
   Recording & recording = sweep->EditRecording();
   recording.files = { path.string() };
@@ -192,9 +237,9 @@ FrameFile ReadDicom(const Path & path)
   recording.patient = FieldsOf(data, { DCM_PatientName, DCM_PatientID });
   ApplyRegions(data, *sweep, recording);
   ApplyFrameTimes(data, *sweep);
-  const auto instance = DicomNumber(data, DCM_InstanceNumber);
-  return { sweep, ClockOf(data), DicomText(data, DCM_SeriesInstanceUID),
-           instance ? std::optional(static_cast<int>(std::clamp(*instance, -1e9, 1e9))) : std::nullopt };
+  ApplyFunctionalGroups(data, *sweep, recording);
+  WarnOfPixelAspect(data, *sweep);
+  return PlaceInSeries(data, sweep);
 }
 } // namespace
 } // namespace sono

@@ -91,7 +91,7 @@ private:
     if (!m_IsJpeg2000 && !DcmCodecList::canChangeCoding(syntax.getXfer(), EXS_LittleEndianExplicit))
     {
       throw Error("{} is coded as {}, which Sonoweave does not read. Export it uncompressed, or as JPEG, JPEG 2000, "
-                  "JPEG-LS or RLE.",
+                  "JPEG-LS, RLE, MPEG-2, H.264 or HEVC.",
                   m_Name, syntax.getXferName());
     }
     m_Pixels->getEncapsulatedRepresentation(syntax.getXfer(), nullptr, m_Fragments);
@@ -193,6 +193,34 @@ std::optional<double> DicomNumber(DcmItem & item, const DcmTagKey & tag)
   const auto text = DicomText(item, tag);
   const auto number = ParseNumber(text.substr(0, text.find('\\')));
   return number && std::isfinite(*number) ? number : std::nullopt;
+}
+
+std::vector<DcmItem *> DicomItems(DcmItem & item, const DcmTagKey & tag)
+{
+  std::vector<DcmItem *> items;
+  if (DcmSequenceOfItems * sequence = nullptr; item.findAndGetSequence(tag, sequence).good() && sequence)
+  {
+    // Asking by number would walk the list from its start each time.
+    for (DcmObject * next = nullptr; (next = sequence->nextInContainer(next)) != nullptr;)
+    {
+      items.push_back(static_cast<DcmItem *>(next));
+    }
+  }
+  return items;
+}
+
+std::vector<double> DicomNumbers(DcmItem & item, const DcmTagKey & tag, std::size_t count)
+{
+  const auto numbers = ParseNumbers(DicomText(item, tag), "\\ ").value_or(std::vector<double>());
+  const bool sound = numbers.size() == count && std::ranges::all_of(numbers, [](double x) { return std::isfinite(x); });
+  return sound ? numbers : std::vector<double>();
+}
+
+std::optional<Vector2> DicomPixelSpacing(DcmItem & item)
+{
+  const auto spacing = DicomNumbers(item, DCM_PixelSpacing, 2);
+  return !spacing.empty() && std::ranges::min(spacing) > 0 ? std::optional(Vector2(spacing[1], spacing[0]))
+                                                           : std::nullopt;
 }
 
 std::shared_ptr<const FrameSource> OpenDicomFrames(const std::shared_ptr<DcmFileFormat> & file,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "sonoFrameSource.h"
+#include "sonoGeometry.h"
 
 #include <dcmtk/dcmdata/dcfilefo.h>
 
@@ -14,4 +15,10 @@ std::shared_ptr<const FrameSource> OpenDicomFrames(const std::shared_ptr<DcmFile
 std::string DicomText(DcmItem & item, const DcmTagKey & tag);
 /** The first value, of any numeric or text representation. */
 std::optional<double> DicomNumber(DcmItem & item, const DcmTagKey & tag);
+/** The items of a sequence; none if it is absent. */
+std::vector<DcmItem *> DicomItems(DcmItem & item, const DcmTagKey & tag);
+/** Exactly `count` finite values, or none. */
+std::vector<double> DicomNumbers(DcmItem & item, const DcmTagKey & tag, std::size_t count);
+/** Width and height in mm. DICOM states the height first. */
+std::optional<Vector2> DicomPixelSpacing(DcmItem & item);
 } // namespace sono

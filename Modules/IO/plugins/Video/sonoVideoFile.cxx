@@ -21,6 +21,10 @@ struct VideoSurvey
   std::vector<std::int64_t> timestamps;
   std::vector<std::size_t> keyFrames;
   std::vector<double> changes; // the mean difference from the frame before, in grey levels of 255
+  AVRational codedAspect{ 0, 1 };
+  AVRational codedRate{ 0, 1 };
+  bool isInterlaced = false;
+  bool isBare = false;
 
   bool TimestampsAscend() const
   {
@@ -38,11 +42,11 @@ AVPixelFormat PackedFormatOf(const FrameFormat & format)
 class VideoFrames : public FrameSource
 {
 public:
-  VideoFrames(Path path, VideoSurvey survey)
+  VideoFrames(VideoSource source, VideoSurvey survey)
     : FrameSource(survey.format, survey.timestamps.size())
-    , m_Path(std::move(path))
+    , m_Source(std::move(source))
     , m_Survey(std::move(survey))
-    , m_Seekable(m_Survey.TimestampsAscend())
+    , m_Seekable(!m_Survey.isBare && m_Survey.TimestampsAscend())
   {
   }
 
@@ -65,7 +69,7 @@ public:
     {
       if (!m_Decoder->Next())
       {
-        throw Error("{} changed while it was in use.", m_Path.string());
+        throw Error("{} changed while it was in use.", m_Source.path.string());
       }
       if (m_Next + recentFrames > frame)
       {
@@ -90,23 +94,37 @@ private:
   /** Leaves the decoder before the key frame or just after an earlier frame. */
   void StartAt(std::size_t key) const
   {
-    m_Decoder.emplace(m_Path);
-    m_Next = 0;
-    if (key > 1 && m_Seekable)
+    // In an MPEG stream a seek goes on to the next key frame, so the second try aims ahead of the one before.
+    const auto own = std::ranges::lower_bound(m_Survey.keyFrames, key);
+    for (const std::size_t aim : { key, own == m_Survey.keyFrames.begin() ? 0 : *std::prev(own) })
     {
-      const AVFrame * first = m_Decoder->Seek(m_Survey.timestamps[key - 1]) ? m_Decoder->Next() : nullptr;
-      const std::size_t found =
-        std::ranges::find(m_Survey.timestamps, first ? first->pts : AV_NOPTS_VALUE) - m_Survey.timestamps.begin();
+      const std::size_t found = aim > 1 && m_Seekable ? FrameAfterSeeking(aim - 1) : key;
       if (found < key && std::ranges::binary_search(m_Survey.keyFrames, found))
       {
         m_Next = found + 1;
         return;
       }
-      m_Decoder.emplace(m_Path);
+    }
+    m_Decoder.emplace(m_Source);
+    m_Next = 0;
+  }
+
+  /** The number of the first frame that a new decoder gives after seeking this one; Count() for none. */
+  std::size_t FrameAfterSeeking(std::size_t frame) const
+  {
+    auto & decoder = m_Decoder.emplace(m_Source);
+    try
+    {
+      const AVFrame * first = decoder.Seek(m_Survey.timestamps[frame]) ? decoder.Next() : nullptr;
+      return std::ranges::find(m_Survey.timestamps, first ? first->pts : AV_NOPTS_VALUE) - m_Survey.timestamps.begin();
+    }
+    catch (const Error &) // it landed inside a frame; the survey has shown that the video is whole
+    {
+      return Count();
     }
   }
 
-  Path m_Path;
+  VideoSource m_Source;
   VideoSurvey m_Survey;
   bool m_Seekable;
   mutable std::mutex m_Mutex;
@@ -132,6 +150,7 @@ bool HasColour(std::span<const std::byte> rgb)
 VideoSurvey SurveyVideo(VideoDecoder & decoder, const std::string & name)
 {
   VideoSurvey survey;
+  survey.isBare = decoder.IsBare();
   FrameFormat & format = survey.format;
   Eigen::ArrayX<std::uint8_t> grey, before;
   std::vector<std::byte> rgb;
@@ -142,6 +161,7 @@ VideoSurvey SurveyVideo(VideoDecoder & decoder, const std::string & name)
     if (index == 0)
     {
       storedFormat = frame->format;
+      survey.codedAspect = frame->sample_aspect_ratio;
       format = { frame->width, frame->height, 1,
                  av_pix_fmt_desc_get(static_cast<AVPixelFormat>(storedFormat))->comp[0].depth > 8 ? PixelType::UInt16
                                                                                                   : PixelType::UInt8 };
@@ -166,6 +186,7 @@ VideoSurvey SurveyVideo(VideoDecoder & decoder, const std::string & name)
                  : static_cast<double>((grey.cast<int>() - before.cast<int>()).abs().cast<std::int64_t>().sum()) /
                      static_cast<double>(grey.size()));
     std::swap(grey, before);
+    survey.isInterlaced = survey.isInterlaced || frame->interlaced_frame != 0;
     survey.timestamps.push_back(frame->best_effort_timestamp);
     if (frame->key_frame != 0)
     {
@@ -176,6 +197,7 @@ VideoSurvey SurveyVideo(VideoDecoder & decoder, const std::string & name)
   {
     throw Error("{} has no frame that can be decoded.", name);
   }
+  survey.codedRate = decoder.CodedRate();
   return survey;
 }
 
@@ -199,12 +221,19 @@ std::vector<std::size_t> RepeatsAmong(std::span<const double> changes)
 
 void ApplyTimestamps(const VideoSurvey & survey, const AVStream & stream, Sweep & sweep)
 {
-  const double stepS = stream.avg_frame_rate.num > 0 ? 1 / av_q2d(stream.avg_frame_rate) : 0;
+  // FFmpeg makes up 25 frames a second for a bare stream. Only MPEG-1 and MPEG-2 always state their own rate.
+  const AVCodecID coding = stream.codecpar->codec_id;
+  if (survey.isBare && coding != AV_CODEC_ID_MPEG1VIDEO && coding != AV_CODEC_ID_MPEG2VIDEO)
+  {
+    return;
+  }
+  const AVRational rate = survey.isBare || stream.avg_frame_rate.num <= 0 ? survey.codedRate : stream.avg_frame_rate;
+  const double stepS = rate.num > 0 ? 1 / av_q2d(rate) : 0;
   const auto & stamps = survey.timestamps;
   for (std::size_t index = 0; index < stamps.size(); ++index)
   {
     // AVI has none for the last frames that a decoder holds back.
-    const bool stamped = stamps[index] != AV_NOPTS_VALUE && stamps[0] != AV_NOPTS_VALUE;
+    const bool stamped = !survey.isBare && stamps[index] != AV_NOPTS_VALUE && stamps[0] != AV_NOPTS_VALUE;
     sweep.frames[index].timeS =
       index == 0 ? 0
       : stamped  ? (static_cast<double>(stamps[index]) - static_cast<double>(stamps[0])) * av_q2d(stream.time_base)
@@ -219,11 +248,26 @@ void ApplyTimestamps(const VideoSurvey & survey, const AVStream & stream, Sweep 
   }
 }
 
-Sweep::Pointer ReadVideo(const Path & path)
+/** The container and the codec may each state the shape. */
+void WarnOfPixelShape(const VideoSurvey & survey, const AVStream & stream, Sweep & sweep)
 {
-  VideoDecoder decoder(path);
+  for (const AVRational aspect : { stream.sample_aspect_ratio, survey.codedAspect })
+  {
+    if (aspect.num > 0 && aspect.num != aspect.den)
+    {
+      sweep.warnings.push_back(fmt::format("{}: its pixels are {} wide to {} high. Give `pixelSizeMm` both sizes.",
+                                           sweep.name, aspect.num, aspect.den));
+      return;
+    }
+  }
+}
+
+Sweep::Pointer ReadVideoSource(const VideoSource & source)
+{
+  const Path & path = source.path;
+  VideoDecoder decoder(source);
   const auto survey = SurveyVideo(decoder, path.string());
-  auto sweep = Sweep::FromPixels(std::make_shared<VideoFrames>(path, survey));
+  auto sweep = Sweep::FromPixels(std::make_shared<VideoFrames>(source, survey));
   sweep->name = path.string();
   const AVStream & stream = decoder.Stream();
   ApplyTimestamps(survey, stream, *sweep);
@@ -235,10 +279,24 @@ Sweep::Pointer ReadVideo(const Path & path)
     recording.frameFields.resize(sweep->frames.size());
     recording.frameFields[index].emplace_back(repeatField, "TRUE");
   }
-  if (const AVRational aspect = stream.sample_aspect_ratio; aspect.num > 0 && aspect.num != aspect.den)
+  if (!source.hasPixelSize)
   {
-    sweep->warnings.push_back(fmt::format("{}: its pixels are {} wide to {} high. Give `pixelSizeMm` both sizes.",
-                                          sweep->name, aspect.num, aspect.den));
+    WarnOfPixelShape(survey, stream, *sweep);
+  }
+  if (survey.isInterlaced || stream.codecpar->field_order > AV_FIELD_PROGRESSIVE)
+  {
+    sweep->warnings.push_back(
+      fmt::format("{} is interlaced: its odd and even rows are half a frame apart in time, which "
+                  "gives moving edges teeth. The frames are taken as they are stored, so "
+                  "deinterlace it first if you see that.",
+                  sweep->name));
+  }
+  if (decoder.FramesPassedOver() > 0)
+  {
+    sweep->warnings.push_back(
+      fmt::format("{} starts between key frames, so its first {} frames cannot be decoded. Frame "
+                  "numbers and times count from the one after those.",
+                  sweep->name, decoder.FramesPassedOver()));
   }
   if (av_stream_get_side_data(&stream, AV_PKT_DATA_DISPLAYMATRIX, nullptr))
   {
@@ -247,7 +305,12 @@ Sweep::Pointer ReadVideo(const Path & path)
   }
   return sweep;
 }
+
+Sweep::Pointer ReadVideo(const Path & path)
+{
+  return ReadVideoSource({ path });
+}
 } // namespace
 } // namespace sono
 
-extern "C" const sono::VideoPlugin sonoVideoPlugin{ sono::ReadVideo };
+extern "C" const sono::VideoPlugin sonoVideoPlugin{ sono::ReadVideo, sono::ReadVideoSource };
