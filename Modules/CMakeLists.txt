@@ -19,6 +19,7 @@ sono_add_module(Sensorless PUBLIC Sonoweave::Numerics)
 sono_add_module(Fusion PUBLIC Sonoweave::Compounding
   PRIVATE Sonoweave::Sensorless Sonoweave::SliceAlignment Sonoweave::VolumeRegistration)
 sono_add_module(Gating PUBLIC Sonoweave::Numerics)
+sono_add_module(Refinement PUBLIC Sonoweave::Numerics)
 sono_add_module(Calibration PUBLIC Sonoweave::Numerics)
 sono_add_module(Vessel PUBLIC Sonoweave::Preprocessing PRIVATE Boost::headers PkgConfig::Highway)
 sono_embed(SonoweaveVessel finderWeights Vessel/networks/finder.weights)
@@ -30,7 +31,7 @@ sono_add_module(Evaluation
   PUBLIC Sonoweave::Compounding Sonoweave::Phantom Sonoweave::Tracking PRIVATE Sonoweave::VolumeRegistration)
 
 sono_add_module(Workflows PUBLIC Sonoweave::Calibration Sonoweave::Evaluation Sonoweave::Fusion Sonoweave::Gating
-  Sonoweave::IO Sonoweave::Pullback Sonoweave::Report Sonoweave::Sensorless Sonoweave::SliceAlignment
+  Sonoweave::IO Sonoweave::Pullback Sonoweave::Refinement Sonoweave::Report Sonoweave::Sensorless Sonoweave::SliceAlignment
   Sonoweave::VolumeRegistration)
 configure_file(Workflows/sonoVersion.h.in Workflows/sonoVersion.h)
 target_include_directories(SonoweaveWorkflows PUBLIC "${CMAKE_CURRENT_BINARY_DIR}/Workflows")

@@ -6,6 +6,9 @@
 namespace sono
 {
 FlagGroup PosingFlags();
+/** The same for a command that has the next. */
+FlagGroup CorrectingPosingFlags();
+FlagGroup CorrectionFlags();
 FlagGroup LogFlags();
 FlagGroup MotorFlags();
 FlagGroup TimeFlags();
@@ -18,6 +21,7 @@ Flag NegateFlag();
 
 /** From those of the flags above, and of the gating, that are given. */
 InputOptions ReadInputFlags(const Arguments & arguments, bool withTracker = true);
+CorrectionOptions ReadCorrectionFlags(const Arguments & arguments);
 
 /** All operands. */
 std::vector<SweepSource> SweepOperands(const Arguments & arguments);

@@ -50,6 +50,12 @@ std::any RunCalibrateProbe(Run & run)
   return CalibrateAndWrite(run, [&] { return CalibrateProbe(sweep, options, run.context); });
 }
 
+std::any RunCalibrateSweeps(Run & run)
+{
+  const auto sweeps = SweepOperands(run.arguments);
+  return CalibrateAndWrite(run, [&] { return CalibrateSweeps(sweeps, ReadInputFlags(run.arguments), run.context); });
+}
+
 std::any RunCalibratePivot(Run & run)
 {
   const auto recording = run.arguments.Operand<ToolSource>("one recording");
@@ -123,6 +129,14 @@ std::vector<Command> CalibrateCommands()
                  FloorClippingFlags() },
       .example = "wires.igs.mha --config phantom.xml --validation more.igs.mha -o probe.xml",
       .run = RunCalibrateProbe },
+    { .name = "calibrate sweeps",
+      .summary = "Finds the transform from Image to Probe, from sweeps that cross.",
+      .operands = "SWEEP... --config GUESS.xml -o OUT.xml",
+      .description = "Scan any textured object that lies still, twice and at right angles. Lean and roll the probe by 15 degrees or more "
+                     "during each sweep. The guess may be off by a tenth of the image and some degrees; its pixel size is kept.",
+      .flags = { { "Calibration", { ConfigurationOutputFlag() } }, PosingFlags(), LogFlags(), TimeFlags(), FloorClippingFlags() },
+      .example = "across.igs.mha along.igs.mha --config guess.xml -o probe.xml",
+      .run = RunCalibrateSweeps },
     { .name = "calibrate pivot",
       .summary = "Finds the tip of a stylus.",
       .operands = "RECORDING -o OUT.xml",

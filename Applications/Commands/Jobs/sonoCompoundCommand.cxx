@@ -2,8 +2,10 @@
 #include "sonoGatingFlags.h"
 #include "sonoInputFlags.h"
 #include "sonoPlusFlags.h"
+#include "sonoPoseTableFile.h"
 #include "sonoReconstructionFlags.h"
 #include "sonoReconstructionSettings.h"
+#include "sonoSweepNames.h"
 
 namespace sono
 {
@@ -18,7 +20,8 @@ CompoundOptions ReadCompoundFlags(const Arguments & arguments)
            .dejitter = arguments.Has("dejitter"),
            .speckle = arguments.Given<FileOr<SpeckleCurves>>("speckle"),
            .flow = arguments.Has("flow"),
-           .coverage = arguments.Has("coverage") || arguments.Has("output-volume-accumulation-file") };
+           .coverage = arguments.Has("coverage") || arguments.Has("output-volume-accumulation-file"),
+ .corrections = ReadCorrectionFlags(arguments) };
 }
 
 std::any RunCompound(Run & run)
@@ -29,6 +32,7 @@ std::any RunCompound(Run & run)
   const auto output = run.MainOutput("output", RequireVolumeFormat);
   const auto flowOutput = run.Output("flow", RequireVolumeFormat);
   const auto coverageOutput = run.Output("coverage", RequireVolumeFormat);
+  const auto posesOutput = run.Output("poses-out", RequireTableFormat);
   const PlusOutputs plusOutputs(run);
 
   const auto result = Compound(sweeps, options, run.context);
@@ -36,6 +40,10 @@ std::any RunCompound(Run & run)
   writer.Write(result.phases, output, result.type, plusOutputs.FieldsToKeep(*result.sweeps[0]));
   writer.Write(result.flows, flowOutput, result.flowType);
   writer.WriteFloats(result.coverage, coverageOutput);
+  if (posesOutput)
+  {
+    WritePoseTable(PosesOfAll(result.sweeps), *posesOutput);
+  }
   plusOutputs.Write(result);
   run.Wrote("output", fmt::format("{}, from {} frames by {}", Describe(Grid::Of(*result.volume)),
                                   result.figures["frames_used"].dump(), result.figures["method"].get<std::string>()));
@@ -55,14 +63,15 @@ Command CompoundCommand()
       { "flow", "VOLUME",
         "Take the Doppler colour out of the grey, and write it as a second volume on the same grid." },
       { "coverage", "VOLUME", "Also write how much data each voxel rests on." },
+      { "poses-out", "TABLE", "Also write the poses that were used, with each sweep named as its file." },
       NegateFlag(),
       NoCompressFlag(),
       ReportFlag() }
   };
-  FlagGroup posing = PosingFlags();
-  posing.flags.push_back(
+  FlagGroup corrections = CorrectionFlags();
+  corrections.flags.push_back(
     { "dejitter", "", "Take the tracker's jitter out of a dense sweep, by the motion of its speckle." });
-  posing.flags.push_back(
+  corrections.flags.push_back(
     { "speckle", "CURVES.json", "The same with the curves of calibrate speckle, instead of a usual beam." });
   return {
     .name = "compound",
@@ -71,7 +80,7 @@ Command CompoundCommand()
     .description =
       "The default method needs no tuning: it averages where frames are dense and interpolates where they are sparse, "
       "within the swept region only. A configuration with reconstruction settings replaces the defaults with PLUS's.",
-    .flags = { output, posing, LogFlags(), MotorFlags(), TimeFlags(), GridFlags(boundedSpacing), MethodFlags(),
+    .flags = { output, CorrectingPosingFlags(), LogFlags(), MotorFlags(), TimeFlags(), corrections, GridFlags(boundedSpacing), MethodFlags(),
                ClippingFlags(), FilterFlags(), GatingFlags(true), PlusFlags() },
     .example = "sweep.igs.mha --config probe.xml --spacing 0.3 -o volume.nrrd",
     .run = RunCompound

@@ -65,7 +65,8 @@ VesselOptions ReadVesselFlags(const Arguments & arguments)
                          .wallSmoothing = arguments.Between("wall-smoothing", 1e-6, 1),
                          .lumenSmoothing = arguments.Between("lumen-smoothing", 1e-6, 1),
                          .boundaryErrorMm = arguments.Between("boundary-error", 0, 5),
-                         .spacingMm = arguments.Between("spacing", 0.02, 1) };
+                         .spacingMm = arguments.Between("spacing", 0.02, 1),
+                         .corrections = ReadCorrectionFlags(arguments) };
   if (const auto plane = arguments.Numbers("reslice", { 3, 6 }))
   {
     options.reslice = { Vector3(plane->data()),
@@ -169,8 +170,8 @@ Command VesselCommand()
            .summary = "Builds a model of an artery, and measures its stenosis.",
            .operands = "SWEEP [--contours CONTOURS.csv] -o FOLDER",
            .description = "It takes a sweep with poses, or a volume. The figures are for research, not for diagnosis.",
-           .flags = { model, SegmentingFlags(), PosingFlags(), LogFlags(), MotorFlags(), TimeFlags(), ClippingFlags(),
-                      FilterFlags(), GatingFlags() },
+           .flags = { model, SegmentingFlags(), CorrectingPosingFlags(), LogFlags(), MotorFlags(), TimeFlags(),
+                      CorrectionFlags(), ClippingFlags(), FilterFlags(), GatingFlags() },
            .example = "sweep.igs.mha --config probe.xml -o carotid",
            .run = RunVessel };
 }

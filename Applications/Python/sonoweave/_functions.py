@@ -25,6 +25,7 @@ _SHAPES: dict[str, tuple[dict[str, Kind], type[_results.Result]]] = {
     "vessel": ({"scan": _kinds.SWEEP_OR_VOLUME}, _results.VesselResult),
     "ecg": ({"recording": _kinds.ECG}, _results.BeatsResult),
     "calibrate time": ({"video": _kinds.SWEEP}, _results.Result),
+    "calibrate sweeps": ({"*sweeps": _kinds.SWEEP}, _results.CalibrationResult),
     "calibrate probe": ({"sweep": _kinds.SWEEP}, _results.CalibrationResult),
     "calibrate pivot": ({"recording": _kinds.TOOL}, _results.CalibrationResult),
     "calibrate landmarks": ({"recording": _kinds.TOUCHES}, _results.CalibrationResult),

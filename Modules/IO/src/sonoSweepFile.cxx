@@ -103,6 +103,10 @@ std::vector<Sweep::Pointer> ReadByKind(const Path & path)
   {
     return { named };
   }
+  if (auto listed = ReadListedSweeps(path); !listed.empty())
+  {
+    return listed;
+  }
   const InputFile readable(path);
   if (const auto read = ReaderOfSeveralSweeps(path))
   {

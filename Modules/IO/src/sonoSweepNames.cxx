@@ -21,6 +21,21 @@ std::string SweepNameOf(const Sweep & sweep)
   return WithoutPatient(file.substr(0, std::min(end, file.find('.', 1))), *sweep.recording) + file.substr(end);
 }
 
+PoseTable PosesOfAll(std::span<const Sweep::Pointer> sweeps)
+{
+  PoseTable table;
+  for (const Sweep * sweep : sweeps)
+  {
+    const auto name = SweepNameOf(*sweep);
+    if (std::ranges::any_of(table, [&](const PoseRow & row) { return EqualIgnoringCase(row.sweep, name); }))
+    {
+      throw Error("Two sweeps are named \"{}\", so a pose table cannot tell them apart. Rename one.", name);
+    }
+    std::ranges::copy(PosesOf(*sweep, name), std::back_inserter(table));
+  }
+  return table;
+}
+
 PoseTable RowsOfSweep(PoseTable table, const Sweep & sweep, const std::string & tableName)
 {
   if (const auto names = SweepNamesOf(table); names.size() > 1)

@@ -39,10 +39,4 @@ struct VideoPlugin
   Sweep::Pointer (*read)(const Path & path);
   VideoReader readSource;
 };
-
-struct StudyPlugin
-{
-  std::vector<Sweep::Pointer> (*read)(const Path & path);
-  std::unique_ptr<StudyWriter> (*create)(const Path & path, const StudyOptions & options);
-};
 } // namespace sono

@@ -43,6 +43,9 @@ struct ProbeOptions
 /** From Image to Probe, on an N-wire phantom. */
 CalibrationResult CalibrateProbe(const SweepSource & sweep, const ProbeOptions & options, Context & context);
 
+/** From Image to Probe, from tracked sweeps that cross in any textured object. The options hold a rough guess. */
+CalibrationResult CalibrateSweeps(const std::vector<SweepSource> & sweeps, const InputOptions & options, Context & context);
+
 struct StylusOptions
 {
   FileOr<PlusConfiguration> config = {};

@@ -45,6 +45,8 @@ struct CompoundOptions
   bool flow = false;      // takes the Doppler colour out of the grey, and gives it volumes of its own
   bool coverage = false;  // see CompoundingFilter::GetCoverage()
   bool markHoles = false; // voxels without a value are NaN instead of 0
+
+  CorrectionOptions corrections = {};
 };
 
 struct CompoundResult : Findings

@@ -67,6 +67,7 @@ struct VesselOptions
   std::optional<double> spacingMm = std::nullopt; // of the triangles and the labels
 
   std::optional<Reslice> reslice = std::nullopt;
+  CorrectionOptions corrections = {};
 };
 
 struct VesselResult : Findings, VesselFolder

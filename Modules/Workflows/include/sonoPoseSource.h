@@ -14,6 +14,8 @@ public:
   /** Reads the files that the options name. `hasOtherLog` says that the job reads a log by another option. */
   PoseSource(const Job & job, const InputOptions & options, const PlusConfiguration & configuration, bool hasOtherLog);
 
+  void SetLatency(double latencyS) { m_Posing.latencyS = latencyS; }
+
   PosingOptions PosingFor(const Sweep & sweep) const;
   bool CanPose(const Sweep & sweep) const;
   /** Warns of what was given and is not used, and throws at the usual mistakes. */
@@ -22,6 +24,7 @@ public:
   const Fields & Understood() const { return m_Understood; }
   /** Whether they were found by time. */
   bool UsedTimes() const { return m_UsedTimes; }
+  bool UsedCalibration() const { return m_UsedCalibration; }
 
   /** A log of rotations alone, at each frame. */
   PoseTrack Orientations(const FileOr<PoseTable> & source, const Sweep & sweep) const;

@@ -76,6 +76,16 @@ struct InputOptions
   std::optional<GateOptions> gate = std::nullopt;
 };
 
+/** What the images themselves put right in tracked sweeps, in this order. Each changes nothing, and says so, unless
+ *  tissue that it was not fitted on then agrees better. */
+struct CorrectionOptions
+{
+  bool findLatency = false; // instead of InputOptions::latencyS, from a sweep that goes there and back
+  bool unpress = false;     // takes out changes of the probe's pressure
+  bool refine = false;      // brings sweeps, and the passes of a sweep, onto each other
+  double trackerAccuracyMm = 0.5; // RMS; refining bends a pass by three times that at most
+};
+
 /** Times the frames, poses them if a chain of transforms leads to the world, and selects, clips, filters and gates
  *  them. Its recording gets the pixel size, if that is known. The jobs do this by themselves: call it to look at the
  *  frames, or to hand them to a filter. */

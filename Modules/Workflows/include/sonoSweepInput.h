@@ -40,7 +40,8 @@ public:
 
   Sweep::Pointer SelectAndClip(const Sweep * sweep) const;
   /** Throws unless that leaves frames with poses. */
-  Sweep::Pointer PoseAndClip(const Sweep * stored) const;
+  Sweep::Pointer PoseAndClip(const Sweep * stored, bool showUnderstood = true) const;
+  void SetLatency(double latencyS) { m_Poses.SetLatency(m_Options.latencyS = latencyS); }
 
   /** For a job that works on grey, and so warns of colour. */
   Sweep::Pointer Filter(Sweep * clipped, std::optional<DopplerPart> part = std::nullopt) const;

@@ -2,6 +2,7 @@
 
 #include "sonoCatheter.h"
 #include "sonoContourFile.h"
+#include "sonoCorrections.h"
 #include "sonoGate.h"
 #include "sonoSegmentation.h"
 #include "sonoVesselModel.h"
@@ -25,20 +26,32 @@ Sweep::Pointer SlicesForArtery(const Job & job, const SweepInput & input, const 
   return slices;
 }
 
-Sweep::Pointer ClippedForArtery(const Job & job, const SweepInput & input, const SweepOrVolume & scan, bool needsPoses,
-                                std::span<const Contour> contours)
+Sweep::Pointer ClippedForArtery(Job & job, SweepInput & input, const SweepOrVolume & scan,
+                                const std::optional<CorrectionOptions> & corrections, std::span<const Contour> contours)
 {
+  const auto slicesOf = [&](const Volume & volume, const std::string & name)
+  {
+    if (corrections && (corrections->findLatency || corrections->unpress || corrections->refine))
+    {
+      throw OptionError("{} is a volume, and corrections are for a sweep. Pass them to compound.", name);
+    }
+    return SlicesForArtery(job, input, volume, name, contours);
+  };
   if (const auto * volume = scan.value ? std::get_if<Volume::ConstPointer>(&*scan.value) : nullptr)
   {
-    return SlicesForArtery(job, input, *OpenVolume(job, *volume), "The input", contours);
+    return slicesOf(*OpenVolume(job, *volume), "The input");
   }
   const auto stored = input.Open(Alternative<Sweep::ConstPointer>(scan));
   const bool posed = input.CanPose(*stored);
   if (!posed && scan.file && IsVolume(*scan.file))
   {
-    return SlicesForArtery(job, input, *ReadVolume(*scan.file), scan.file->string(), contours);
+    return slicesOf(*ReadVolume(*scan.file), scan.file->string());
   }
-  return posed || needsPoses ? input.PoseAndClip(stored) : input.SelectAndClip(stored);
+  if (corrections)
+  {
+    return CorrectAndCheck(job, PoseAndClipAll(job, input, { &stored, 1 }, *corrections), *corrections)[0];
+  }
+  return posed ? input.PoseAndClip(stored) : input.SelectAndClip(stored);
 }
 
 Sweep::Pointer WithCatheter(const Sweep & sweep, const ArteryOptions::Catheter & catheter)
@@ -82,11 +95,11 @@ void ReportContours(Job & job, const Segmentation & found)
 }
 } // namespace
 
-Sweep::Pointer OpenForArtery(Job & job, const SweepInput & input, const SweepOrVolume & scan, bool needsPoses,
-                             std::span<const Contour> contours)
+Sweep::Pointer OpenForArtery(Job & job, SweepInput & input, const SweepOrVolume & scan,
+                             const std::optional<CorrectionOptions> & corrections, std::span<const Contour> contours)
 {
   const Gate gate(job, input.Options().gate);
-  const auto clipped = ClippedForArtery(job, input, scan, needsPoses, contours);
+  const auto clipped = ClippedForArtery(job, input, scan, corrections, contours);
   return gate.Phases(input.Preprocessing().Filter(clipped))[0]; // colour stays, since flow marks the lumen
 }
 
@@ -112,8 +125,8 @@ std::vector<Contour> FindArtery(Job & job, const SweepInput & input, const Sweep
 ContourResult FindContours(const SweepOrVolume & scan, const ContourOptions & options, Context & context)
 {
   Job job(context);
-  const SweepInput input(job, options.input);
-  auto contours = FindArtery(job, input, *OpenForArtery(job, input, scan, false), options.artery);
+  SweepInput input(job, options.input);
+  auto contours = FindArtery(job, input, *OpenForArtery(job, input, scan, std::nullopt), options.artery);
   return { job.Found(), std::move(contours) };
 }
 } // namespace sono

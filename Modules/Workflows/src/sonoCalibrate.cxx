@@ -1,5 +1,6 @@
 #include "sonoCalibrate.h"
 
+#include "sonoCorrections.h"
 #include "sonoLandmarkRegistration.h"
 #include "sonoPlaneCalibration.h"
 #include "sonoPoseLogFile.h"
@@ -148,6 +149,43 @@ CalibrationResult CalibrateProbe(const SweepSource & sweep, const ProbeOptions &
   const auto cut = tracks.find({ "Image", "CroppedImage" });
   return WithTransform(job, { "Image", "Probe" },
                        found.imageToProbe * (cut == tracks.end() ? Pose::Identity() : cut->second.samples.at(0).pose));
+}
+
+CalibrationResult CalibrateSweeps(const std::vector<SweepSource> & sweeps, const InputOptions & options, Context & context)
+{
+  RequireOption(!sweeps.empty(), "sweeps");
+  RequireOption(options.config.IsGiven() || options.calibration.IsGiven(), "config");
+  RejectGate(options);
+  Job job(context);
+  const SweepInput input(job, options);
+  const TransformName name{ "Image", "Probe" };
+  std::vector<Sweep::Pointer> posed;
+  for (const auto & source : sweeps)
+  {
+    for (const auto & stored : input.OpenAll(source))
+    {
+      const Sweep & sweep = *posed.emplace_back(input.PoseAndClip(stored));
+      job.Account(sweep);
+      if (!input.Poses().UsedCalibration() || !sweep.recording->calibration.contains(name))
+      {
+        throw Error("{}: its poses do not come from a guess of ImageToProbe and the probe's own poses.", sweep.name);
+      }
+    }
+  }
+  const auto found = FindCalibration(posed, job.ProgressBar("Matching the sweeps"));
+  if (!found.agreement.isBetter)
+  {
+    job.Warn("The guess is kept, since no other calibration makes the left-out tissue agree clearly better.");
+  }
+  job.figures.update(FiguresOf(found));
+  job.Report("moved_mm", "change at the corners, mm RMS", found.movedMm);
+  job.Report("correlation_before", "left-out correlation, before", found.agreement.before);
+  job.Report("correlation_after", "  and after", found.agreement.after);
+  job.Report("uncertainty_mm", "uncertainty at a corner, mm", found.uncertaintyMm);
+  const Recording & recording = *posed[0]->recording;
+  const auto cut = recording.tracks.find({ "Image", "CroppedImage" });
+  const Pose imageToCut = cut == recording.tracks.end() ? Pose::Identity() : cut->second.samples.at(0).pose;
+  return WithTransform(job, name, WithNormalColumn(recording.calibration.at(name).pose) * imageToCut.inverse() * found.change * imageToCut);
 }
 
 CalibrationResult CalibratePivot(const ToolSource & recording, const StylusOptions & options, Context & context)

@@ -1,6 +1,8 @@
 #include "sonoCompound.h"
 
+#include "sonoCorrections.h"
 #include "sonoGate.h"
+#include "sonoOverlapReport.h"
 #include "sonoReconstructionSettings.h"
 #include "sonoReportFigures.h"
 #include "sonoSpeckleTracking.h"
@@ -52,20 +54,28 @@ struct PreparedPhases
   SweepsByPhase flows; // the same frames
 };
 
-void AddSweep(Job & job, const SweepInput & input, const Gate & gate, const CompoundOptions & options,
-              const Sweep * stored, PreparedPhases & prepared)
+std::vector<Sweep::Pointer> CorrectedSweeps(Job & job, SweepInput & input, const std::vector<SweepSource> & sources, const CompoundOptions & options)
 {
-  auto clipped = input.PoseAndClip(stored);
-  if (Retimes(options.input) && !input.Poses().UsedTimes() && !options.input.gate && options.phases == 1)
+  std::vector<Sweep::Pointer> stored;
+  std::ranges::for_each(sources, [&](const SweepSource & source) { std::ranges::copy(input.OpenAll(source), std::back_inserter(stored)); });
+  auto sweeps = PoseAndClipAll(job, input, stored, options.corrections);
+  const bool needsTimes = input.Poses().UsedTimes() || options.input.gate || options.phases > 1 || options.corrections.findLatency;
+  if (Retimes(options.input) && !needsTimes)
   {
-    job.Warn(
-      fmt::format("{}: the frames' times are not used for the volume, since each frame has its pose.", stored->name));
+    job.Warn("The frames' times are not used for the volume, since each frame has its pose.");
   }
-  if (options.dejitter || options.speckle.IsGiven())
+  for (Sweep::Pointer & sweep : sweeps)
   {
-    clipped = TrackBySpeckle(job, clipped, options.speckle,
-                             { .pixelSizeMm = clipped->PosedPixelSizeMm(), .sensor = SensorKind::Position });
+    if (options.dejitter || options.speckle.IsGiven())
+    {
+      sweep = TrackBySpeckle(job, sweep, options.speckle, { .pixelSizeMm = sweep->PosedPixelSizeMm(), .sensor = SensorKind::Position });
+    }
   }
+  return CorrectAndCheck(job, sweeps, options.corrections);
+}
+
+void AddSweep(const SweepInput & input, const Gate & gate, const CompoundOptions & options, Sweep * clipped, PreparedPhases & prepared)
+{
   const auto greyPart = options.flow ? std::optional(DopplerPart::Tissue) : std::nullopt;
   const auto flowPart = options.input.doppler == DopplerPart::SignedFlow ? DopplerPart::SignedFlow : DopplerPart::Flow;
   const auto phases = gate.Phases(input.Filter(clipped, greyPart));
@@ -83,6 +93,7 @@ void ReportVolume(Job & job, const Reconstruction & built, CompoundingMethod met
                   std::span<const Sweep::Pointer> sweeps)
 {
   job.Warn(built.summary.warnings);
+  std::ranges::for_each(sweeps, [&](const Sweep * sweep) { WarnOfHaste(job, *sweep, Grid::Of(*built.volume).spacingMm.maxCoeff()); });
   job.figures["method"] = CompoundingMethodNames().WordFor(method);
   job.figures["frames_used"] = built.summary.framesUsed;
   job.figures.update(FiguresOf(Grid::Of(*built.volume)));
@@ -106,19 +117,16 @@ CompoundResult Compound(const std::vector<SweepSource> & sweeps, const CompoundO
   }
   RejectTogether(options.phases > 1 && options.coverage, "phases", "coverage");
   Job job(context);
-  const SweepInput input(job, options.input);
+  SweepInput input(job, options.input);
   auto reconstruction = ReconstructionOptionsOf(job, input, options.grid, options.method);
   reconstruction.compounding.keepCoverage = options.coverage || job.Page();
   reconstruction.markHoles = options.markHoles;
   const Gate gate(job, options.input.gate, options.phases);
 
   PreparedPhases prepared;
-  for (const auto & source : sweeps)
+  for (const auto & sweep : CorrectedSweeps(job, input, sweeps, options))
   {
-    for (const auto & stored : input.OpenAll(source))
-    {
-      AddSweep(job, input, gate, options, stored, prepared);
-    }
+    AddSweep(input, gate, options, sweep, prepared);
   }
   const auto [built, phases] = ReconstructPhases(prepared.greys, reconstruction, job.ProgressBar("Compounding"));
   ReportVolume(job, built, reconstruction.compounding.method, prepared.greys[0]);

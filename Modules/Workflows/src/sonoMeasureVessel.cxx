@@ -89,10 +89,11 @@ VesselResult MeasureVessel(const SweepOrVolume & scan, const VesselOptions & opt
   const bool traced = options.contours.IsGiven();
   RejectTogether(traced && options.artery.seed, "contours", "seed");
   RejectTogether(traced && options.artery.catheter, "contours", "catheter");
+  RejectTogether(traced && options.corrections.unpress, "contours", "unpress");
   Job job(context);
   auto contours = traced ? job.Read(options.contours, "contours", ReadContours) : std::vector<Contour>();
-  const SweepInput input(job, options.input);
-  const auto sweep = OpenForArtery(job, input, scan, true, contours);
+  SweepInput input(job, options.input);
+  const auto sweep = OpenForArtery(job, input, scan, options.corrections, contours);
   if (!traced)
   {
     contours = FindArtery(job, input, *sweep, options.artery);

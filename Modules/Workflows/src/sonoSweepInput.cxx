@@ -204,11 +204,14 @@ void SweepInput::ShowUnderstood(const Sweep & sweep) const
   m_Job.Conclude(fmt::format("Poses of {}. {}.", sweep.name, fmt::join(parts, "; ")));
 }
 
-Sweep::Pointer SweepInput::PoseAndClip(const Sweep * stored) const
+Sweep::Pointer SweepInput::PoseAndClip(const Sweep * stored, bool showUnderstood) const
 {
   stored->RequirePictures();
   auto sweep = m_Preprocessor.Select(Pose(stored));
-  ShowUnderstood(*sweep);
+  if (showUnderstood)
+  {
+    ShowUnderstood(*sweep);
+  }
   sweep->RequirePosedFrames();
   sweep = m_Preprocessor.Clip(sweep);
   sweep->RequirePosedFrames();

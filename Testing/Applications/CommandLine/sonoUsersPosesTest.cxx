@@ -37,7 +37,7 @@ protected:
 
   std::string Warnings(const std::string & flags) const
   {
-    return Result("compound frames -o v.mha --force " + flags)["warnings"].dump();
+    return Result("compound frames -o v.mha --spacing 1 --force " + flags)["warnings"].dump();
   }
 
   void WriteConfiguration(const std::string & from, const std::string & matrix) const

@@ -11,6 +11,7 @@ set(core Error Geometry Memory PixelType PoseTrack Recording Text TransformName)
 set(tracking LogChecks PoseLog PoseTable)
 set(io EcgTable Files Inflater MetaImageHeader NrrdHeader PlusConfiguration PlusFields PoseTableFile RasterHeader Table
   ClockText LogLayouts LogPoses LogRows LogTable LogTimes LogTitles LogTools MatrixText PoseLogText RowSplitter
+  CustusLists FrameNames Mrml NiftiHeader NpyFile NrrdAxes NumberedName SlicerFields StoredNumbers
   ContourFile SgiImage SpeckleFile TransformText Wfdb XmlElement)
 list(TRANSFORM core REPLACE ".+" "${root}/Modules/Core/src/sono\\0.cxx")
 list(TRANSFORM tracking REPLACE ".+" "${root}/Modules/Tracking/src/sono\\0.cxx")
@@ -19,7 +20,7 @@ file(GLOB targets CONFIGURE_DEPENDS ../*.cxx)
 
 add_executable(sonoweave-fuzz sonoFuzzDriver.cxx ${targets} ${core} ${tracking} ${io}
   "${root}/Acquisition/src/sonoIgtlDecoding.cxx" "${root}/Acquisition/src/sonoIgtlEncoding.cxx"
-  "${root}/Acquisition/src/sonoIgtlFraming.cxx")
+  "${root}/Acquisition/src/sonoIgtlFraming.cxx" "${root}/Acquisition/src/sonoIgtlPoseDecoding.cxx")
 target_include_directories(sonoweave-fuzz PRIVATE
   .. "${root}/Testing/Reference" "${root}/Modules/Core/include" "${root}/Modules/Tracking/include"
   "${root}/Modules/IO/include" "${root}/Modules/IO/src"

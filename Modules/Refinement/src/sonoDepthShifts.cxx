@@ -1,0 +1,141 @@
+#include "sonoDepthShifts.h"
+
+#include "sonoReducedFrames.h"
+#include "sonoStatistics.h"
+
+#include <Eigen/Cholesky>
+
+namespace sono
+{
+namespace
+{
+constexpr int shiftStrips = 6;  // an artery that pulses takes up two at most, and the median of three passes over it
+constexpr int shiftBands = 16;
+constexpr int shiftReach = 4;   // in working pixels, from one frame to the next
+constexpr double workingRows = 256;
+
+/** Layers slope, and would pass for a motion. Speckle does not, so the frame is reduced to that. */
+Plane SpeckleOfFrame(const Plane & frame)
+{
+  constexpr double grainRows = 0.8;  // rounds the peak of the correlation, so that it can be read between pixels
+  constexpr double layerColumns = 3;
+  Plane speckle = BlurKnown(frame, 0, grainRows);
+  const Plane layers = BlurKnown(speckle, layerColumns, 0);
+  ArrayOf(speckle) = (ArrayOf(speckle) - ArrayOf(layers)).isNaN().select(0.0F, ArrayOf(speckle) - ArrayOf(layers));
+  return speckle;
+}
+
+/** The second frame as the poses project it onto the first. */
+Plane ProjectedFrame(const Plane & second, const Pose & firstToSecond)
+{
+  Plane projected(second.columns, second.rows);
+  const Eigen::Affine3f map = firstToSecond.cast<float>();
+  for (int row = 0; row < second.rows; ++row)
+  {
+    Eigen::Vector3f place = map * Eigen::Vector3f(0, static_cast<float>(row), 0);
+    for (int column = 0; column < second.columns; ++column, place += map.linear().col(0))
+    {
+      const bool isInside = place.x() > -1 && place.y() > -1 && place.x() < second.columns && place.y() < second.rows;
+      projected(column, row) = isInside ? Sample(second, place.x(), place.y()) : 0;
+    }
+  }
+  return projected;
+}
+
+struct PatchShift
+{
+  double rows = 0;
+  double weight = 0;
+};
+
+PatchShift ShiftOfPatch(const Plane & first, const Plane & second, const Rectangle & patch)
+{
+  const auto rowOf = [&](const Plane & plane, int row) { return Eigen::VectorXf::Map(plane.Row(row) + patch.column, patch.columns); };
+  std::array<double, 2 * shiftReach + 1> correlations{};
+  for (int shift = -shiftReach; shift <= shiftReach; ++shift)
+  {
+    double product = 0, firstSquares = 1e-9, secondSquares = 1e-9;
+    for (int row = std::max(patch.row, -shift); row < std::min(patch.row + patch.rows, first.rows - std::max(shift, 0)); ++row)
+    {
+      product += rowOf(first, row).dot(rowOf(second, row + shift));
+      firstSquares += rowOf(first, row).squaredNorm();
+      secondSquares += rowOf(second, row + shift).squaredNorm();
+    }
+    correlations[shift + shiftReach] = product / std::sqrt(firstSquares * secondSquares);
+  }
+  // Speckle that has decorrelated reaches this by chance.
+  constexpr double chanceCorrelation = 0.3;
+  const auto peak = std::ranges::max_element(correlations);
+  if (peak == correlations.begin() || peak + 1 == correlations.end() || *peak < chanceCorrelation)
+  {
+    return {};
+  }
+  // The peak is about Gaussian, so its logarithm is a parabola.
+  const auto logOf = [](double correlation) { return std::log(std::max(correlation, 0.01)); };
+  return { static_cast<double>(peak - correlations.begin() - shiftReach) + PeakOffset(logOf(peak[-1]), logOf(peak[0]), logOf(peak[1])),
+           std::pow(*peak - chanceCorrelation, 2) };
+}
+
+/** The tissue's strain changes slowly with the depth, which bridges the bands that lie in a lumen or a shadow. */
+Eigen::VectorXd SmoothOverDepth(const Eigen::VectorXd & shifts, const Eigen::VectorXd & weights)
+{
+  constexpr double stiffness = 0.3, slackness = 0.01, restfulness = 1e-4; // against a clear patch's weight of 0.3
+  Eigen::MatrixXd matrix = (weights.array() + restfulness).matrix().asDiagonal();
+  for (int band = 0; band + 2 < shiftBands; ++band)
+  {
+    const Vector3 bend(1, -2, 1), slope(-0.5, 0, 0.5);
+    matrix.block<3, 3>(band, band) += stiffness * bend * bend.transpose() + slackness * slope * slope.transpose();
+  }
+  return matrix.llt().solve(weights.cwiseProduct(shifts));
+}
+
+Eigen::VectorXd ShiftsOfStrips(const Plane & first, const Plane & second, int firstStrip)
+{
+  Eigen::VectorXd shifts = Eigen::VectorXd::Zero(shiftBands), weights = shifts;
+  for (int band = 0; band < shiftBands; ++band)
+  {
+    std::vector<double> rows, strengths;
+    for (int strip = firstStrip; strip < shiftStrips; strip += 2)
+    {
+      const int column = strip * first.columns / shiftStrips, row = band * first.rows / shiftBands;
+      const auto patch = ShiftOfPatch(first, second, { column, row, (strip + 1) * first.columns / shiftStrips - column, (band + 1) * first.rows / shiftBands - row });
+      rows.insert(rows.end(), patch.weight > 0 ? 1 : 0, patch.rows);
+      strengths.push_back(patch.weight);
+    }
+    shifts[band] = Median(rows);
+    weights[band] = Median(strengths);
+  }
+  return SmoothOverDepth(shifts, weights);
+}
+} // namespace
+
+DepthShifts MeasureDepthShifts(const Sweep & sweep, const Progress & progress)
+{
+  const Vector2 pixelMm = sweep.PosedPixelSizeMm();
+  ReducedFrames reduced(sweep, pixelMm, pixelMm.mean() * std::round(sweep.mask.bounds.rows / workingRows), sweep.PosedFrames());
+  ParallelFor(reduced.Count(), [&](std::size_t i) { reduced.planes[i] = SpeckleOfFrame(reduced.planes[i]); });
+  const Pose reducedToImage = reduced.imageToLocal.inverse() * Eigen::Translation3d(reduced.firstPixelMm.x(), reduced.firstPixelMm.y(), 0) *
+                              Eigen::Scaling(reduced.pixelMm.x(), reduced.pixelMm.y(), 1.0);
+  const double bandRows = static_cast<double>(reduced.planes[0].rows) / shiftBands;
+  const Eigen::MatrixXd none = Eigen::MatrixXd::Zero(reduced.Count(), shiftBands);
+  DepthShifts shifts{ reduced.numbers, { none, none }, (reducedToImage * Vector3(0, (bandRows - 1) / 2, 0)).y(), bandRows * reducedToImage(1, 1) };
+  const auto toWorld = [&](std::size_t i) -> Pose { return WithNormalColumn(*sweep.frames[reduced.numbers[i]].imageToWorld) * reducedToImage; };
+  const auto measure = [&](std::size_t before)
+  {
+    const Plane second = ProjectedFrame(reduced.planes[before + 1], toWorld(before + 1).inverse() * toWorld(before));
+    for (const int reading : { 0, 1 })
+    {
+      shifts.readingsMm[reading].row(before + 1) = reduced.pixelMm.y() * ShiftsOfStrips(reduced.planes[before], second, reading);
+    }
+  };
+  ParallelFor(reduced.Count() - 1, measure, progress);
+  for (Eigen::MatrixXd & reading : shifts.readingsMm)
+  {
+    for (Eigen::Index frame = 1; frame < reading.rows(); ++frame)
+    {
+      reading.row(frame) += reading.row(frame - 1);
+    }
+  }
+  return shifts;
+}
+} // namespace sono

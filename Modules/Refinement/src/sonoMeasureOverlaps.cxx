@@ -1,0 +1,91 @@
+#include "sonoCoarseToFine.h"
+
+namespace sono
+{
+namespace
+{
+// The look is four times as coarse as a refinement. It notices about one of its pixels: 1 mm for a carotid.
+constexpr double glancePixelShare = 4 * finestPixelShare;
+constexpr double notableShare = 1.0 / 50;
+
+Vector3 MotionOfPass(const Passes & passes, const Pass & pass)
+{
+  const Vector3 centre = passes.Sweeps()[pass.name.sweep]->mask.bounds.Centre();
+  return (pass.frames.back().imageToWorld * centre - pass.frames.front().imageToWorld * centre).normalized();
+}
+
+struct OverlapEvidence
+{
+  const Passes & passes;
+  const PassComparison & comparison;
+  PoseOfFrame corrected;
+  std::vector<PassMatch> before;
+  std::vector<PassMatch> after;
+
+  std::optional<Overlap> Between(std::size_t first, std::size_t second) const
+  {
+    const auto & probes = comparison.Probes();
+    const auto isOfPair = [&](const PassProbe & probe)
+    { return std::min(comparison.PassOf(probe), probe.partner) == first && std::max(comparison.PassOf(probe), probe.partner) == second; };
+    const Pass &a = passes.All()[first], &b = passes.All()[second];
+    const auto undoing = [&](const Pass & pass) { return WithNormalColumn(pass.frames[0].imageToWorld) * WithNormalColumn(corrected(pass.frames[0])).inverse(); };
+    const Eigen::Matrix<double, 3, 4> apart = undoing(a).affine() - undoing(b).affine();
+    const Vector3 motion = MotionOfPass(passes, a);
+    double squares = 0, alongSquares = 0, count = 0;
+    for (std::size_t i = 0; i < probes.size(); ++i)
+    {
+      if (after[i].isFound && isOfPair(probes[i]))
+      {
+        const Vector3 gapMm = apart * after[i].placeMm.cast<double>().homogeneous();
+        squares += gapMm.squaredNorm();
+        alongSquares += std::pow(gapMm.dot(motion), 2);
+        ++count;
+      }
+    }
+    constexpr double fewestPlaces = 200;
+    if (count < fewestPlaces)
+    {
+      return std::nullopt;
+    }
+    const auto normalOf = [](const Pass & pass) { return NormalOf(pass.frames[pass.frames.size() / 2].imageToWorld); };
+    Overlap overlap{ .passes = { a.name, b.name }, .angleDeg = Degrees(std::acos(std::min(1.0, std::abs(normalOf(a).dot(normalOf(b)))))) };
+    const auto agreement = CompareMatches(probes, before, after, [&](const PassProbe & probe) { return probe.IsLeftOut() && isOfPair(probe); });
+    overlap.correlation = MomentsOfMatches(probes, after, isOfPair).Correlation();
+    if (overlap.correlation >= leastSharedCorrelation)
+    {
+      overlap.disagreementMm = std::sqrt(squares / count);
+      overlap.isNotable = agreement.isBetter && *overlap.disagreementMm > notableShare * passes.SizeMm();
+      overlap.alongMotion = squares > 0 ? std::sqrt(alongSquares / squares) : 0;
+    }
+    return overlap;
+  }
+};
+} // namespace
+
+std::vector<Overlap> MeasureOverlaps(SweepSpan sweeps)
+{
+  const Passes passes(sweeps, Passes::AnySweeps);
+  if (!passes.AnyOverlap())
+  {
+    return {};
+  }
+  const PassImages images(passes, glancePixelShare * passes.SizeMm());
+  const PoseModel model = RigidPasses(passes);
+  const auto search = [&](const PassComparison & coarsest) { return SearchRigidStart(passes, coarsest, model); };
+  const auto [unknowns, comparison] = FitCoarseToFine(passes, images, model, search, [](double) {});
+  const OverlapEvidence evidence{ passes, comparison, model.With(unknowns), comparison.Match(model.With(model.Unchanged()), comparison.Probes()),
+                                  comparison.Match(model.With(unknowns), comparison.Probes()) };
+  std::vector<Overlap> overlaps;
+  for (std::size_t first = 0; first < passes.All().size(); ++first)
+  {
+    for (const std::size_t second : passes.All()[first].partners)
+    {
+      if (const auto overlap = second > first ? evidence.Between(first, second) : std::nullopt)
+      {
+        overlaps.push_back(*overlap);
+      }
+    }
+  }
+  return overlaps;
+}
+} // namespace sono

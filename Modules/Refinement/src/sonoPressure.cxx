@@ -1,0 +1,130 @@
+#include "sonoPressure.h"
+
+#include "sonoDepthShifts.h"
+#include "sonoSignal.h"
+
+namespace sono
+{
+namespace
+{
+double RootMeanSquareOf(const Eigen::MatrixXd & values)
+{
+  return values.norm() / std::sqrt(static_cast<double>(values.size()));
+}
+
+/** Less what changes over this length or more: small errors add up to that, and so does the slope of the anatomy. */
+Eigen::MatrixXd WithoutDrift(Eigen::MatrixXd shiftsMm, double sweepMm)
+{
+  constexpr double driftMm = 25;
+  const auto straightLine = [](const Signal & values)
+  {
+    const Signal ramp = Signal::LinSpaced(values.size(), -1, 1);
+    return (values.mean() + ramp * (ramp * values).sum() / ramp.square().sum()).eval();
+  };
+  const double sigmaFrames = static_cast<double>(shiftsMm.rows()) * std::min(1.0, driftMm / 2 / sweepMm);
+  for (auto band : shiftsMm.colwise())
+  {
+    band.array() -= straightLine(band);
+    band.array() -= Smooth(band, sigmaFrames);
+  }
+  return shiftsMm;
+}
+
+/** Wiener's filter, octave by octave along the sweep. What the readings share is motion, and what they do not is error. */
+Eigen::MatrixXd SharedShifts(const Eigen::MatrixXd & first, const Eigen::MatrixXd & second)
+{
+  std::array<Eigen::MatrixXd, 2> rest{ (first + second) / 2, (first - second) / 2 };
+  Eigen::MatrixXd shared = Eigen::MatrixXd::Zero(first.rows(), first.cols());
+  for (Eigen::Index sigma = 1; sigma < 2 * first.rows(); sigma *= 2)
+  {
+    std::array<Eigen::MatrixXd, 2> octave = rest;
+    for (const int part : { 0, 1 })
+    {
+      for (auto band : rest[part].colwise())
+      {
+        band = sigma < first.rows() ? Smooth(band, static_cast<double>(sigma)) : Signal::Zero(band.size());
+      }
+      octave[part] -= rest[part];
+    }
+    constexpr double pooledBands = 2;
+    const Signal whole = Smooth(octave[0].colwise().squaredNorm().transpose(), pooledBands);
+    const Signal error = Smooth(octave[1].colwise().squaredNorm().transpose(), pooledBands);
+    shared += octave[0] * (1 - error / (whole + 1e-12)).max(0).matrix().asDiagonal();
+  }
+  return shared;
+}
+
+/** Each row takes its values from where its tissue was pushed to. */
+std::shared_ptr<const FrameSource> StretchedFrames(const Sweep & sweep, const DepthShifts & places, const Eigen::MatrixXd & shiftsRows)
+{
+  const auto source = sweep.pixels;
+  const auto compute = [source, mask = sweep.mask, frames = places.frames, firstRow = places.firstRow, bandRows = places.bandRows, shiftsRows](std::size_t frame, std::span<std::byte> pixels)
+  {
+    const auto position = std::ranges::lower_bound(frames, frame);
+    if (position == frames.end() || *position != frame)
+    {
+      source->Read(frame, pixels);
+      return;
+    }
+    const Signal shifts = shiftsRows.row(position - frames.begin());
+    const auto channels = source->ReadChannels(frame);
+    const FrameFormat & format = source->Format();
+    std::vector<float> values;
+    values.reserve(format.Pixels() * format.channels);
+    for (int row = 0; row < format.rows; ++row)
+    {
+      const double from = std::clamp<double>(row + ValueAt(shifts, (row - firstRow) / bandRows), mask.bounds.row, mask.bounds.row + mask.bounds.rows - 1);
+      const int above = static_cast<int>(from), below = static_cast<int>(std::ceil(from));
+      const auto share = static_cast<float>(from - above);
+      for (int column = 0; column < format.columns; ++column)
+      {
+        const bool moves = mask.Contains(column, row) && mask.Contains(column, above) && mask.Contains(column, below);
+        for (const Plane & plane : channels)
+        {
+          values.push_back(moves ? std::lerp(plane(column, above), plane(column, below), share) : plane(column, row));
+        }
+      }
+    }
+    StoreAs(format.type, values, pixels.data());
+  };
+  return std::make_shared<ComputedFrames>(source->Format(), source->Count(), source, compute);
+}
+
+double PathLengthMm(const Sweep & sweep, const std::vector<std::size_t> & frames)
+{
+  constexpr double strideMm = 1; // so that jitter does not count
+  const auto centreOf = [&](std::size_t frame) -> Vector3 { return *sweep.frames[frame].imageToWorld * sweep.mask.bounds.Centre(); };
+  double lengthMm = strideMm;
+  Vector3 reached = centreOf(frames[0]);
+  for (const std::size_t frame : frames)
+  {
+    lengthMm += (centreOf(frame) - reached).norm() >= strideMm ? (centreOf(frame) - std::exchange(reached, centreOf(frame))).norm() : 0;
+  }
+  return lengthMm;
+}
+} // namespace
+
+UnpressedSweep Unpress(const Sweep & sweep, const Progress & progress)
+{
+  constexpr std::size_t fewestFrames = 10;
+  sweep.RequirePosedFrames(fewestFrames);
+  const auto shifts = MeasureDepthShifts(sweep, progress);
+  const double sweepMm = PathLengthMm(sweep, shifts.frames);
+  const auto first = WithoutDrift(shifts.readingsMm[0], sweepMm), second = WithoutDrift(shifts.readingsMm[1], sweepMm);
+  const Eigen::MatrixXd sharedMm = SharedShifts(first, second);
+
+  // Each reading is corrected by the other alone, whose error then comes on top of its own.
+  UnpressedSweep result{ .sweep = sweep.Copy(), .movedMm = RootMeanSquareOf(sharedMm), .largestMm = sharedMm.cwiseAbs().maxCoeff(),
+                         .wanderBeforeMm = std::hypot(RootMeanSquareOf(first), RootMeanSquareOf(second)) / std::numbers::sqrt2,
+                         .wanderAfterMm = RootMeanSquareOf(first - second) };
+  // Less than this is lost in the smoothing that stretching a frame brings.
+  constexpr double leastMoveRows = 0.2;
+  const double rowMm = sweep.PosedPixelSizeMm().y();
+  result.isBetter = result.wanderAfterMm < result.wanderBeforeMm && result.movedMm > leastMoveRows * rowMm;
+  if (result.isBetter)
+  {
+    result.sweep->pixels = StretchedFrames(sweep, shifts, sharedMm / rowMm);
+  }
+  return result;
+}
+} // namespace sono
