@@ -66,6 +66,7 @@ int main(int count, char ** words)
   sono::AddSimulatorBenchmarks();
   sono::AddFusionBenchmarks();
   sono::AddLogBenchmarks();
+  sono::AddRefinementBenchmarks();
   sono::AddVesselBenchmarks();
   sono::AddAcquisitionBenchmarks();
   benchmark::RunSpecifiedBenchmarks();

@@ -20,5 +20,6 @@ void AddCompoundingBenchmarks();
 void AddVesselBenchmarks();
 void AddSimulatorBenchmarks();
 void AddLogBenchmarks();
+void AddRefinementBenchmarks();
 void AddFusionBenchmarks();
 } // namespace sono

@@ -45,7 +45,10 @@ Arguments Request::AsArguments() const
   Settings taken = things;
   for (const auto & [name, text] : settings)
   {
-    if (const Flag * flag = FindFlag(groups, name); flag && !(ecgWaits && FindFlag(gating, name)))
+    // A latency that is to be found waits for a job that can.
+    const bool waits =
+      (ecgWaits && FindFlag(gating, name)) || (name == "latency" && text == "auto" && !FindFlag(groups, "refine"));
+    if (const Flag * flag = FindFlag(groups, name); flag && !waits)
     {
       taken.emplace_back(name, WordsFor(*flag, text));
     }

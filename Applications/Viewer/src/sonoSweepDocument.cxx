@@ -77,7 +77,9 @@ void ReadCompanion(const Path & path, SweepDocument & document)
 
 std::vector<FlagGroup> InputSettings()
 {
-  return { PosingFlags(), LogFlags(), MotorFlags(), TimeFlags(), ClippingFlags(), FilterFlags(), GatingFlags() };
+  return {
+    CorrectingPosingFlags(), LogFlags(), MotorFlags(), TimeFlags(), ClippingFlags(), FilterFlags(), GatingFlags()
+  };
 }
 
 bool IsCompanion(const Path & path)

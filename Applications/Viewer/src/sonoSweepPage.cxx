@@ -62,10 +62,11 @@ void SweepPage::AddSweepControls()
               [this](const SettingTexts & settings) {
                 Reopen({ m_Document.stored, settings }, {});
               });
-  AddSettings("Volume settings",
-              FlagsOf("compound", { "dejitter", "speckle", "spacing", "axes", "like", "method", "combine", "fill",
-                                    "reject-below", "bridge", "radius", "smoothing", "phases" }),
-              m_VolumeSettings, [this](const SettingTexts & settings) { m_VolumeSettings = settings; });
+  AddSettings(
+    "Volume settings",
+    FlagsOf("compound", { "refine", "tracker-accuracy", "unpress", "dejitter", "speckle", "spacing", "axes", "like",
+                          "method", "combine", "fill", "reject-below", "bridge", "radius", "smoothing", "phases" }),
+    m_VolumeSettings, [this](const SettingTexts & settings) { m_VolumeSettings = settings; });
   m_Compound = AddButton("Compound", [this] { Compound(); });
   PairUp();
   AddButton("Fuse with...", [this] { Fuse(); });

@@ -2,8 +2,8 @@
 
 #include "sonoSweep.h"
 
-/** Where tracked frames show the same tissue twice, the images tell how wrong the poses are. A *pass* is a part of a sweep
- *  that runs one way. Corrections are fitted on three quarters of the overlap, and judged on the rest. */
+/** Where tracked frames show the same tissue twice, the images tell how wrong the poses are. A *pass* is a part of a
+ * sweep that runs one way. Corrections are fitted on three quarters of the overlap, and judged on the rest. */
 namespace sono
 {
 using SweepSpan = std::span<const Sweep::Pointer>;
@@ -27,11 +27,12 @@ struct Overlap
 {
   std::array<PassName, 2> passes;
   double angleDeg = 0; // between their frames
-  /** How far a rigid correction moves their shared tissue, RMS. Nothing if their images have too little in common. */
+  /** How far a rigid correction moves their shared tissue, RMS. Nothing if their images do not tell. */
   std::optional<double> disagreementMm = std::nullopt;
-  bool isNotable = false;  // large enough to blur the volume, and borne out by the left-out tissue
-  double alongMotion = 0;  // the share of it that lies along the probe's motion
-  double correlation = 0;  // after that correction
+  bool isNotable = false; // large enough to blur the volume
+  bool isInDoubt = false; // they do not tell, and do not agree as they lie either
+  double alongMotion = 0; // the share of it that lies along the probe's motion
+  double correlation = 0; // after that correction
 };
 
 /** A quick, coarse look. It reads no pixel unless passes overlap. */
@@ -46,22 +47,25 @@ struct Correction
 
 struct RefinedPoses
 {
-  std::vector<Sweep::Pointer> sweeps; // unchanged unless a step made them agree better
+  std::vector<Sweep::Pointer> sweeps;             // unchanged unless a step made them agree better
   std::optional<Correction> rigid = std::nullopt; // none if nothing overlaps
   std::optional<Correction> smooth = std::nullopt;
 };
 
 /** Moves each pass rigidly onto the first, and then bends each by about as much as the tracker may be wrong. */
-RefinedPoses RefinePoses(SweepSpan sweeps, double trackerAccuracyMm, const Progress & progress = [](double) {});
+RefinedPoses RefinePoses(
+  SweepSpan sweeps, double trackerAccuracyMm, const Progress & progress = [](double) {});
 
 struct FoundLatency : Correction
 {
   double latencyS = 0; // how much later the images are than their times say
   double uncertaintyS = 0;
+  bool passesMatch = false; // with that latency, whether or not it is better than none
 };
 
 /** Throws unless a sweep has times, and comes back over its own ground. */
-FoundLatency FindLatency(SweepSpan sweeps, const Progress & progress = [](double) {});
+FoundLatency FindLatency(
+  SweepSpan sweeps, const Progress & progress = [](double) {});
 
 struct FoundCalibration : Correction
 {
@@ -70,5 +74,6 @@ struct FoundCalibration : Correction
 };
 
 /** For sweeps that were posed with one rough calibration. Throws if their motion leaves a direction open. */
-FoundCalibration FindCalibration(SweepSpan sweeps, const Progress & progress = [](double) {});
+FoundCalibration FindCalibration(
+  SweepSpan sweeps, const Progress & progress = [](double) {});
 } // namespace sono

@@ -21,7 +21,9 @@ double WorstCornerMm(const Passes & passes, const Eigen::MatrixXd & covariance)
     Eigen::Matrix<double, 3, 6> slopes;
     for (int unknown = 0; unknown < 6; ++unknown)
     {
-      slopes.col(unknown) = toWorld.linear() * (CalibrationChange(passes, step * Eigen::VectorXd::Unit(6, unknown)) * corner - corner) / step;
+      slopes.col(unknown) = toWorld.linear() *
+                            (CalibrationChange(passes, step * Eigen::VectorXd::Unit(6, unknown)) * corner - corner) /
+                            step;
     }
     worst = std::max(worst, (slopes * covariance * slopes.transpose()).trace());
   }
@@ -33,8 +35,10 @@ double WorstCornerMm(const Passes & passes, const Eigen::MatrixXd & covariance)
   Eigen::Index most = 0;
   Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd>(covariance).eigenvectors().col(5).cwiseAbs().maxCoeff(&most);
   constexpr std::array axes{ "the image's width", "the depth", "the image's normal" };
-  throw Error("The sweeps leave the calibration open: its {} {} is uncertain, by {:.1f} mm at a corner. Cross the sweeps, and "
-              "lean and roll the probe by 15 degrees or more during each.", most < 3 ? "shift along" : "turn about", axes[most % 3], uncertaintyMm);
+  throw Error(
+    "The sweeps leave the calibration open: its {} {} is uncertain, by {:.1f} mm at a corner. Cross the sweeps, and "
+    "lean and roll the probe by 15 degrees or more during each. The object must lie still.",
+    most < 3 ? "shift along" : "turn about", axes[most % 3], uncertaintyMm);
 }
 } // namespace
 
@@ -42,9 +46,11 @@ FoundCalibration FindCalibration(SweepSpan sweeps, const Progress & progress)
 {
   for (const Sweep * sweep : sweeps)
   {
-    if (!sweep->PosedPixelSizeMm().isApprox(sweeps[0]->PosedPixelSizeMm(), 1e-4) || sweep->Format().columns != sweeps[0]->Format().columns)
+    if (!sweep->PosedPixelSizeMm().isApprox(sweeps[0]->PosedPixelSizeMm(), 1e-4) ||
+        sweep->Format().columns != sweeps[0]->Format().columns)
     {
-      throw Error("{} and {} differ in their pixels, so they have no calibration in common.", sweeps[0]->name, sweep->name);
+      throw Error("{} and {} differ in their pixels, so they have no calibration in common.", sweeps[0]->name,
+                  sweep->name);
     }
   }
   const Passes passes(sweeps, Passes::AnySweeps);
@@ -54,20 +60,26 @@ FoundCalibration FindCalibration(SweepSpan sweeps, const Progress & progress)
   }
   const PassImages images(passes, finestPixelShare * passes.SizeMm());
   const PoseModel model = WrongCalibration(passes);
-  const auto search = [&](const PassComparison & coarsest) { return BestStart(coarsest, model, ShiftedStarts(coarsest, model.Unchanged(), 0), IsForFitting); };
+  const auto search = [&](const PassComparison & coarsest)
+  { return BestStart(coarsest, model, ShiftedStarts(coarsest, model.Unchanged(), 0), IsForFitting); };
   auto [unknowns, comparison] = FitCoarseToFine(passes, images, model, search, progress);
   FoundCalibration found{ JudgeAndFinish(passes, comparison, model, unknowns) };
   if (found.agreement.after < leastSharedCorrelation)
   {
-    throw Error("No calibration near the guess makes the sweeps agree: their detail correlates by {:.2f} at best. Check the "
-                "guess, the pixel size and the latency, and that the object lay still.", found.agreement.after);
+    throw Error(
+      "No calibration near the guess makes the sweeps agree: their detail correlates by {:.2f} at best. Check the "
+      "guess, the pixel size and the latency, and that the object lay still.",
+      found.agreement.after);
   }
-  const Eigen::MatrixXd covariance = CovarianceOfFit(comparison, model, unknowns);
+  // The tracker's errors do not average out. As much as is left over may have gone into the six unknowns together.
+  const auto errors = ErrorsOfFit(comparison, model, unknowns);
+  const Eigen::MatrixXd covariance = errors.covariance + errors.leftOverMm * errors.leftOverMm / 6 * errors.perShift;
   found.uncertaintyMm = WorstCornerMm(passes, covariance);
   if (!(found.uncertaintyMm < usefulShare * passes.SizeMm()))
   {
     RejectOpenDirection(covariance, found.uncertaintyMm);
   }
+  found.uncertaintyMm = std::hypot(found.uncertaintyMm, found.agreement.isBetter ? 0 : found.movedMm);
   found.change = found.agreement.isBetter ? CalibrationChange(passes, unknowns) : Pose::Identity();
   return found;
 }

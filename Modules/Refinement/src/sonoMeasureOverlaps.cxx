@@ -7,6 +7,8 @@ namespace
 // The look is four times as coarse as a refinement. It notices about one of its pixels: 1 mm for a carotid.
 constexpr double glancePixelShare = 4 * finestPixelShare;
 constexpr double notableShare = 1.0 / 50;
+// So coarse a detail of two different legs correlates by up to this.
+constexpr double clearCorrelation = 0.5;
 
 Vector3 MotionOfPass(const Passes & passes, const Pass & pass)
 {
@@ -26,9 +28,13 @@ struct OverlapEvidence
   {
     const auto & probes = comparison.Probes();
     const auto isOfPair = [&](const PassProbe & probe)
-    { return std::min(comparison.PassOf(probe), probe.partner) == first && std::max(comparison.PassOf(probe), probe.partner) == second; };
+    {
+      return std::min(comparison.PassOf(probe), probe.partner) == first &&
+             std::max(comparison.PassOf(probe), probe.partner) == second;
+    };
     const Pass &a = passes.All()[first], &b = passes.All()[second];
-    const auto undoing = [&](const Pass & pass) { return WithNormalColumn(pass.frames[0].imageToWorld) * WithNormalColumn(corrected(pass.frames[0])).inverse(); };
+    const auto undoing = [&](const Pass & pass)
+    { return WithNormalColumn(pass.frames[0].imageToWorld) * WithNormalColumn(corrected(pass.frames[0])).inverse(); };
     const Eigen::Matrix<double, 3, 4> apart = undoing(a).affine() - undoing(b).affine();
     const Vector3 motion = MotionOfPass(passes, a);
     double squares = 0, alongSquares = 0, count = 0;
@@ -48,15 +54,22 @@ struct OverlapEvidence
       return std::nullopt;
     }
     const auto normalOf = [](const Pass & pass) { return NormalOf(pass.frames[pass.frames.size() / 2].imageToWorld); };
-    Overlap overlap{ .passes = { a.name, b.name }, .angleDeg = Degrees(std::acos(std::min(1.0, std::abs(normalOf(a).dot(normalOf(b)))))) };
-    const auto agreement = CompareMatches(probes, before, after, [&](const PassProbe & probe) { return probe.IsLeftOut() && isOfPair(probe); });
+    Overlap overlap{ .passes = { a.name, b.name },
+                     .angleDeg = Degrees(std::acos(std::min(1.0, std::abs(normalOf(a).dot(normalOf(b)))))) };
+    const auto agreement = CompareMatches(
+      probes, before, after, [&](const PassProbe & probe) { return probe.IsLeftOut() && isOfPair(probe); });
     overlap.correlation = MomentsOfMatches(probes, after, isOfPair).Correlation();
-    if (overlap.correlation >= leastSharedCorrelation)
+    const double apartMm = std::sqrt(squares / count);
+    const bool isLarge = apartMm > notableShare * passes.SizeMm();
+    // A large move that the left-out tissue does not bear out is chance, or a slide along a vessel.
+    if (overlap.correlation >= leastSharedCorrelation && (agreement.isBetter || !isLarge))
     {
-      overlap.disagreementMm = std::sqrt(squares / count);
-      overlap.isNotable = agreement.isBetter && *overlap.disagreementMm > notableShare * passes.SizeMm();
+      overlap.disagreementMm = apartMm;
+      overlap.isNotable = isLarge;
       overlap.alongMotion = squares > 0 ? std::sqrt(alongSquares / squares) : 0;
     }
+    overlap.isInDoubt =
+      !overlap.disagreementMm && MomentsOfMatches(probes, before, isOfPair).Correlation() < clearCorrelation;
     return overlap;
   }
 };
@@ -73,7 +86,8 @@ std::vector<Overlap> MeasureOverlaps(SweepSpan sweeps)
   const PoseModel model = RigidPasses(passes);
   const auto search = [&](const PassComparison & coarsest) { return SearchRigidStart(passes, coarsest, model); };
   const auto [unknowns, comparison] = FitCoarseToFine(passes, images, model, search, [](double) {});
-  const OverlapEvidence evidence{ passes, comparison, model.With(unknowns), comparison.Match(model.With(model.Unchanged()), comparison.Probes()),
+  const OverlapEvidence evidence{ passes, comparison, model.With(unknowns),
+                                  comparison.Match(model.With(model.Unchanged()), comparison.Probes()),
                                   comparison.Match(model.With(unknowns), comparison.Probes()) };
   std::vector<Overlap> overlaps;
   for (std::size_t first = 0; first < passes.All().size(); ++first)

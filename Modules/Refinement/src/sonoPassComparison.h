@@ -31,7 +31,8 @@ struct PassProbe
 class PassComparison
 {
 public:
-  PassComparison(const Passes & passes, const PassImages & images, int level, const PoseOfFrame & poseOf, std::size_t probes);
+  PassComparison(const Passes & passes, const PassImages & images, int level, const PoseOfFrame & poseOf,
+                 std::size_t probes);
 
   double SigmaMm() const { return m_SigmaMm; }
   const std::vector<ThickSlice> & Slices() const { return m_Slices; }
@@ -48,11 +49,16 @@ private:
   std::vector<PassProbe> m_Probes;
 };
 
+/** How far stretches of the passes still lie off, along one axis: the tracker's own error, and the tissue's motion. */
+double LeftOverMm(const PassComparison & comparison, const PoseOfFrame & poseOf);
+
 using ProbeChoice = std::function<bool(const PassProbe &)>;
 
 /** Of the chosen matches that were found. */
-PairMoments MomentsOfMatches(std::span<const PassProbe> probes, std::span<const PassMatch> matches, const ProbeChoice & isChosen);
+PairMoments MomentsOfMatches(std::span<const PassProbe> probes, std::span<const PassMatch> matches,
+                             const ProbeChoice & isChosen);
 
 /** On the chosen probes that both corrections find. */
-Agreement CompareMatches(std::span<const PassProbe> probes, std::span<const PassMatch> before, std::span<const PassMatch> after, const ProbeChoice & isChosen);
+Agreement CompareMatches(std::span<const PassProbe> probes, std::span<const PassMatch> before,
+                         std::span<const PassMatch> after, const ProbeChoice & isChosen);
 } // namespace sono

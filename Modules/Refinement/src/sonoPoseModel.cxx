@@ -13,7 +13,8 @@ constexpr double grossErrorShare = 0.15;
 
 Pose MotionAbout(const Vector3 & centreMm, const SixUnknowns & unknowns, const Passes & passes)
 {
-  return Eigen::Translation3d(centreMm) * Rigid(unknowns.tail<3>() / (passes.SizeMm() / 2), unknowns.head<3>()) * Eigen::Translation3d(-centreMm);
+  return Eigen::Translation3d(centreMm) * Rigid(unknowns.tail<3>() / (passes.SizeMm() / 2), unknowns.head<3>()) *
+         Eigen::Translation3d(-centreMm);
 }
 
 std::vector<Eigen::Index> IndicesFrom(std::size_t first, std::size_t count)
@@ -70,15 +71,18 @@ Eigen::MatrixXd InverseCovarianceAlong(const PassKnots & knots, double accuracyM
 PoseModel RigidPasses(const Passes & passes)
 {
   return { [&passes](const PassFrame & frame, const Eigen::VectorXd & unknowns)
-           { return MotionAbout(passes.All()[frame.pass].centreMm, unknowns.segment<6>(6 * frame.pass), passes) * frame.imageToWorld; },
-           [&passes](const PassFrame & frame) { return IndicesFrom(6 * frame.pass, IsAnchor(passes, frame.pass) ? 0 : 6); },
+           {
+             return MotionAbout(passes.All()[frame.pass].centreMm, unknowns.segment<6>(6 * frame.pass), passes) *
+                    frame.imageToWorld;
+           },
+           [&passes](const PassFrame & frame)
+           { return IndicesFrom(6 * frame.pass, IsAnchor(passes, frame.pass) ? 0 : 6); },
            GrossPrior(6 * passes.All().size(), passes) };
 }
 
-PoseModel BentPasses(const Passes & passes, const PoseOfFrame & start, double accuracyMm)
+PoseModel BentPasses(const Passes & passes, const PoseOfFrame & start, double usualMm, double mostMm)
 {
   constexpr std::size_t mostKnots = 120; // their equations are solved as dense ones
-  constexpr double mostAccuracies = 3;
   const double correlationMm = passes.SizeMm() / 5;
   std::vector<PassKnots> knots;
   std::size_t all = 0;
@@ -93,22 +97,24 @@ PoseModel BentPasses(const Passes & passes, const PoseOfFrame & start, double ac
   Eigen::MatrixXd prior = Eigen::MatrixXd::Zero(6 * all, 6 * all);
   for (std::size_t pass = 0; pass < knots.size(); ++pass)
   {
-    const auto along = InverseCovarianceAlong(knots[pass], accuracyMm, correlationMm, IsAnchor(passes, pass));
+    const auto along = InverseCovarianceAlong(knots[pass], usualMm, correlationMm, IsAnchor(passes, pass));
     for (int axis = 0; axis < 6; ++axis)
     {
       const auto indices = Eigen::seqN(6 * knots[pass].first + axis, knots[pass].count, 6);
       prior(indices, indices) = along;
     }
   }
-  const auto poseOf = [&passes, start, knots, accuracyMm](const PassFrame & frame, const Eigen::VectorXd & unknowns) -> Pose
+  const auto poseOf = [&passes, start, knots, mostMm](const PassFrame & frame, const Eigen::VectorXd & unknowns) -> Pose
   {
     const auto [knot, share] = knots[frame.pass].Around(frame);
     SixUnknowns here = (1 - share) * unknowns.segment<6>(6 * knot) + share * unknowns.segment<6>(6 * knot + 6);
-    here /= std::max(1.0, (here.head<3>().norm() + here.tail<3>().norm()) / (mostAccuracies * accuracyMm));
+    here /= std::max(1.0, (here.head<3>().norm() + here.tail<3>().norm()) / mostMm);
     const Pose pose = start(frame);
     return MotionAbout(pose * passes.Sweeps()[frame.sweep]->mask.bounds.Centre(), here, passes) * pose;
   };
-  return { poseOf, [knots](const PassFrame & frame) { return IndicesFrom(6 * knots[frame.pass].Around(frame).first, 12); }, prior };
+  return { poseOf,
+           [knots](const PassFrame & frame) { return IndicesFrom(6 * knots[frame.pass].Around(frame).first, 12); },
+           prior };
 }
 
 PoseModel LateImages(const Passes & passes)
@@ -135,7 +141,8 @@ PoseModel LateImages(const Passes & passes)
     const auto before = std::prev(after);
     return Interpolate(before->second, after->second, (timeS - before->first) / (after->first - before->first));
   };
-  return { poseOf, [](const PassFrame &) { return IndicesFrom(0, 1); }, Eigen::MatrixXd::Constant(1, 1, std::pow(longestLatencyS, -2)), jitterStepS };
+  return { poseOf, [](const PassFrame &) { return IndicesFrom(0, 1); },
+           Eigen::MatrixXd::Constant(1, 1, std::pow(longestLatencyS, -2)), jitterStepS };
 }
 
 Pose CalibrationChange(const Passes & passes, const Eigen::VectorXd & unknowns)
@@ -143,7 +150,8 @@ Pose CalibrationChange(const Passes & passes, const Eigen::VectorXd & unknowns)
   const Sweep & first = *passes.Sweeps()[passes.All()[0].name.sweep];
   const Vector2 pixelMm = PixelSizeMm(passes.All()[0].frames[0].imageToWorld);
   const Pose toMillimetres(Eigen::Scaling(pixelMm.x(), pixelMm.y(), pixelMm.mean()));
-  return toMillimetres.inverse() * MotionAbout(toMillimetres * first.mask.bounds.Centre(), unknowns, passes) * toMillimetres;
+  return toMillimetres.inverse() * MotionAbout(toMillimetres * first.mask.bounds.Centre(), unknowns, passes) *
+         toMillimetres;
 }
 
 PoseModel WrongCalibration(const Passes & passes)

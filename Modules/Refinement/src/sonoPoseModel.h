@@ -23,8 +23,8 @@ struct PoseModel
  *  earlier partner stays where it is. */
 PoseModel RigidPasses(const Passes & passes);
 
-/** The same at some places along each pass, on top of `start`. */
-PoseModel BentPasses(const Passes & passes, const PoseOfFrame & start, double accuracyMm);
+/** The same at some places along each pass, on top of `start`. `usualMm` is the RMS bend of a point. */
+PoseModel BentPasses(const Passes & passes, const PoseOfFrame & start, double usualMm, double mostMm);
 
 /** One unknown, in seconds. */
 PoseModel LateImages(const Passes & passes);

@@ -3,6 +3,8 @@
 #include "sonoDepthShifts.h"
 #include "sonoSignal.h"
 
+#include <Eigen/Cholesky>
+
 namespace sono
 {
 namespace
@@ -13,24 +15,22 @@ double RootMeanSquareOf(const Eigen::MatrixXd & values)
 }
 
 /** Less what changes over this length or more: small errors add up to that, and so does the slope of the anatomy. */
-Eigen::MatrixXd WithoutDrift(Eigen::MatrixXd shiftsMm, double sweepMm)
+Eigen::MatrixXd WithoutDrift(const Eigen::MatrixXd & shiftsMm, double sweepMm)
 {
   constexpr double driftMm = 25;
-  const auto straightLine = [](const Signal & values)
+  const Eigen::Index frames = shiftsMm.rows();
+  const Eigen::Index halfWaves = std::clamp<Eigen::Index>(static_cast<Eigen::Index>(sweepMm / driftMm), 1, frames / 4);
+  const Signal along = Signal::LinSpaced(frames, 0, 1);
+  Eigen::MatrixXd drifts(frames, halfWaves + 1);
+  for (Eigen::Index wave = 0; wave <= halfWaves; ++wave)
   {
-    const Signal ramp = Signal::LinSpaced(values.size(), -1, 1);
-    return (values.mean() + ramp * (ramp * values).sum() / ramp.square().sum()).eval();
-  };
-  const double sigmaFrames = static_cast<double>(shiftsMm.rows()) * std::min(1.0, driftMm / 2 / sweepMm);
-  for (auto band : shiftsMm.colwise())
-  {
-    band.array() -= straightLine(band);
-    band.array() -= Smooth(band, sigmaFrames);
+    drifts.col(wave) = wave == 1 ? along : (std::numbers::pi * static_cast<double>(wave) * along).cos().eval();
   }
-  return shiftsMm;
+  return shiftsMm - drifts * (drifts.transpose() * drifts).llt().solve(drifts.transpose() * shiftsMm);
 }
 
-/** Wiener's filter, octave by octave along the sweep. What the readings share is motion, and what they do not is error. */
+/** Wiener's filter, octave by octave along the sweep. What the readings share is motion, and what they do not is error.
+ */
 Eigen::MatrixXd SharedShifts(const Eigen::MatrixXd & first, const Eigen::MatrixXd & second)
 {
   std::array<Eigen::MatrixXd, 2> rest{ (first + second) / 2, (first - second) / 2 };
@@ -55,10 +55,12 @@ Eigen::MatrixXd SharedShifts(const Eigen::MatrixXd & first, const Eigen::MatrixX
 }
 
 /** Each row takes its values from where its tissue was pushed to. */
-std::shared_ptr<const FrameSource> StretchedFrames(const Sweep & sweep, const DepthShifts & places, const Eigen::MatrixXd & shiftsRows)
+std::shared_ptr<const FrameSource> StretchedFrames(const Sweep & sweep, const DepthShifts & places,
+                                                   const Eigen::MatrixXd & shiftsRows)
 {
   const auto source = sweep.pixels;
-  const auto compute = [source, mask = sweep.mask, frames = places.frames, firstRow = places.firstRow, bandRows = places.bandRows, shiftsRows](std::size_t frame, std::span<std::byte> pixels)
+  const auto compute = [source, mask = sweep.mask, frames = places.frames, firstRow = places.firstRow,
+                        bandRows = places.bandRows, shiftsRows](std::size_t frame, std::span<std::byte> pixels)
   {
     const auto position = std::ranges::lower_bound(frames, frame);
     if (position == frames.end() || *position != frame)
@@ -73,7 +75,8 @@ std::shared_ptr<const FrameSource> StretchedFrames(const Sweep & sweep, const De
     values.reserve(format.Pixels() * format.channels);
     for (int row = 0; row < format.rows; ++row)
     {
-      const double from = std::clamp<double>(row + ValueAt(shifts, (row - firstRow) / bandRows), mask.bounds.row, mask.bounds.row + mask.bounds.rows - 1);
+      const double from = std::clamp<double>(row + ValueAt(shifts, (row - firstRow) / bandRows), mask.bounds.row,
+                                             mask.bounds.row + mask.bounds.rows - 1);
       const int above = static_cast<int>(from), below = static_cast<int>(std::ceil(from));
       const auto share = static_cast<float>(from - above);
       for (int column = 0; column < format.columns; ++column)
@@ -93,12 +96,15 @@ std::shared_ptr<const FrameSource> StretchedFrames(const Sweep & sweep, const De
 double PathLengthMm(const Sweep & sweep, const std::vector<std::size_t> & frames)
 {
   constexpr double strideMm = 1; // so that jitter does not count
-  const auto centreOf = [&](std::size_t frame) -> Vector3 { return *sweep.frames[frame].imageToWorld * sweep.mask.bounds.Centre(); };
+  const auto centreOf = [&](std::size_t frame) -> Vector3
+  { return *sweep.frames[frame].imageToWorld * sweep.mask.bounds.Centre(); };
   double lengthMm = strideMm;
   Vector3 reached = centreOf(frames[0]);
   for (const std::size_t frame : frames)
   {
-    lengthMm += (centreOf(frame) - reached).norm() >= strideMm ? (centreOf(frame) - std::exchange(reached, centreOf(frame))).norm() : 0;
+    lengthMm += (centreOf(frame) - reached).norm() >= strideMm
+                  ? (centreOf(frame) - std::exchange(reached, centreOf(frame))).norm()
+                  : 0;
   }
   return lengthMm;
 }
@@ -114,8 +120,11 @@ UnpressedSweep Unpress(const Sweep & sweep, const Progress & progress)
   const Eigen::MatrixXd sharedMm = SharedShifts(first, second);
 
   // Each reading is corrected by the other alone, whose error then comes on top of its own.
-  UnpressedSweep result{ .sweep = sweep.Copy(), .movedMm = RootMeanSquareOf(sharedMm), .largestMm = sharedMm.cwiseAbs().maxCoeff(),
-                         .wanderBeforeMm = std::hypot(RootMeanSquareOf(first), RootMeanSquareOf(second)) / std::numbers::sqrt2,
+  UnpressedSweep result{ .sweep = sweep.Copy(),
+                         .movedMm = RootMeanSquareOf(sharedMm),
+                         .largestMm = sharedMm.cwiseAbs().maxCoeff(),
+                         .wanderBeforeMm =
+                           std::hypot(RootMeanSquareOf(first), RootMeanSquareOf(second)) / std::numbers::sqrt2,
                          .wanderAfterMm = RootMeanSquareOf(first - second) };
   // Less than this is lost in the smoothing that stretching a frame brings.
   constexpr double leastMoveRows = 0.2;

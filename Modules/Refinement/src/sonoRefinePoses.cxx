@@ -23,7 +23,14 @@ RefinedPoses RefinePoses(SweepSpan sweeps, double trackerAccuracyMm, const Progr
   refined.rigid = JudgeAndFinish(passes, comparison, rigid, shifts);
   const bool isShifted = refined.rigid->agreement.isBetter;
   progress(0.7);
-  const PoseModel bent = BentPasses(passes, rigid.With(isShifted ? fittedShifts : rigid.Unchanged()), trackerAccuracyMm);
+
+  // A tracker may be better than it is said to be. Bends that are too free then follow its jitter where the passes
+  // overlap, and swing the rest of each frame out. What is left over is along one axis of three.
+  constexpr double mostAccuracies = 3;
+  const auto start = rigid.With(isShifted ? fittedShifts : rigid.Unchanged());
+  const double usualMm =
+    std::clamp(std::sqrt(3.0) * LeftOverMm(comparison, start), trackerAccuracyMm / 100, trackerAccuracyMm);
+  const PoseModel bent = BentPasses(passes, start, usualMm, mostAccuracies * trackerAccuracyMm);
   Eigen::VectorXd bends = FitPoses(comparison, bent, bent.Unchanged(), IsForFitting);
   refined.smooth = JudgeAndFinish(passes, comparison, bent, bends);
 
@@ -31,7 +38,8 @@ RefinedPoses RefinePoses(SweepSpan sweeps, double trackerAccuracyMm, const Progr
   const auto poseOf = isBent ? bent.With(bends) : rigid.With(shifts);
   for (const Pass & pass : passes.All())
   {
-    for (const PassFrame & frame : (isBent || isShifted) && !pass.partners.empty() ? pass.frames : std::span<const PassFrame>())
+    for (const PassFrame & frame :
+         (isBent || isShifted) && !pass.partners.empty() ? pass.frames : std::span<const PassFrame>())
     {
       refined.sweeps[frame.sweep]->frames[frame.number].imageToWorld = poseOf(frame);
     }

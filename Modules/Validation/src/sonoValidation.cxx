@@ -14,7 +14,8 @@ const Vocabulary<void (*)(const Trial &)> & Groups()
     { "fusion", ValidateFusion },         { "living", ValidateLivingFusion },
     { "gating", ValidateGating },         { "calibration", ValidateCalibration },
     { "vessel", ValidateVessels },        { "intervals", ValidateIntervals },
-    { "sensorless", ValidateSensorless }, { "pullback", ValidatePullback }
+    { "sensorless", ValidateSensorless }, { "pullback", ValidatePullback },
+    { "refining", ValidateRefining }
   };
   return groups;
 }

@@ -49,5 +49,6 @@ void ValidateIntervals(const Trial & trial);
 void ValidateSensorless(const Trial & trial);
 void ValidatePullback(const Trial & trial);
 void ValidateCalibration(const Trial & trial);
+void ValidateRefining(const Trial & trial);
 void ValidateRegistration(const Trial & trial);
 } // namespace sono

@@ -10,7 +10,8 @@ namespace
 {
 std::string DescribeAgreement(const Agreement & agreement)
 {
-  return fmt::format("the correlation in left-out tissue {} from {:.3f} to {:.3f}", agreement.isBetter ? "rises" : "goes only", agreement.before, agreement.after);
+  return fmt::format("the correlation in left-out tissue {} from {:.3f} to {:.3f}",
+                     agreement.isBetter ? "rises" : "goes only", agreement.before, agreement.after);
 }
 
 double LatencyFromImages(Job & job, SweepSpan posed)
@@ -19,15 +20,23 @@ double LatencyFromImages(Job & job, SweepSpan posed)
   const double latencyS = found.agreement.isBetter ? found.latencyS : 0;
   job.figures["latency_ms"] = 1000 * latencyS;
   job.figures["latency"] = FiguresOf(found);
-  job.figures["latency"].update({ { "best_ms", 1000 * found.latencyS }, { "uncertainty_ms", 1000 * found.uncertaintyS } });
-  const auto finding = fmt::format("a latency of {:.1f} ms, give or take {:.1f}", 1000 * found.latencyS, 1000 * found.uncertaintyS);
+  job.figures["latency"].update(
+    { { "best_ms", 1000 * found.latencyS }, { "uncertainty_ms", 1000 * found.uncertaintyS } });
+  const auto finding =
+    fmt::format("a latency of {:.1f} ms, give or take {:.1f}", 1000 * found.latencyS, 1000 * found.uncertaintyS);
   if (found.agreement.isBetter)
   {
-    job.Conclude(fmt::format("The images tell {}. That moves the frames by {:.2f} mm RMS, and {}.", finding, found.movedMm, DescribeAgreement(found.agreement)));
+    job.Conclude(fmt::format("The images tell {}. That moves the frames by {:.2f} mm RMS, and {}.", finding,
+                             found.movedMm, DescribeAgreement(found.agreement)));
+  }
+  else if (found.passesMatch)
+  {
+    job.Conclude(fmt::format("No latency is taken off. With {}, {}.", finding, DescribeAgreement(found.agreement)));
   }
   else
   {
-    job.Warn(fmt::format("No latency is taken off. With {}, {}.", finding, DescribeAgreement(found.agreement)));
+    job.Warn(fmt::format("No latency is taken off, since none makes the passes agree: at best, {}.",
+                         DescribeAgreement(found.agreement)));
   }
   return latencyS;
 }
@@ -35,11 +44,20 @@ double LatencyFromImages(Job & job, SweepSpan posed)
 Sweep::Pointer UnpressAndReport(Job & job, const Sweep & sweep)
 {
   const auto found = Unpress(sweep, job.ProgressBar("Following the pressure"));
-  job.figures["unpress"].push_back({ { "sweep", SweepNameOf(sweep) }, { "applied", found.isBetter }, { "moved_mm", found.movedMm }, { "largest_mm", found.largestMm },
-                                     { "wander_before_mm", found.wanderBeforeMm }, { "wander_after_mm", found.wanderAfterMm } });
-  const auto wander = fmt::format("left-out strips wander by {:.3f} mm, and after the correction by {:.3f}", found.wanderBeforeMm, found.wanderAfterMm);
-  job.Conclude(found.isBetter ? fmt::format("{}: taking out the pressure moves the tissue by {:.2f} mm RMS, and at most {:.2f}; {}.", sweep.name, found.movedMm, found.largestMm, wander)
-    : fmt::format("{}: `unpress` changes nothing, since it finds no change of pressure worth taking out; {}. It needs frames that share their speckle.", sweep.name, wander));
+  job.figures["unpress"].push_back({ { "sweep", SweepNameOf(sweep) },
+                                     { "applied", found.isBetter },
+                                     { "moved_mm", found.movedMm },
+                                     { "largest_mm", found.largestMm },
+                                     { "wander_before_mm", found.wanderBeforeMm },
+                                     { "wander_after_mm", found.wanderAfterMm } });
+  const auto wander = fmt::format("left-out strips wander by {:.3f} mm, and after the correction by {:.3f}",
+                                  found.wanderBeforeMm, found.wanderAfterMm);
+  job.Conclude(found.isBetter
+                 ? fmt::format("{}: taking out the pressure moves the tissue by {:.2f} mm RMS, and at most {:.2f}; {}.",
+                               sweep.name, found.movedMm, found.largestMm, wander)
+                 : fmt::format("{}: `unpress` changes nothing, since it finds no change of pressure worth taking out; "
+                               "{}. It needs frames that share their speckle.",
+                               sweep.name, wander));
   return found.sweep;
 }
 
@@ -55,8 +73,9 @@ std::vector<Sweep::Pointer> RefineAndReport(Job & job, SweepSpan sweeps, double 
   {
     job.figures["refine"][key] = FiguresOf(correction);
     job.Conclude(correction.agreement.isBetter
-      ? fmt::format("The {} correction moves frames by {:.2f} mm RMS, and at most {:.2f}; {}.", key, correction.movedMm, correction.largestMm, DescribeAgreement(correction.agreement))
-      : fmt::format("No {} correction is made, since {}.", key, DescribeAgreement(correction.agreement)));
+                   ? fmt::format("The {} correction moves frames by {:.2f} mm RMS, and at most {:.2f}; {}.", key,
+                                 correction.movedMm, correction.largestMm, DescribeAgreement(correction.agreement))
+                   : fmt::format("No {} correction is made, since {}.", key, DescribeAgreement(correction.agreement)));
   }
   return refined.sweeps;
 }
@@ -64,11 +83,15 @@ std::vector<Sweep::Pointer> RefineAndReport(Job & job, SweepSpan sweeps, double 
 
 Json FiguresOf(const Correction & correction)
 {
-  return { { "applied", correction.agreement.isBetter }, { "moved_mm", correction.movedMm }, { "largest_mm", correction.largestMm },
-           { "correlation_before", correction.agreement.before }, { "correlation_after", correction.agreement.after } };
+  return { { "applied", correction.agreement.isBetter },
+           { "moved_mm", correction.movedMm },
+           { "largest_mm", correction.largestMm },
+           { "correlation_before", correction.agreement.before },
+           { "correlation_after", correction.agreement.after } };
 }
 
-std::vector<Sweep::Pointer> PoseAndClipAll(Job & job, SweepInput & input, SweepSpan stored, const CorrectionOptions & options)
+std::vector<Sweep::Pointer> PoseAndClipAll(Job & job, SweepInput & input, SweepSpan stored,
+                                           const CorrectionOptions & options)
 {
   std::vector<Sweep::Pointer> posed(stored.size());
   if (options.findLatency)
@@ -81,7 +104,8 @@ std::vector<Sweep::Pointer> PoseAndClipAll(Job & job, SweepInput & input, SweepS
   return posed;
 }
 
-std::vector<Sweep::Pointer> CorrectAndCheck(Job & job, std::vector<Sweep::Pointer> sweeps, const CorrectionOptions & options)
+std::vector<Sweep::Pointer> CorrectAndCheck(Job & job, std::vector<Sweep::Pointer> sweeps,
+                                            const CorrectionOptions & options)
 {
   for (Sweep::Pointer & sweep : sweeps)
   {

@@ -10,7 +10,8 @@ std::string DescribePass(SweepSpan sweeps, const PassName & pass)
 {
   const auto posed = sweeps[pass.sweep]->PosedFrames();
   const bool isWhole = pass.firstFrame == posed.front() && pass.lastFrame == posed.back();
-  return isWhole ? sweeps[pass.sweep]->name : fmt::format("frames {} to {} of {}", pass.firstFrame, pass.lastFrame, sweeps[pass.sweep]->name);
+  return isWhole ? sweeps[pass.sweep]->name
+                 : fmt::format("frames {} to {} of {}", pass.firstFrame, pass.lastFrame, sweeps[pass.sweep]->name);
 }
 
 std::string LikelyCause(const Overlap & overlap, const CorrectionOptions & done)
@@ -21,13 +22,17 @@ std::string LikelyCause(const Overlap & overlap, const CorrectionOptions & done)
   {
     return "That lies along the motion, so the images may be late: pass `latencyS=auto`.";
   }
-  const std::string calibration = overlap.angleDeg > turnedDeg ? " Or the calibration is wrong, which calibrate sweeps mends." : "";
-  return (done.refine ? "The tissue may have changed its shape." : "The patient may have moved: pass `refine`.") + calibration;
+  const std::string calibration =
+    overlap.angleDeg > turnedDeg ? " Or the calibration is wrong, which calibrate sweeps mends." : "";
+  return (done.refine ? "The tissue may have changed its shape." : "The patient may have moved: pass `refine`.") +
+         calibration;
 }
 
 Json FiguresOfPass(SweepSpan sweeps, const PassName & pass)
 {
-  return { { "sweep", SweepNameOf(*sweeps[pass.sweep]) }, { "first_frame", pass.firstFrame }, { "last_frame", pass.lastFrame } };
+  return { { "sweep", SweepNameOf(*sweeps[pass.sweep]) },
+           { "first_frame", pass.firstFrame },
+           { "last_frame", pass.lastFrame } };
 }
 } // namespace
 
@@ -38,14 +43,20 @@ void ReportOverlaps(Job & job, SweepSpan sweeps, const CorrectionOptions & done)
   {
     return;
   }
-  const auto pairOf = [&](const Overlap & overlap) { return fmt::format("{} and {}", DescribePass(sweeps, overlap.passes[0]), DescribePass(sweeps, overlap.passes[1])); };
+  const auto pairOf = [&](const Overlap & overlap) {
+    return fmt::format("{} and {}", DescribePass(sweeps, overlap.passes[0]), DescribePass(sweeps, overlap.passes[1]));
+  };
   TextRows rows;
   for (const Overlap & overlap : overlaps)
   {
-    job.figures["overlaps"].push_back({ { "passes", { FiguresOfPass(sweeps, overlap.passes[0]), FiguresOfPass(sweeps, overlap.passes[1]) } },
-      { "disagreement_mm", OrNull(overlap.disagreementMm) }, { "correlation", overlap.correlation }, { "angle_deg", overlap.angleDeg } });
+    job.figures["overlaps"].push_back(
+      { { "passes", { FiguresOfPass(sweeps, overlap.passes[0]), FiguresOfPass(sweeps, overlap.passes[1]) } },
+        { "disagreement_mm", OrNull(overlap.disagreementMm) },
+        { "correlation", overlap.correlation },
+        { "angle_deg", overlap.angleDeg } });
     rows.push_back({ job.Anonymous(pairOf(overlap)), fmt::format("{:.0f}", overlap.angleDeg),
-      overlap.disagreementMm ? fmt::format("{:.1f}", *overlap.disagreementMm) : "unknown", fmt::format("{:.2f}", overlap.correlation) });
+                     overlap.disagreementMm ? fmt::format("{:.1f}", *overlap.disagreementMm) : "unknown",
+                     fmt::format("{:.2f}", overlap.correlation) });
   }
   if (auto * page = job.Page())
   {
@@ -53,20 +64,27 @@ void ReportOverlaps(Job & job, SweepSpan sweeps, const CorrectionOptions & done)
     page->AddTable({ "passes", "angle, degrees", "disagreement, mm", "correlation once that is undone" }, rows);
   }
 
-  const auto & worst = *std::ranges::max_element(overlaps, {}, [](const Overlap & one) { return std::pair(one.isNotable, one.disagreementMm); });
+  const auto & worst = *std::ranges::max_element(
+    overlaps, {}, [](const Overlap & one) { return std::pair(one.isNotable, one.disagreementMm); });
+  const auto doubtful = std::ranges::find(overlaps, true, &Overlap::isInDoubt);
   job.figures["disagreement_mm"] = OrNull(worst.disagreementMm);
   if (worst.isNotable)
   {
-    job.Warn(fmt::format("{} disagree by {:.1f} mm where they overlap. {}", pairOf(worst), *worst.disagreementMm, LikelyCause(worst, done)));
+    job.Warn(fmt::format("{} disagree by {:.1f} mm where they overlap. {}", pairOf(worst), *worst.disagreementMm,
+                         LikelyCause(worst, done)));
   }
-  else if (worst.disagreementMm)
+  else if (doubtful != overlaps.end())
   {
-    job.Conclude(fmt::format("Where passes overlap, a coarse look finds them up to {:.1f} mm apart, which does not stand out from its own error.", *worst.disagreementMm));
+    job.Warn(fmt::format(
+      "{} overlap by their poses, but their images have little in common there. They may disagree by more than "
+      "`refine` can mend: check the calibration and the reference.",
+      pairOf(*doubtful)));
   }
-  if (const auto unknown = std::ranges::find(overlaps, false, [](const Overlap & one) { return one.disagreementMm.has_value(); }); unknown != overlaps.end())
+  else
   {
-    job.Warn(fmt::format("{} overlap by their poses, but their images have little in common there. They may disagree by more than "
-                         "`refine` can mend: check the calibration and the reference.", pairOf(*unknown)));
+    job.Conclude(worst.disagreementMm
+                   ? fmt::format("Where passes overlap, they agree to {:.1f} mm.", *worst.disagreementMm)
+                   : "Where passes overlap, no disagreement stands out.");
   }
 }
 
@@ -82,7 +100,8 @@ void WarnOfHaste(const Job & job, const Sweep & sweep, double voxelMm)
   {
     const Pose &from = *sweep.frames[posed[i - 1]].imageToWorld, &to = *sweep.frames[posed[i]].imageToWorld;
     // Frames that were left out have a warning of their own.
-    const double stepMm = std::abs(NormalOf(from).dot(to * sweep.mask.bounds.Centre() - from * sweep.mask.bounds.Centre()));
+    const double stepMm =
+      std::abs(NormalOf(from).dot(to * sweep.mask.bounds.Centre() - from * sweep.mask.bounds.Centre()));
     const bool isWide = posed[i] == posed[i - 1] + 1 && stepMm > std::max(beamMm, mostVoxels * voxelMm);
     wideMm.insert(wideMm.end(), isWide ? 1 : 0, stepMm);
     wideLengthMm += isWide ? stepMm : 0;
@@ -90,8 +109,10 @@ void WarnOfHaste(const Job & job, const Sweep & sweep, double voxelMm)
   }
   if (wideMm.size() > 1 && wideLengthMm > notableShare * lengthMm)
   {
-    job.Warn(fmt::format("{} is too fast for voxels of {:.2g} mm: over {:.0f} % of its length, the frames are about {:.1f} mm apart, and finer "
-      "detail between them is interpolated. Sweep more slowly, or pass a larger `spacingMm`.", sweep.name, voxelMm, 100 * wideLengthMm / lengthMm, Median(wideMm)));
+    job.Warn(fmt::format("{} is too fast for voxels of {:.2g} mm: over {:.0f} % of its length, the frames are about "
+                         "{:.1f} mm apart, and finer "
+                         "detail between them is interpolated. Sweep more slowly, or pass a larger `spacingMm`.",
+                         sweep.name, voxelMm, 100 * wideLengthMm / lengthMm, Median(wideMm)));
   }
 }
 } // namespace sono

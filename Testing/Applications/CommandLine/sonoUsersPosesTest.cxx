@@ -88,6 +88,18 @@ TEST_F(UsersPoses, WhatIsGivenAndNotUsedGetsAWarning)
   EXPECT_THAT(Warnings("--frame-distance 1 --pixel-size 0.5 --tool probe"), HasSubstr("--tool is not used"));
 }
 
+TEST_F(UsersPoses, CompoundWarnsOfHasteAndOfCorrectionsWithNothingToGoOn)
+{
+  const auto result =
+    Result("compound frames --poses rows.txt --pixel-size 0.4 --refine --poses-out used.csv -o v.mha");
+  EXPECT_THAT(result["warnings"].dump(), AllOf(HasSubstr("about 2.0 mm apart"), HasSubstr("--refine changes nothing")));
+  const PoseRow used = ReadPoseTable(folder / "used.csv").at(4);
+  EXPECT_EQ(used.sweep, "frames");
+  EXPECT_THAT(*used.storedToWorld * Vector3(5, 0, 0), IsCloseTo(Vector3(102, 0, 8), 1e-9));
+  EXPECT_THAT(Refusal(1, "vessel frames --poses rows.txt --pixel-size 0.4 --times names --latency auto -o v"),
+              HasSubstr("there and back"));
+}
+
 TEST_F(UsersPoses, AnErrorNamesTheRealCause)
 {
   const std::string run = "compound frames -o v.mha --config probe.xml --poses ";
