@@ -13,50 +13,65 @@ Numbers = float | Sequence[float]
 
 __all__ = [
     "info", "convert", "compound", "fuse", "align", "register", "track", "pullback", "segment", "vessel", "ecg",
-    "calibrate_time", "calibrate_probe", "calibrate_pivot", "calibrate_landmarks", "calibrate_orientation",
-    "calibrate_speckle", "simulate", "compare", "evaluate_leave_one_out", "evaluate_line", "evaluate_spheres",
-    "validate"
+    "calibrate_time", "calibrate_probe", "calibrate_sweeps", "calibrate_pivot", "calibrate_landmarks",
+    "calibrate_orientation", "calibrate_speckle", "simulate", "compare", "evaluate_leave_one_out", "evaluate_line",
+    "evaluate_spheres", "validate"
 ]
 
 
 def info(
-    sweep: File | Sweep | ArrayLike, *, config: File | None = ..., transform: str | None = ...,
-    poses: File | Sweep | ArrayLike | None = ..., pose_unit: str | None = ...,
+    sweep: File | Sweep | ArrayLike, *, config: File | None = ..., calibration: File | ArrayLike | None = ...,
+    transform: str | None = ..., poses: File | Sweep | ArrayLike | None = ..., pose_unit: str | None = ...,
     tracker: File | Sweep | ArrayLike | None = ..., latency: Numbers | None = ..., max_gap: Numbers | None = ...,
-    pixel_size: Numbers | None = ..., frame_rate: Numbers | None = ..., times: File | ArrayLike | None = ...,
-    start_time: Numbers | None = ..., force: bool = ..., threads: Numbers | None = ...
+    pixel_size: Numbers | None = ..., tool: str | None = ..., reference_tool: str | None = ...,
+    columns: Sequence[str] | None = ..., angles: str | None = ..., tracker_rate: Numbers | None = ...,
+    match: str | None = ..., frame_distance: Numbers | None = ..., frame_tilt: Numbers | None = ...,
+    axis_depth: Numbers | None = ..., frame_turn: Numbers | None = ..., axis_column: Numbers | None = ...,
+    frame_rate: Numbers | None = ..., times: File | ArrayLike | None = ..., start_time: str | Numbers | None = ...,
+    force: bool = ..., threads: Numbers | None = ...
 ) -> _results.SweepsResult:
     """Says what a sweep holds."""
 
 
 def convert(
     *sweeps: File | Sweep | ArrayLike, output: File | None = ..., ecg: File | Ecg | None = ...,
-    keep_patient: bool = ..., no_compress: bool = ..., config: File | None = ..., transform: str | None = ...,
+    keep_patient: bool = ..., no_compress: bool = ..., config: File | None = ...,
+    calibration: File | ArrayLike | None = ..., transform: str | None = ...,
     poses: File | Sweep | ArrayLike | None = ..., pose_unit: str | None = ...,
     tracker: File | Sweep | ArrayLike | None = ..., latency: Numbers | None = ..., max_gap: Numbers | None = ...,
-    pixel_size: Numbers | None = ..., frame_rate: Numbers | None = ..., times: File | ArrayLike | None = ...,
-    start_time: Numbers | None = ..., crop: Numbers | None = ..., fan: str | Numbers | None = ...,
-    mask: File | ArrayLike | None = ..., find_image: bool = ...,
-    frames: str | tuple[int | None, int | None] | None = ..., step: Numbers | None = ..., remove_overlays: bool = ...,
-    doppler: str | None = ..., median: Numbers | None = ..., gaussian: Numbers | None = ...,
-    window: Numbers | None = ..., scale: Numbers | None = ..., force: bool = ..., threads: Numbers | None = ...
+    pixel_size: Numbers | None = ..., tool: str | None = ..., reference_tool: str | None = ...,
+    columns: Sequence[str] | None = ..., angles: str | None = ..., tracker_rate: Numbers | None = ...,
+    match: str | None = ..., frame_distance: Numbers | None = ..., frame_tilt: Numbers | None = ...,
+    axis_depth: Numbers | None = ..., frame_turn: Numbers | None = ..., axis_column: Numbers | None = ...,
+    frame_rate: Numbers | None = ..., times: File | ArrayLike | None = ..., start_time: str | Numbers | None = ...,
+    crop: Numbers | None = ..., fan: str | Numbers | None = ..., mask: File | ArrayLike | None = ...,
+    find_image: bool = ..., frames: str | tuple[int | None, int | None] | None = ..., step: Numbers | None = ...,
+    remove_overlays: bool = ..., doppler: str | None = ..., median: Numbers | None = ...,
+    gaussian: Numbers | None = ..., window: Numbers | None = ..., scale: Numbers | None = ..., force: bool = ...,
+    threads: Numbers | None = ...
 ) -> _results.SweepsResult:
     """Writes sweeps in another format."""
 
 
 def compound(
     *sweeps: File | Sweep | ArrayLike, output: File | None = ..., type: str | None = ...,
-    flow: File | bool | None = ..., coverage: File | bool | None = ..., negate_xy: bool = ..., no_compress: bool = ...,
-    report: File | None = ..., config: File | None = ..., transform: str | None = ...,
+    flow: File | bool | None = ..., coverage: File | bool | None = ..., poses_out: File | None = ...,
+    negate_xy: bool = ..., no_compress: bool = ..., report: File | None = ..., config: File | None = ...,
+    calibration: File | ArrayLike | None = ..., transform: str | None = ...,
     poses: File | Sweep | ArrayLike | None = ..., pose_unit: str | None = ...,
-    tracker: File | Sweep | ArrayLike | None = ..., latency: Numbers | None = ..., max_gap: Numbers | None = ...,
-    pixel_size: Numbers | None = ..., dejitter: bool = ..., speckle: File | Thing | None = ...,
-    frame_rate: Numbers | None = ..., times: File | ArrayLike | None = ..., start_time: Numbers | None = ...,
-    spacing: Numbers | None = ..., axes: str | None = ..., like: File | Volume | None = ..., method: str | None = ...,
-    combine: str | None = ..., fill: Sequence[str] | None = ..., reject_below: Numbers | None = ...,
-    bridge: Numbers | None = ..., radius: Numbers | None = ..., smoothing: Numbers | None = ...,
-    crop: Numbers | None = ..., fan: str | Numbers | None = ..., fan_contact: bool = ...,
-    mask: File | ArrayLike | None = ..., importance: File | ArrayLike | None = ..., find_image: bool = ...,
+    tracker: File | Sweep | ArrayLike | None = ..., latency: str | Numbers | None = ..., max_gap: Numbers | None = ...,
+    pixel_size: Numbers | None = ..., tool: str | None = ..., reference_tool: str | None = ...,
+    columns: Sequence[str] | None = ..., angles: str | None = ..., tracker_rate: Numbers | None = ...,
+    match: str | None = ..., frame_distance: Numbers | None = ..., frame_tilt: Numbers | None = ...,
+    axis_depth: Numbers | None = ..., frame_turn: Numbers | None = ..., axis_column: Numbers | None = ...,
+    frame_rate: Numbers | None = ..., times: File | ArrayLike | None = ..., start_time: str | Numbers | None = ...,
+    refine: bool = ..., tracker_accuracy: Numbers | None = ..., unpress: bool = ..., dejitter: bool = ...,
+    speckle: File | Thing | None = ..., spacing: Numbers | None = ..., axes: str | None = ...,
+    like: File | Volume | None = ..., method: str | None = ..., combine: str | None = ...,
+    fill: Sequence[str] | None = ..., reject_below: Numbers | None = ..., bridge: Numbers | None = ...,
+    radius: Numbers | None = ..., smoothing: Numbers | None = ..., crop: Numbers | None = ...,
+    fan: str | Numbers | None = ..., fan_contact: bool = ..., mask: File | ArrayLike | None = ...,
+    importance: File | ArrayLike | None = ..., find_image: bool = ...,
     frames: str | tuple[int | None, int | None] | None = ..., step: Numbers | None = ..., keep_repeats: bool = ...,
     remove_overlays: bool = ..., doppler: str | None = ..., median: Numbers | None = ...,
     gaussian: Numbers | None = ..., window: Numbers | None = ..., scale: Numbers | None = ...,
@@ -109,13 +124,16 @@ def register(
 def track(
     sweep: File | Sweep | ArrayLike, *, poses_out: File | None = ..., speckle: File | Thing | None = ...,
     poses: File | Sweep | ArrayLike | None = ..., orientation: File | Sweep | ArrayLike | None = ...,
-    length: Numbers | None = ..., backwards: bool = ..., config: File | None = ..., pose_unit: str | None = ...,
-    latency: Numbers | None = ..., max_gap: Numbers | None = ..., pixel_size: Numbers | None = ...,
-    frame_rate: Numbers | None = ..., times: File | ArrayLike | None = ..., start_time: Numbers | None = ...,
-    crop: Numbers | None = ..., fan: str | Numbers | None = ..., mask: File | ArrayLike | None = ...,
-    find_image: bool = ..., frames: str | tuple[int | None, int | None] | None = ..., step: Numbers | None = ...,
-    keep_repeats: bool = ..., doppler: str | None = ..., window: Numbers | None = ..., scale: Numbers | None = ...,
-    force: bool = ..., threads: Numbers | None = ...
+    length: Numbers | None = ..., backwards: bool = ..., config: File | None = ...,
+    calibration: File | ArrayLike | None = ..., pose_unit: str | None = ..., latency: Numbers | None = ...,
+    max_gap: Numbers | None = ..., pixel_size: Numbers | None = ..., tool: str | None = ...,
+    reference_tool: str | None = ..., columns: Sequence[str] | None = ..., angles: str | None = ...,
+    tracker_rate: Numbers | None = ..., match: str | None = ..., frame_rate: Numbers | None = ...,
+    times: File | ArrayLike | None = ..., start_time: str | Numbers | None = ..., crop: Numbers | None = ...,
+    fan: str | Numbers | None = ..., mask: File | ArrayLike | None = ..., find_image: bool = ...,
+    frames: str | tuple[int | None, int | None] | None = ..., step: Numbers | None = ..., keep_repeats: bool = ...,
+    doppler: str | None = ..., window: Numbers | None = ..., scale: Numbers | None = ..., force: bool = ...,
+    threads: Numbers | None = ...
 ) -> _results.PosesResult:
     """Finds the poses of a dense sweep from its speckle."""
 
@@ -130,7 +148,7 @@ def pullback(
     reverse_path: bool = ..., path_smoothing: Numbers | None = ..., spline: Numbers | None = ...,
     roll: Numbers | None = ..., pixel_size: Numbers | None = ..., centre: Numbers | None = ...,
     ring_radius: Numbers | None = ..., keep_ring: bool = ..., keep_marks: bool = ..., frame_rate: Numbers | None = ...,
-    times: File | ArrayLike | None = ..., start_time: Numbers | None = ..., spacing: Numbers | None = ...,
+    times: File | ArrayLike | None = ..., start_time: str | Numbers | None = ..., spacing: Numbers | None = ...,
     axes: str | None = ..., like: File | Volume | None = ..., method: str | None = ...,
     fill: Sequence[str] | None = ..., bridge: Numbers | None = ..., crop: Numbers | None = ...,
     mask: File | ArrayLike | None = ..., find_image: bool = ...,
@@ -147,14 +165,18 @@ def pullback(
 def segment(
     scan: File | Sweep | Volume | ArrayLike, *, output: File | None = ..., seed: Numbers | None = ...,
     catheter: str | Numbers | None = ..., diameter: Numbers | None = ..., name: Numbers | None = ...,
-    ica: str | None = ..., config: File | None = ..., transform: str | None = ...,
-    poses: File | Sweep | ArrayLike | None = ..., pose_unit: str | None = ...,
+    ica: str | None = ..., config: File | None = ..., calibration: File | ArrayLike | None = ...,
+    transform: str | None = ..., poses: File | Sweep | ArrayLike | None = ..., pose_unit: str | None = ...,
     tracker: File | Sweep | ArrayLike | None = ..., latency: Numbers | None = ..., max_gap: Numbers | None = ...,
-    pixel_size: Numbers | None = ..., frame_rate: Numbers | None = ..., times: File | ArrayLike | None = ...,
-    start_time: Numbers | None = ..., crop: Numbers | None = ..., fan: str | Numbers | None = ...,
-    fan_contact: bool = ..., mask: File | ArrayLike | None = ..., importance: File | ArrayLike | None = ...,
-    find_image: bool = ..., frames: str | tuple[int | None, int | None] | None = ..., step: Numbers | None = ...,
-    keep_repeats: bool = ..., remove_overlays: bool = ..., doppler: str | None = ..., median: Numbers | None = ...,
+    pixel_size: Numbers | None = ..., tool: str | None = ..., reference_tool: str | None = ...,
+    columns: Sequence[str] | None = ..., angles: str | None = ..., tracker_rate: Numbers | None = ...,
+    match: str | None = ..., frame_distance: Numbers | None = ..., frame_tilt: Numbers | None = ...,
+    axis_depth: Numbers | None = ..., frame_turn: Numbers | None = ..., axis_column: Numbers | None = ...,
+    frame_rate: Numbers | None = ..., times: File | ArrayLike | None = ..., start_time: str | Numbers | None = ...,
+    crop: Numbers | None = ..., fan: str | Numbers | None = ..., fan_contact: bool = ...,
+    mask: File | ArrayLike | None = ..., importance: File | ArrayLike | None = ..., find_image: bool = ...,
+    frames: str | tuple[int | None, int | None] | None = ..., step: Numbers | None = ..., keep_repeats: bool = ...,
+    remove_overlays: bool = ..., doppler: str | None = ..., median: Numbers | None = ...,
     gaussian: Numbers | None = ..., window: Numbers | None = ..., scale: Numbers | None = ...,
     gate_delay: Numbers | None = ..., gate_phase: Numbers | None = ..., gate_window: Numbers | None = ...,
     ecg: File | Ecg | None = ..., lead: str | None = ..., beats: File | ArrayLike | None = ...,
@@ -170,14 +192,19 @@ def vessel(
     wall_smoothing: Numbers | None = ..., lumen_smoothing: Numbers | None = ..., boundary_error: Numbers | None = ...,
     spacing: Numbers | None = ..., reslice: Numbers | None = ..., seed: Numbers | None = ...,
     catheter: str | Numbers | None = ..., diameter: Numbers | None = ..., name: Numbers | None = ...,
-    ica: str | None = ..., config: File | None = ..., transform: str | None = ...,
-    poses: File | Sweep | ArrayLike | None = ..., pose_unit: str | None = ...,
-    tracker: File | Sweep | ArrayLike | None = ..., latency: Numbers | None = ..., max_gap: Numbers | None = ...,
-    pixel_size: Numbers | None = ..., frame_rate: Numbers | None = ..., times: File | ArrayLike | None = ...,
-    start_time: Numbers | None = ..., crop: Numbers | None = ..., fan: str | Numbers | None = ...,
-    fan_contact: bool = ..., mask: File | ArrayLike | None = ..., importance: File | ArrayLike | None = ...,
-    find_image: bool = ..., frames: str | tuple[int | None, int | None] | None = ..., step: Numbers | None = ...,
-    keep_repeats: bool = ..., remove_overlays: bool = ..., doppler: str | None = ..., median: Numbers | None = ...,
+    ica: str | None = ..., config: File | None = ..., calibration: File | ArrayLike | None = ...,
+    transform: str | None = ..., poses: File | Sweep | ArrayLike | None = ..., pose_unit: str | None = ...,
+    tracker: File | Sweep | ArrayLike | None = ..., latency: str | Numbers | None = ..., max_gap: Numbers | None = ...,
+    pixel_size: Numbers | None = ..., tool: str | None = ..., reference_tool: str | None = ...,
+    columns: Sequence[str] | None = ..., angles: str | None = ..., tracker_rate: Numbers | None = ...,
+    match: str | None = ..., frame_distance: Numbers | None = ..., frame_tilt: Numbers | None = ...,
+    axis_depth: Numbers | None = ..., frame_turn: Numbers | None = ..., axis_column: Numbers | None = ...,
+    frame_rate: Numbers | None = ..., times: File | ArrayLike | None = ..., start_time: str | Numbers | None = ...,
+    refine: bool = ..., tracker_accuracy: Numbers | None = ..., unpress: bool = ..., crop: Numbers | None = ...,
+    fan: str | Numbers | None = ..., fan_contact: bool = ..., mask: File | ArrayLike | None = ...,
+    importance: File | ArrayLike | None = ..., find_image: bool = ...,
+    frames: str | tuple[int | None, int | None] | None = ..., step: Numbers | None = ..., keep_repeats: bool = ...,
+    remove_overlays: bool = ..., doppler: str | None = ..., median: Numbers | None = ...,
     gaussian: Numbers | None = ..., window: Numbers | None = ..., scale: Numbers | None = ...,
     gate_delay: Numbers | None = ..., gate_phase: Numbers | None = ..., gate_window: Numbers | None = ...,
     ecg: File | Ecg | None = ..., lead: str | None = ..., beats: File | ArrayLike | None = ...,
@@ -195,9 +222,11 @@ def ecg(
 
 def calibrate_time(
     video: File | Sweep | ArrayLike, *, tracker: File | Sweep | ArrayLike | None = ..., transform: str | None = ...,
-    pose_unit: str | None = ..., max_latency: Numbers | None = ..., frame_rate: Numbers | None = ...,
-    times: File | ArrayLike | None = ..., start_time: Numbers | None = ..., crop: Numbers | None = ...,
-    fan: str | Numbers | None = ..., mask: File | ArrayLike | None = ..., find_image: bool = ...,
+    pose_unit: str | None = ..., max_latency: Numbers | None = ..., tool: str | None = ...,
+    reference_tool: str | None = ..., columns: Sequence[str] | None = ..., angles: str | None = ...,
+    tracker_rate: Numbers | None = ..., frame_rate: Numbers | None = ..., times: File | ArrayLike | None = ...,
+    start_time: str | Numbers | None = ..., crop: Numbers | None = ..., fan: str | Numbers | None = ...,
+    mask: File | ArrayLike | None = ..., find_image: bool = ...,
     frames: str | tuple[int | None, int | None] | None = ..., step: Numbers | None = ..., force: bool = ...,
     threads: Numbers | None = ...
 ) -> _results.Result:
@@ -208,7 +237,7 @@ def calibrate_probe(
     sweep: File | Sweep | ArrayLike, *, output: File | None = ..., validation: File | Sweep | ArrayLike | None = ...,
     config: File | None = ..., tracker: File | Sweep | ArrayLike | None = ..., latency: Numbers | None = ...,
     max_gap: Numbers | None = ..., frame_rate: Numbers | None = ..., times: File | ArrayLike | None = ...,
-    start_time: Numbers | None = ..., crop: Numbers | None = ..., fan: str | Numbers | None = ...,
+    start_time: str | Numbers | None = ..., crop: Numbers | None = ..., fan: str | Numbers | None = ...,
     mask: File | ArrayLike | None = ..., find_image: bool = ...,
     frames: str | tuple[int | None, int | None] | None = ..., step: Numbers | None = ..., force: bool = ...,
     threads: Numbers | None = ...
@@ -216,9 +245,27 @@ def calibrate_probe(
     """Finds the transform from Image to Probe, on an N-wire phantom."""
 
 
+def calibrate_sweeps(
+    *sweeps: File | Sweep | ArrayLike, output: File | None = ..., config: File | None = ...,
+    calibration: File | ArrayLike | None = ..., transform: str | None = ...,
+    poses: File | Sweep | ArrayLike | None = ..., pose_unit: str | None = ...,
+    tracker: File | Sweep | ArrayLike | None = ..., latency: Numbers | None = ..., max_gap: Numbers | None = ...,
+    pixel_size: Numbers | None = ..., tool: str | None = ..., reference_tool: str | None = ...,
+    columns: Sequence[str] | None = ..., angles: str | None = ..., tracker_rate: Numbers | None = ...,
+    match: str | None = ..., frame_rate: Numbers | None = ..., times: File | ArrayLike | None = ...,
+    start_time: str | Numbers | None = ..., crop: Numbers | None = ..., fan: str | Numbers | None = ...,
+    mask: File | ArrayLike | None = ..., find_image: bool = ...,
+    frames: str | tuple[int | None, int | None] | None = ..., step: Numbers | None = ..., force: bool = ...,
+    threads: Numbers | None = ...
+) -> _results.CalibrationResult:
+    """Finds the transform from Image to Probe, from sweeps that cross."""
+
+
 def calibrate_pivot(
     recording: File | Sweep | ArrayLike, *, output: File | None = ..., config: File | None = ...,
-    transform: str | None = ..., pose_unit: str | None = ..., force: bool = ..., threads: Numbers | None = ...
+    transform: str | None = ..., pose_unit: str | None = ..., tool: str | None = ..., reference_tool: str | None = ...,
+    columns: Sequence[str] | None = ..., angles: str | None = ..., tracker_rate: Numbers | None = ...,
+    force: bool = ..., threads: Numbers | None = ...
 ) -> _results.CalibrationResult:
     """Finds the tip of a stylus."""
 
@@ -234,8 +281,10 @@ def calibrate_orientation(
     video: File | Sweep | ArrayLike, *, output: File | None = ..., orientation: File | Sweep | ArrayLike | None = ...,
     transform: str | None = ..., up: Numbers | None = ..., config: File | None = ...,
     tracker: File | Sweep | ArrayLike | None = ..., latency: Numbers | None = ..., max_gap: Numbers | None = ...,
-    pixel_size: Numbers | None = ..., frame_rate: Numbers | None = ..., times: File | ArrayLike | None = ...,
-    start_time: Numbers | None = ..., crop: Numbers | None = ..., fan: str | Numbers | None = ...,
+    pixel_size: Numbers | None = ..., tool: str | None = ..., reference_tool: str | None = ...,
+    columns: Sequence[str] | None = ..., angles: str | None = ..., tracker_rate: Numbers | None = ...,
+    match: str | None = ..., frame_rate: Numbers | None = ..., times: File | ArrayLike | None = ...,
+    start_time: str | Numbers | None = ..., crop: Numbers | None = ..., fan: str | Numbers | None = ...,
     mask: File | ArrayLike | None = ..., find_image: bool = ...,
     frames: str | tuple[int | None, int | None] | None = ..., step: Numbers | None = ..., force: bool = ...,
     threads: Numbers | None = ...
@@ -245,11 +294,14 @@ def calibrate_orientation(
 
 def calibrate_speckle(
     sweep: File | Sweep | ArrayLike, *, output: File | None = ..., step_mm: Numbers | None = ...,
-    config: File | None = ..., transform: str | None = ..., poses: File | Sweep | ArrayLike | None = ...,
-    pose_unit: str | None = ..., tracker: File | Sweep | ArrayLike | None = ..., latency: Numbers | None = ...,
-    max_gap: Numbers | None = ..., pixel_size: Numbers | None = ..., frame_rate: Numbers | None = ...,
-    times: File | ArrayLike | None = ..., start_time: Numbers | None = ..., crop: Numbers | None = ...,
-    fan: str | Numbers | None = ..., mask: File | ArrayLike | None = ..., find_image: bool = ...,
+    config: File | None = ..., calibration: File | ArrayLike | None = ..., transform: str | None = ...,
+    poses: File | Sweep | ArrayLike | None = ..., pose_unit: str | None = ...,
+    tracker: File | Sweep | ArrayLike | None = ..., latency: Numbers | None = ..., max_gap: Numbers | None = ...,
+    pixel_size: Numbers | None = ..., tool: str | None = ..., reference_tool: str | None = ...,
+    columns: Sequence[str] | None = ..., angles: str | None = ..., tracker_rate: Numbers | None = ...,
+    match: str | None = ..., frame_rate: Numbers | None = ..., times: File | ArrayLike | None = ...,
+    start_time: str | Numbers | None = ..., crop: Numbers | None = ..., fan: str | Numbers | None = ...,
+    mask: File | ArrayLike | None = ..., find_image: bool = ...,
     frames: str | tuple[int | None, int | None] | None = ..., doppler: str | None = ..., window: Numbers | None = ...,
     scale: Numbers | None = ..., force: bool = ..., threads: Numbers | None = ...
 ) -> _results.SpeckleResult:
@@ -282,15 +334,19 @@ def compare(
 
 def evaluate_leave_one_out(
     sweep: File | Sweep | ArrayLike, *, trials: Numbers | None = ..., config: File | None = ...,
-    transform: str | None = ..., poses: File | Sweep | ArrayLike | None = ..., pose_unit: str | None = ...,
+    calibration: File | ArrayLike | None = ..., transform: str | None = ...,
+    poses: File | Sweep | ArrayLike | None = ..., pose_unit: str | None = ...,
     tracker: File | Sweep | ArrayLike | None = ..., latency: Numbers | None = ..., max_gap: Numbers | None = ...,
-    pixel_size: Numbers | None = ..., frame_rate: Numbers | None = ..., times: File | ArrayLike | None = ...,
-    start_time: Numbers | None = ..., spacing: Numbers | None = ..., axes: str | None = ...,
-    like: File | Volume | None = ..., method: str | None = ..., combine: str | None = ...,
-    fill: Sequence[str] | None = ..., reject_below: Numbers | None = ..., bridge: Numbers | None = ...,
-    radius: Numbers | None = ..., smoothing: Numbers | None = ..., crop: Numbers | None = ...,
-    fan: str | Numbers | None = ..., fan_contact: bool = ..., mask: File | ArrayLike | None = ...,
-    importance: File | ArrayLike | None = ..., find_image: bool = ...,
+    pixel_size: Numbers | None = ..., tool: str | None = ..., reference_tool: str | None = ...,
+    columns: Sequence[str] | None = ..., angles: str | None = ..., tracker_rate: Numbers | None = ...,
+    match: str | None = ..., frame_distance: Numbers | None = ..., frame_tilt: Numbers | None = ...,
+    axis_depth: Numbers | None = ..., frame_turn: Numbers | None = ..., axis_column: Numbers | None = ...,
+    frame_rate: Numbers | None = ..., times: File | ArrayLike | None = ..., start_time: str | Numbers | None = ...,
+    spacing: Numbers | None = ..., axes: str | None = ..., like: File | Volume | None = ..., method: str | None = ...,
+    combine: str | None = ..., fill: Sequence[str] | None = ..., reject_below: Numbers | None = ...,
+    bridge: Numbers | None = ..., radius: Numbers | None = ..., smoothing: Numbers | None = ...,
+    crop: Numbers | None = ..., fan: str | Numbers | None = ..., fan_contact: bool = ...,
+    mask: File | ArrayLike | None = ..., importance: File | ArrayLike | None = ..., find_image: bool = ...,
     frames: str | tuple[int | None, int | None] | None = ..., step: Numbers | None = ..., keep_repeats: bool = ...,
     remove_overlays: bool = ..., doppler: str | None = ..., median: Numbers | None = ...,
     gaussian: Numbers | None = ..., window: Numbers | None = ..., scale: Numbers | None = ..., force: bool = ...,
@@ -301,13 +357,18 @@ def evaluate_leave_one_out(
 
 def evaluate_line(
     sweep: File | Sweep | ArrayLike, *, diameter: Numbers | None = ..., config: File | None = ...,
-    transform: str | None = ..., poses: File | Sweep | ArrayLike | None = ..., pose_unit: str | None = ...,
+    calibration: File | ArrayLike | None = ..., transform: str | None = ...,
+    poses: File | Sweep | ArrayLike | None = ..., pose_unit: str | None = ...,
     tracker: File | Sweep | ArrayLike | None = ..., latency: Numbers | None = ..., max_gap: Numbers | None = ...,
-    pixel_size: Numbers | None = ..., frame_rate: Numbers | None = ..., times: File | ArrayLike | None = ...,
-    start_time: Numbers | None = ..., crop: Numbers | None = ..., fan: str | Numbers | None = ...,
-    fan_contact: bool = ..., mask: File | ArrayLike | None = ..., importance: File | ArrayLike | None = ...,
-    find_image: bool = ..., frames: str | tuple[int | None, int | None] | None = ..., step: Numbers | None = ...,
-    keep_repeats: bool = ..., remove_overlays: bool = ..., doppler: str | None = ..., median: Numbers | None = ...,
+    pixel_size: Numbers | None = ..., tool: str | None = ..., reference_tool: str | None = ...,
+    columns: Sequence[str] | None = ..., angles: str | None = ..., tracker_rate: Numbers | None = ...,
+    match: str | None = ..., frame_distance: Numbers | None = ..., frame_tilt: Numbers | None = ...,
+    axis_depth: Numbers | None = ..., frame_turn: Numbers | None = ..., axis_column: Numbers | None = ...,
+    frame_rate: Numbers | None = ..., times: File | ArrayLike | None = ..., start_time: str | Numbers | None = ...,
+    crop: Numbers | None = ..., fan: str | Numbers | None = ..., fan_contact: bool = ...,
+    mask: File | ArrayLike | None = ..., importance: File | ArrayLike | None = ..., find_image: bool = ...,
+    frames: str | tuple[int | None, int | None] | None = ..., step: Numbers | None = ..., keep_repeats: bool = ...,
+    remove_overlays: bool = ..., doppler: str | None = ..., median: Numbers | None = ...,
     gaussian: Numbers | None = ..., window: Numbers | None = ..., scale: Numbers | None = ..., force: bool = ...,
     threads: Numbers | None = ...
 ) -> _results.Result:
