@@ -6,18 +6,43 @@ namespace sono
 {
 namespace
 {
+float WeightOf(const Step & step)
+{
+  if (step.isRim)
+  {
+    return rimWeight;
+  }
+  // A frame gets half its weight from each side; at the end of a path, a step of its own stands for the missing one.
+  return step.first == step.second ? 0.5F : 1.0F;
+}
+
 class AutoBatch : public SlabBatch
 {
 public:
-  AutoBatch(const std::vector<LoadedStep> & steps, const Grid & grid, std::span<const WorkingFrameMaker> makers,
+  AutoBatch(const std::vector<LoadedStep> & steps, const Scan & scan, std::span<const WorkingFrameMaker> makers,
             bool morph, std::span<const Volume::ConstPointer> risks)
-    : SlabBatch(steps, grid, makers)
-    , m_IndexToWorld(grid.IndexToWorld())
+    : SlabBatch(steps, scan.grid, makers)
+    , m_IndexToWorld(scan.grid.IndexToWorld())
     , m_Risks(risks)
     , m_Gaps(steps.size())
   {
-    ParallelFor(steps.size(), [&](std::size_t step)
-                { m_Gaps[step] = ModelGap(FirstOf(step), SecondOf(step), 2 * StepAt(step).aboveMm, morph); });
+    for (std::size_t first = 0, end = 0; first < steps.size(); first = end)
+    {
+      for (end = first + 1; end < steps.size() && steps[end].first == steps[end - 1].second;)
+      {
+        ++end;
+      }
+      const auto frames = FramesOf(first, end - 1);
+      auto gaps = ModelGaps(
+        { frames, scan.ThicknessMm(frames[0].planeToWorld), makers[StepAt(first).path].BlurVariance() }, morph);
+      for (std::size_t step = first, gap = 0; step < end; ++step)
+      {
+        if (StepAt(step).first != StepAt(step).second)
+        {
+          m_Gaps[step] = std::move(gaps[gap++]);
+        }
+      }
+    }
   }
 
   void AddTo(const Block & block, std::span<const std::size_t> steps) const override
@@ -38,12 +63,9 @@ public:
         slab.first.softValues = gap.firstSoft.values.data();
         slab.second.softValues = gap.secondSoft.values.data();
       }
-      // A frame gets half its weight from each side; at the end of a path, a step of its own stands for the missing
-      // one.
-      const float weight = StepAt(step).first == StepAt(step).second ? 0.5F : 1.0F;
       const auto dataOf = [](const std::vector<float> & values) { return values.empty() ? nullptr : values.data(); };
       AddSwept(slab,
-               { weight,
+               { WeightOf(StepAt(step)),
                  static_cast<float>(gap.follow),
                  std::max(static_cast<float>(gap.gapMm), slab.aboveMm),
                  { dataOf(gap.flow[0].values), dataOf(gap.flow[1].values) },
@@ -87,16 +109,16 @@ public:
   {
   }
 
-  std::vector<Step> Steps() const override { return SweptSteps(m_Scan); }
+  std::vector<Step> Steps() const override { return SweptStepsWithRim(m_Scan); }
 
   std::unique_ptr<Batch> Prepare(std::vector<LoadedStep> steps) const override
   {
-    return std::make_unique<AutoBatch>(steps, m_Scan.grid, m_Makers, m_Morph, m_Risks);
+    return std::make_unique<AutoBatch>(steps, m_Scan, m_Makers, m_Morph, m_Risks);
   }
 
-  void FinishRow(const Tally * tallies, Estimates & estimates) const override
+  void FinishRow(const Block & block, int first, Estimates & estimates) const override
   {
-    EstimateMeans(tallies, 1e-20, estimates);
+    EstimateMeans(block.tallies + first, 1e-20, estimates);
   }
 
 private:

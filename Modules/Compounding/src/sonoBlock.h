@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdint>
 
 namespace sono
 {
@@ -25,10 +26,28 @@ struct alignas(16) Tally
   double weight;
 };
 
+/** Takes the place of a Tally, in half its room, where 8-bit pixels each count once in one voxel. */
+struct ByteTally
+{
+  static constexpr double mostPixels = 1 << 23; // beyond that, the sum could need the sign's bit
+
+  std::uint32_t sum;
+  std::uint32_t count;
+};
+
+/** Takes the place of a Tally, in half its room, where pixels are first summed in cells. */
+struct SingleTally
+{
+  static constexpr double mostPixels = 1 << 20; // some thousand additions, whose rounding stays below 1e-5 of the sum
+
+  float sum;
+  float weight;
+};
+
 struct Block
 {
   std::array<int, 3> origin; // the index of its first voxel
-  Tally * tallies;           // paddedVoxels of them
+  Tally * tallies;           // paddedVoxels of them, or of one of the smaller kinds
 };
 
 /** The result for one row of a block. */
@@ -40,6 +59,8 @@ struct Estimates
 
 /** Divides a row's sums by their weights, where those are at least `leastWeight`. */
 void EstimateMeans(const Tally * tallies, double leastWeight, Estimates & estimates);
+void EstimateMeans(const SingleTally * tallies, float leastWeight, Estimates & estimates);
+void EstimateMeans(const ByteTally * tallies, Estimates & estimates);
 
 /** Kernels read whole vectors, so arrays that they read have this many spare elements at their end. */
 constexpr std::size_t vectorSlack = 64;

@@ -1,6 +1,7 @@
 #include "sonoBlockCompounding.h"
 
 #include "sonoBlockSchedule.h"
+#include "sonoFrameBuffers.h"
 #include "sonoMemory.h"
 
 #include <atomic>
@@ -13,13 +14,13 @@ namespace
 class TallyPool
 {
 public:
-  explicit TallyPool(std::size_t blocks)
-    : m_Tallies(std::make_unique_for_overwrite<Tally[]>(blocks * paddedVoxels))
+  TallyPool(std::size_t blocks, std::size_t talliesPerBlock)
+    : m_Tallies(std::make_unique_for_overwrite<Tally[]>(blocks * talliesPerBlock))
   {
-    ZeroFreshMemory(m_Tallies.get(), blocks * paddedVoxels * sizeof(Tally));
+    ZeroFreshMemory(m_Tallies.get(), blocks * talliesPerBlock * sizeof(Tally));
     for (std::size_t block = 0; block < blocks; ++block)
     {
-      m_Free.push_back(&m_Tallies[block * paddedVoxels]);
+      m_Free.push_back(&m_Tallies[block * talliesPerBlock]);
     }
   }
 
@@ -37,12 +38,24 @@ private:
   std::vector<Tally *> m_Free;
 };
 
+std::size_t LargestFrameBytes(const Scan & scan)
+{
+  std::size_t bytes = 0;
+  for (const auto & path : scan.paths)
+  {
+    bytes = std::max(bytes, path.sweep->Format().Bytes());
+  }
+  return bytes;
+}
+
 /** Loads the frames of one batch after another. Batches share a frame, which is read once. */
 class BatchLoader
 {
 public:
-  explicit BatchLoader(const Scan & scan)
+  /** A step brings one new frame at most, and a batch may start with another. Two batches are held at a time. */
+  BatchLoader(const Scan & scan, std::size_t stepsPerBatch)
     : m_Scan(scan)
+    , m_Buffers(2 * (stepsPerBatch + 1), LargestFrameBytes(scan) + vectorSlack)
   {
     for (const auto & path : scan.paths)
     {
@@ -81,13 +94,14 @@ private:
     const std::size_t index = m_Scan.paths[path].frames[position];
     if (!m_Latest.frame || m_Latest.path != path || m_Latest.index != index)
     {
-      m_Latest = { path, index, m_Loaders[path].Read(index) };
+      m_Latest = { path, index, m_Loaders[path].Read(index, m_Buffers.Take()) };
       m_Fresh.push_back(m_Latest);
     }
     return m_Latest.frame;
   }
 
   const Scan & m_Scan;
+  FrameBuffers m_Buffers;
   std::vector<FrameLoader> m_Loaders;
   Entry m_Latest;
   std::vector<Entry> m_Fresh;
@@ -118,14 +132,14 @@ std::size_t StoreBlockTyped(const Block & block, const Grid & grid, const Estima
   {
     for (int y = 0; y < size.y(); ++y)
     {
-      estimator.FinishRow(block.tallies + TallyIndex(0, y, z), row);
+      estimator.FinishRow(block, TallyIndex(0, y, z), row);
       std::array<float, blockSide> values{};
       std::array<std::uint8_t, blockSide> known{};
       stored += StoreRow(row, size.x(), values.data(), known.data());
       volume.Store(grid.Offset(origin + Index3(0, y, z)), std::span(values).first(size.x()));
     }
   }
-  std::memset(block.tallies, 0, paddedVoxels * sizeof(Tally));
+  std::memset(block.tallies, 0, estimator.TalliesPerBlock() * sizeof(Tally));
   return stored;
 }
 
@@ -153,7 +167,7 @@ std::size_t StoreBlock(const Block & block, const Grid & grid, const Estimator &
       __builtin_prefetch(values + nextSlice + size.x() - 1);
       __builtin_prefetch(known + nextSlice);
 
-      estimator.FinishRow(block.tallies + TallyIndex(0, y, z), row);
+      estimator.FinishRow(block, TallyIndex(0, y, z), row);
       stored += StoreRow(row, size.x(), values + offset, known + offset);
       if (outputs.coverage)
       {
@@ -161,7 +175,7 @@ std::size_t StoreBlock(const Block & block, const Grid & grid, const Estimator &
       }
     }
   }
-  std::memset(block.tallies, 0, paddedVoxels * sizeof(Tally));
+  std::memset(block.tallies, 0, estimator.TalliesPerBlock() * sizeof(Tally));
   return stored;
 }
 } // namespace
@@ -171,9 +185,9 @@ std::size_t CompoundBlocks(const Scan & scan, const Estimator & estimator, const
 {
   const auto steps = estimator.Steps();
   const BlockSchedule schedule(scan, steps);
-  TallyPool pool(schedule.MostOpenBlocks());
+  TallyPool pool(schedule.MostOpenBlocks(), estimator.TalliesPerBlock());
   std::vector<Tally *> talliesOf(schedule.Blocks());
-  BatchLoader loader(scan);
+  BatchLoader loader(scan, schedule.StepsOf(0).size());
   std::atomic<std::size_t> stored = 0;
 
   // Each round reads the frames of the next one while it adds its own.

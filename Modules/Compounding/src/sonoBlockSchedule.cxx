@@ -128,7 +128,8 @@ std::vector<std::size_t> BlockSchedule::BlocksOf(const Step & step) const
   const double marginMm = std::max(step.belowMm, step.aboveMm) +
                           (step.first == step.second ? 0 : path.gapsMm[step.first]) +
                           PixelSizeMm(path.PoseAt(step.first)).maxCoeff();
-  const Eigen::Array3d margin = marginMm / m_Scan.grid.spacingMm.array() + 1;
+  const int rimVoxels = step.aboveMm > 0 ? 1 : 0;
+  const Eigen::Array3d margin = marginMm / m_Scan.grid.spacingMm.array() + 1 + rimVoxels;
   const Eigen::Array3d counts = m_BlockCounts.cast<double>();
   const Index3 low = ((box.min().array() - margin) / blockSide).floor().max(0).min(counts).cast<int>();
   const Index3 high = ((box.max().array() + margin) / blockSide).floor().max(-1).min(counts - 1).cast<int>();

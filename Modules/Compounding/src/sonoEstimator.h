@@ -6,6 +6,10 @@
 
 namespace sono
 {
+/** Linear reading takes the voxels within 1 along each axis. A hair less, since one at just that distance has no
+ * weight. */
+constexpr double readingReach = 0.999;
+
 /** What is compounded, and into what. */
 struct Scan
 {
@@ -19,6 +23,12 @@ struct Scan
   {
     return (grid.IndexToWorld().linear().transpose() * NormalOf(imageToWorld)).norm();
   }
+
+  /** How far from a plane the voxels lie that are needed to read the volume linearly on it. */
+  double ReadingReachMm(const Pose & imageToWorld) const
+  {
+    return readingReach * (grid.IndexToWorld().linear().transpose() * NormalOf(imageToWorld)).lpNorm<1>();
+  }
 };
 
 /** A piece of work: the space between two frames of a path, or around one if both are the same. */
@@ -29,6 +39,7 @@ struct Step
   std::size_t second = 0;
   double belowMm = 0; // how far beyond the frames it reaches, against their normal
   double aboveMm = 0; // and along it
+  bool isRim = false; // it only gives a value to voxels that no other step reaches
 };
 
 struct LoadedStep
@@ -56,7 +67,12 @@ public:
   virtual std::vector<Step> Steps() const = 0;
 
   virtual std::unique_ptr<Batch> Prepare(std::vector<LoadedStep> steps) const = 0;
-  virtual void FinishRow(const Tally * tallies, Estimates & estimates) const = 0;
+
+  /** The room that a block's sums take. */
+  virtual std::size_t TalliesPerBlock() const { return paddedVoxels; }
+
+  /** For the row of a block that starts at the TallyIndex `first`. */
+  virtual void FinishRow(const Block & block, int first, Estimates & estimates) const = 0;
 };
 
 std::unique_ptr<Estimator> MakePixelEstimator(const Scan & scan, bool linear, Combination combination);

@@ -1,122 +1,212 @@
 #include "sonoGapModel.h"
 
 #include "sonoOpticalFlow.h"
+#include "sonoSharing.h"
 #include "sonoStatistics.h"
 
 namespace sono
 {
 namespace
 {
-/** Calls visit(in the first, in the second) for a few thousand places in the middle of the gap that both frames show.
- */
-template <typename Visit>
-void VisitMatches(const WorkingFrame & first, const WorkingFrame & second, const GapModel & model, Visit visit)
+/** Voxels begin to tell a gap's middle from its sides when it is 1.5 of them wide, and do so fully at 2.5: their
+ *  Nyquist limit is 2. */
+double Resolved(double gapMm, double voxelMm)
 {
-  const Pose firstToSecond = second.planeToWorld.inverse() * first.planeToWorld;
-  const Plane & plane = first.values;
-  const auto shows = [&](const WorkingFrame & frame, const Eigen::Vector2f & at)
-  {
-    return at.minCoeff() >= 0 && at.x() <= plane.columns - 1 && at.y() <= plane.rows - 1 &&
-           (!frame.weights || (*frame.weights)(static_cast<int>(at.x()), static_cast<int>(at.y())) > 0);
-  };
-  const int stride = std::max(1, static_cast<int>(std::sqrt(static_cast<double>(plane.values.size()) / 4000)));
-  for (int row = stride / 2; row < plane.rows; row += stride)
-  {
-    for (int column = stride / 2; column < plane.columns; column += stride)
-    {
-      // Reading between pixels smooths. Scattering the places keeps that from favouring any one shift.
-      const double scatter = row * plane.columns + column;
-      const auto fractionOf = [](double value) { return value - static_cast<double>(static_cast<int>(value)); };
-      const Vector3 place(column + fractionOf(0.7548777 * scatter), row + fractionOf(0.5698403 * scatter), 0);
-      const Vector2 flow =
-        model.flow[0].Empty() ? Vector2::Zero() : Vector2(model.flow[0](column, row), model.flow[1](column, row));
-      const Vector2 shift = ((1 - model.follow) * (firstToSecond * place - place).head<2>() + flow) / 2;
-      const Eigen::Vector2f inFirst = (place.head<2>() - shift).cast<float>();
-      const Eigen::Vector2f inSecond = (place.head<2>() + shift).cast<float>();
-      if (shows(first, inFirst) && shows(second, inSecond))
-      {
-        visit(inFirst, inSecond);
-      }
-    }
-  }
+  return std::clamp(gapMm / voxelMm - 1.5, 0.0, 1.0);
 }
 
-float At(const Plane & plane, const Eigen::Vector2f & place)
+/** A gap that is resolved has a model of its own. The others share one, from a sample of them. */
+constexpr int placesForOneGap = 3000;
+constexpr int placesInSample = 600;
+constexpr std::size_t gapsInSample = 4;
+
+struct GapEvidence
 {
-  return Sample(plane, place.x(), place.y());
+  std::vector<Likeness> overOne; // for each of followChoices, or none
+  std::vector<Likeness> overTwo; // the same, to the frame after next
+  Likeness asModelled;           // of a gap that is resolved
+};
+
+auto CornersOf(const WorkingFrame & frame)
+{
+  return Rectangle{ 0, 0, frame.values.columns, frame.values.rows }.Corners();
 }
 
 double MeanGapMm(const WorkingFrame & first, const WorkingFrame & second)
 {
   const Pose firstToSecond = second.planeToWorld.inverse() * first.planeToWorld;
   double sum = 0;
-  for (const auto & corner : Rectangle{ 0, 0, first.values.columns, first.values.rows }.Corners())
+  for (const auto & corner : CornersOf(first))
   {
     sum += std::abs((firstToSecond * corner).z());
   }
   return sum / 4;
 }
 
-double BestFollow(const WorkingFrame & first, const WorkingFrame & second, const Plane & firstValues,
-                  const Plane & secondValues)
+/** How far a frame lies sideways from the line between its neighbours: the median variance along an axis, in pixels. */
+double SidewaysJitter(std::span<const WorkingFrame> frames, std::span<const GapModel> gaps)
 {
-  double best = 0;
-  double bestCorrelation = 0;
-  for (const double follow : { 0.0, 0.5, 1.0 })
+  std::vector<double> variances;
+  for (std::size_t i = 1; i + 1 < frames.size(); ++i)
   {
-    PairMoments moments;
-    VisitMatches(first, second, { .follow = follow },
-                 [&](const auto & a, const auto & b) { moments.Add(At(firstValues, a), At(secondValues, b)); });
-    if (moments.Correlation() > bestCorrelation + 1e-6)
-    {
-      best = follow;
-      bestCorrelation = moments.Correlation();
-    }
+    const double spanMm = gaps[i - 1].gapMm + gaps[i].gapMm;
+    const double time = spanMm > 0 ? gaps[i - 1].gapMm / spanMm : 0.5;
+    const auto corners = CornersOf(frames[i]);
+    const Vector3 centre = (corners[0] + corners[3]) / 2;
+    const Vector3 between =
+      (1 - time) * (frames[i - 1].planeToWorld * centre) + time * (frames[i + 1].planeToWorld * centre);
+    variances.push_back((frames[i].planeToWorld.inverse() * between - centre).head<2>().squaredNorm() / 2);
   }
-  return best;
+  return variances.empty() ? 0 : Median(variances);
 }
 
-void RestoreDetail(Plane & soft, const Plane & sharp, float share)
+/** Chooses how the tissue moves across a gap that is resolved. Returns how alike the frames are then. */
+Likeness FitMotion(const WorkingFrame & first, const WorkingFrame & second, std::span<const Likeness> choices,
+                   bool withFlow, GapModel & model)
 {
-  std::ranges::transform(soft.values, sharp.values, soft.values.begin(),
-                         [=](float low, float full) { return low + share * (full - low); });
+  const std::size_t best = MostAlike(choices);
+  model.follow = followChoices[best];
+  if (!withFlow)
+  {
+    return choices[best];
+  }
+  // The search starts from the tissue at rest, or moving with the probe, whichever fitted better.
+  const Pose firstToSecond = second.planeToWorld.inverse() * first.planeToWorld;
+  const auto start = [&](const Vector2 & pixel) -> Vector2
+  { return (1 - model.follow) * ((firstToSecond * Vector3(pixel.x(), pixel.y(), 0)).head<2>() - pixel); };
+  model.flow = FindFlow(first.values, second.values, start, PixelSizeMm(first.planeToWorld).mean(), model.gapMm);
+  return CompareFrames(first, second, { &model.follow, 1 }, placesForOneGap, model.flow)[0];
+}
+
+std::vector<GapEvidence> GatherEvidence(const Stretch & stretch, bool withFlow, std::span<GapModel> gaps)
+{
+  const auto frames = stretch.frames;
+  const std::size_t stride = std::max<std::size_t>(2, (gaps.size() + gapsInSample - 1) / gapsInSample);
+  std::vector<GapEvidence> evidence(gaps.size());
+  ParallelFor(gaps.size(),
+              [&](std::size_t i)
+              {
+                const bool resolved = Resolved(gaps[i].gapMm, stretch.voxelMm) > 0;
+                const bool sampled = i % stride < 2;
+                auto & [overOne, overTwo, asModelled] = evidence[i];
+                const int places = resolved ? placesForOneGap : placesInSample;
+                if (resolved || sampled)
+                {
+                  overOne = CompareFrames(frames[i], frames[i + 1], followChoices, places);
+                }
+                if (resolved)
+                {
+                  asModelled = FitMotion(frames[i], frames[i + 1], overOne, withFlow, gaps[i]);
+                }
+                if (i % stride == 0 && i + 2 < frames.size())
+                {
+                  overTwo = CompareFrames(frames[i], frames[i + 2], followChoices, places);
+                }
+              });
+  return evidence;
+}
+
+struct Pooled
+{
+  Factors factors;
+  Sharing sharing;
+  double follow = 0;
+};
+
+Pooled Pool(std::span<const GapEvidence> evidence, std::span<const GapModel> gaps)
+{
+  std::array<Likeness, followChoices.size()> overOne{};
+  double sumMm = 0;
+  double count = 0;
+  for (std::size_t i = 0; i < gaps.size(); ++i)
+  {
+    for (std::size_t choice = 0; choice < evidence[i].overOne.size(); ++choice)
+    {
+      overOne[choice] += evidence[i].overOne[choice];
+      sumMm += gaps[i].gapMm;
+      ++count;
+    }
+  }
+  const std::size_t best = MostAlike(overOne);
+  const Factors factors(overOne[best]);
+
+  // The two distances are compared on the same frames.
+  Likeness near;
+  Likeness far;
+  for (std::size_t i = 0; i < gaps.size(); ++i)
+  {
+    if (!evidence[i].overTwo.empty())
+    {
+      near += evidence[i].overOne[best];
+      near += evidence[i + 1].overOne[best];
+      far += evidence[i].overTwo[best];
+    }
+  }
+  return { factors,
+           { sumMm / std::max(count, 1.0), factors.CorrelationIn(overOne[best]),
+             SmoothnessOf(factors.CorrelationIn(near), factors.CorrelationIn(far)) },
+           followChoices[best] };
 }
 } // namespace
 
-GapModel ModelGap(const WorkingFrame & first, const WorkingFrame & second, double voxelMm, bool withFlow)
+std::vector<GapModel> ModelGaps(const Stretch & stretch, bool withFlow)
 {
-  GapModel model{ .gapMm = MeanGapMm(first, second) };
-  if (model.gapMm < 1.5 * voxelMm)
+  const auto frames = stretch.frames;
+  std::vector<GapModel> gaps(frames.size() - 1);
+  for (std::size_t i = 0; i < gaps.size(); ++i)
   {
-    return model;
+    gaps[i].gapMm = MeanGapMm(frames[i], frames[i + 1]);
   }
+  const auto evidence = GatherEvidence(stretch, withFlow, gaps);
+  const Pooled pooled = Pool(evidence, gaps);
+  const double jitter = SidewaysJitter(frames, gaps);
 
-  // The size of the detail that is lost across a gap grows about as the gap's root, on recordings of several probes.
-  const Vector2 sigma = 0.2 * std::sqrt(model.gapMm) * PixelSizeMm(first.planeToWorld).cwiseInverse();
-  model.firstSoft = Blur(first.values, sigma.x(), sigma.y());
-  model.secondSoft = Blur(second.values, sigma.x(), sigma.y());
-  model.follow = BestFollow(first, second, model.firstSoft, model.secondSoft);
+  const PerBand unblurring = Unblurring(stretch.blurVariance);
 
-  if (withFlow)
-  {
-    // The search starts from the tissue at rest, or moving with the probe, whichever fitted better.
-    const Pose firstToSecond = second.planeToWorld.inverse() * first.planeToWorld;
-    const auto start = [&](const Vector2 & pixel) -> Vector2
-    { return (1 - model.follow) * ((firstToSecond * Vector3(pixel.x(), pixel.y(), 0)).head<2>() - pixel); };
-    model.flow = FindFlow(first.values, second.values, start, PixelSizeMm(first.planeToWorld).mean(), model.gapMm);
-  }
+  std::vector<PerBand> atSides(gaps.size());
+  ParallelFor(gaps.size(),
+              [&](std::size_t i)
+              {
+                GapModel & gap = gaps[i];
+                const double resolved = Resolved(gap.gapMm, stretch.voxelMm);
+                auto [factors, sharing, follow] = pooled;
+                if (resolved > 0)
+                {
+                  factors = Factors(evidence[i].asModelled);
+                  sharing.gapMm = gap.gapMm;
+                  sharing.correlation = factors.CorrelationIn(evidence[i].asModelled);
+                }
+                else
+                {
+                  gap.follow = follow;
+                }
+                PerBand wanted = unblurring;
+                if (gap.flow[0].Empty())
+                {
+                  wanted *= Shaking(gap.follow * gap.follow * jitter);
+                }
+                else
+                {
+                  // The flow has taken up the misplacement that the jitter and the stretch's smoothness stand for.
+                  sharing.smoothness = Sharing{}.smoothness;
+                }
+                const PerBand inMiddle =
+                  factors.Filter(GainsInGap(sharing, gap.gapMm, stretch.voxelMm)) * wanted.matrix();
+                atSides[i] = inMiddle + resolved * (unblurring - inMiddle);
+                if (resolved > 0)
+                {
+                  ScaleBands(gap.firstSoft = frames[i].values, inMiddle);
+                  ScaleBands(gap.secondSoft = frames[i + 1].values, inMiddle);
+                }
+              });
 
-  // If detail decorrelates exponentially, to r across the gap, its best estimate in the middle is the frames' mean
-  // times 2 sqrt(r) / (1 + r).
-  PairMoments detail;
-  VisitMatches(
-    first, second, model,
-    [&](const auto & a, const auto & b)
-    { detail.Add(At(first.values, a) - At(model.firstSoft, a), At(second.values, b) - At(model.secondSoft, b)); });
-  const double correlation = std::max(0.0, detail.Correlation());
-  const auto kept = static_cast<float>(2 * std::sqrt(correlation) / (1 + correlation));
-  RestoreDetail(model.firstSoft, first.values, kept);
-  RestoreDetail(model.secondSoft, second.values, kept);
-  return model;
+  ParallelFor(frames.size(),
+              [&](std::size_t i)
+              {
+                ScaleBands(frames[i].values,
+                           gaps.empty() ? unblurring
+                                        : (atSides[i > 0 ? i - 1 : 0] + atSides[std::min(i, gaps.size() - 1)]) / 2);
+              });
+  return gaps;
 }
 } // namespace sono

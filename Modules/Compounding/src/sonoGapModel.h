@@ -1,25 +1,30 @@
 #pragma once
 
-#include "sonoWorkingFrame.h"
+#include "sonoLikeness.h"
 
 namespace sono
 {
-/** How to interpolate across one gap, judged from the two frames on its sides. */
+/** How to interpolate across one gap. */
 struct GapModel
 {
   double gapMm = 0;
+  double follow = 0; // one of followChoices
+  Flow flow = {};
 
-  /** 0 if the tissue runs straight across the gap, 1 if it moves with the probe, as skin under pressure does. */
-  double follow = 0;
-
-  /** The frames as they count in the middle of the gap: without the detail that they do not share. Empty if the gap is
-   *  too narrow for that to matter. */
+  /** The frames as they count in the middle of the gap. Empty if voxels are too large to tell that from its sides. */
   Plane firstSoft = {};
   Plane secondSoft = {};
-
-  /** How far the tissue moves beyond that, in columns and rows, at each pixel midway. Empty unless it was asked for. */
-  std::array<Plane, 2> flow = {};
 };
 
-GapModel ModelGap(const WorkingFrame & first, const WorkingFrame & second, double voxelMm, bool withFlow);
+/** Consecutive frames of one path, each bridged to the next. */
+struct Stretch
+{
+  std::span<WorkingFrame> frames;
+  double voxelMm = 0;      // across the frames
+  double blurVariance = 0; // that voxels add within the frames, in square pixels
+};
+
+/** Finds from the frames how much of their detail they share and how noisy their poses are. It scales the frames'
+ *  detail by that, in place, and returns a model for the gap after each frame but the last. */
+std::vector<GapModel> ModelGaps(const Stretch & stretch, bool withFlow);
 } // namespace sono

@@ -25,15 +25,15 @@ FrameLoader::FrameLoader(const Sweep & sweep, std::optional<double> rejectBelow)
 {
 }
 
-std::shared_ptr<LoadedFrame> FrameLoader::Read(std::size_t index) const
+std::shared_ptr<LoadedFrame> FrameLoader::Read(std::size_t index, std::shared_ptr<std::byte> buffer) const
 {
   auto frame = std::make_shared<LoadedFrame>();
   frame->format = m_Sweep->Format();
   frame->bounds = m_Sweep->mask.bounds;
   frame->imageToWorld = *m_Sweep->frames[index].imageToWorld;
   frame->weights = m_Weights;
-  frame->stored.resize(frame->format.Bytes() + vectorSlack);
-  m_Sweep->pixels->Read(index, std::span(frame->stored).first(frame->format.Bytes()));
+  frame->stored = std::move(buffer);
+  m_Sweep->pixels->Read(index, { frame->stored.get(), frame->format.Bytes() });
   return frame;
 }
 
@@ -43,8 +43,8 @@ void FrameLoader::Complete(std::size_t index, LoadedFrame & frame) const
   if (format.type != PixelType::UInt8 || format.channels > 1)
   {
     frame.grey.resize(format.Pixels() + vectorSlack);
-    LoadGrey(format.type, format.channels, frame.stored.data(), std::span(frame.grey).first(format.Pixels()));
-    frame.stored = std::vector<std::byte>();
+    LoadGrey(format.type, format.channels, frame.stored.get(), std::span(frame.grey).first(format.Pixels()));
+    frame.stored.reset();
   }
 
   const auto notFinite = [](float value) { return !std::isfinite(value); };

@@ -13,14 +13,14 @@ struct LoadedFrame
   FrameFormat format;
   Rectangle bounds;
   Pose imageToWorld;
-  std::vector<std::byte> stored;
+  std::shared_ptr<std::byte> stored;
   std::vector<float> grey;                // empty if the stored pixels are 8-bit grey, which is used as it is
   std::shared_ptr<const Weights> weights; // none if all are full
   bool hasOwnWeights = false;             // rather than those of the sweep's mask
 
   const std::uint8_t * Bytes() const
   {
-    return grey.empty() ? reinterpret_cast<const std::uint8_t *>(stored.data()) : nullptr;
+    return grey.empty() ? reinterpret_cast<const std::uint8_t *>(stored.get()) : nullptr;
   }
 };
 
@@ -30,7 +30,8 @@ class FrameLoader
 public:
   FrameLoader(const Sweep & sweep, std::optional<double> rejectBelow);
 
-  std::shared_ptr<LoadedFrame> Read(std::size_t index) const;
+  /** Reads into `buffer`, which must have room for the stored frame and `vectorSlack`. */
+  std::shared_ptr<LoadedFrame> Read(std::size_t index, std::shared_ptr<std::byte> buffer) const;
 
   /** Makes the pixels grey, and takes the weight from those that are rejected, not finite or outside the frame's fan.
    */

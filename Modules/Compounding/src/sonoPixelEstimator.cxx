@@ -20,6 +20,7 @@ PlacedPixels Place(const LoadedFrame & frame, const Grid & grid, bool linear)
   placed.stride = frame.format.columns;
   placed.columns = { bounds.column, bounds.column + bounds.columns - 1 };
   placed.rows = { bounds.row, bounds.row + bounds.rows - 1 };
+  placed.rowStarts.resize(frame.format.rows);
   for (int axis = 0; axis < 3; ++axis)
   {
     placed.origin[axis] = imageToIndex(axis, 3) + shift;
@@ -32,16 +33,103 @@ PlacedPixels Place(const LoadedFrame & frame, const Grid & grid, bool linear)
     {
       placed.columnOffsets[axis][column] = ToFixedPoint(column * placed.perColumn[axis]);
     }
+    for (int row = 0; row < frame.format.rows; ++row)
+    {
+      placed.rowStarts[row][axis] = ToFixedPoint(placed.origin[axis] + row * placed.perRow[axis]);
+    }
   }
   return placed;
+}
+
+/** A bound on how many pixels have one voxel as their nearest. */
+double MostPixelsInVoxel(const Scan & scan)
+{
+  const Matrix3 worldToIndex = scan.grid.IndexToWorld().linear().inverse();
+  double most = 0;
+  for (const auto & path : scan.paths)
+  {
+    for (std::size_t position = 0; position < path.frames.size(); ++position)
+    {
+      const Matrix3 imageToIndex = worldToIndex * path.PoseAt(position).linear();
+      most += (imageToIndex.inverse().topRows<2>().rowwise().lpNorm<1>().array() + 2).prod();
+    }
+  }
+  return most;
+}
+
+/** Whether its pixels are bytes that count fully or not at all. */
+bool HasPlainBytes(const ProbePath & path)
+{
+  const auto & format = path.sweep->Format();
+  const auto & weights = path.sweep->mask.weights;
+  const auto isPartial = [](std::uint8_t weight) { return weight > 0 && weight < fullWeight; };
+  return format.type == PixelType::UInt8 && format.channels == 1 &&
+         !(weights && std::ranges::any_of(weights->values, isPartial));
+}
+
+// Pixels on a voxel's centre give its neighbours no more than a rounding error, which is no measurement.
+constexpr float leastPixelWeight = 1e-4F;
+
+/** How pixels go into a block's sums, and how a row of voxels comes out. */
+struct PixelRule
+{
+  std::function<void(PlacedFrames, const Block &)> add;
+  std::size_t tallyBytes;
+  void (*finishRow)(const Block & block, int first, Estimates & estimates);
+};
+
+template <typename Sums>
+PixelRule MeanRule(void (*add)(PlacedFrames, const Block &))
+{
+  return { add, sizeof(Sums),
+           [](const Block & block, int first, Estimates & estimates)
+           {
+             const auto * row = reinterpret_cast<const Sums *>(block.tallies) + first;
+             if constexpr (std::is_same_v<Sums, ByteTally>)
+             {
+               EstimateMeans(row, estimates);
+             }
+             else
+             {
+               EstimateMeans(row, leastPixelWeight, estimates);
+             }
+           } };
+}
+
+void FinishReplaced(const Block & block, int first, Estimates & estimates)
+{
+  for (int x = 0; x < blockSide; ++x)
+  {
+    const Tally & tally = block.tallies[first + x];
+    estimates.values[x] = static_cast<float>(tally.sum);
+    estimates.coverage[x] = static_cast<float>(tally.weight);
+  }
+}
+
+/** The smallest sums that hold the result. */
+PixelRule RuleFor(const Scan & scan, bool linear, Combination combination)
+{
+  if (combination != Combination::Mean)
+  {
+    return { [=](PlacedFrames frames, const Block & block)
+             { AddReplacing(frames, linear, combination == Combination::Maximum, block); },
+             sizeof(Tally), FinishReplaced };
+  }
+  if (linear)
+  {
+    return MostPixelsInVoxel(scan) <= SingleTally::mostPixels ? MeanRule<SingleTally>(AddLinearMeansInSingles)
+                                                              : MeanRule<Tally>(AddLinearMeans);
+  }
+  const bool fitsBytes =
+    std::ranges::all_of(scan.paths, HasPlainBytes) && MostPixelsInVoxel(scan) <= ByteTally::mostPixels;
+  return fitsBytes ? MeanRule<ByteTally>(AddBytes) : MeanRule<Tally>(AddNearestMeans);
 }
 
 class PixelBatch : public Batch
 {
 public:
-  PixelBatch(std::vector<LoadedStep> steps, const Grid & grid, bool linear, PixelRule rule)
+  PixelBatch(std::vector<LoadedStep> steps, const Grid & grid, bool linear, const PixelRule & rule)
     : m_Steps(std::move(steps))
-    , m_Linear(linear)
     , m_Rule(rule)
   {
     for (const auto & step : m_Steps)
@@ -54,14 +142,13 @@ public:
   {
     std::vector<const PlacedPixels *> frames(steps.size());
     std::ranges::transform(steps, frames.begin(), [&](std::size_t step) { return &m_Placed[step]; });
-    AddPixels(frames, m_Linear, m_Rule, block);
+    m_Rule.add(frames, block);
   }
 
 private:
   std::vector<LoadedStep> m_Steps; // they own the pixels
   std::vector<PlacedPixels> m_Placed;
-  bool m_Linear;
-  PixelRule m_Rule;
+  const PixelRule & m_Rule;
 };
 
 class PixelEstimator : public Estimator
@@ -70,7 +157,7 @@ public:
   PixelEstimator(const Scan & scan, bool linear, PixelRule rule)
     : m_Scan(scan)
     , m_Linear(linear)
-    , m_Rule(rule)
+    , m_Rule(std::move(rule))
   {
   }
 
@@ -92,20 +179,11 @@ public:
     return std::make_unique<PixelBatch>(std::move(steps), m_Scan.grid, m_Linear, m_Rule);
   }
 
-  void FinishRow(const Tally * tallies, Estimates & estimates) const override
+  std::size_t TalliesPerBlock() const override { return paddedVoxels * m_Rule.tallyBytes / sizeof(Tally); }
+
+  void FinishRow(const Block & block, int first, Estimates & estimates) const override
   {
-    // Pixels on a voxel's centre give its neighbours no more than a rounding error, which is no measurement.
-    constexpr double leastWeight = 1e-4;
-    if (m_Rule == PixelRule::Mean)
-    {
-      EstimateMeans(tallies, leastWeight, estimates);
-      return;
-    }
-    for (int x = 0; x < blockSide; ++x)
-    {
-      estimates.values[x] = static_cast<float>(tallies[x].sum);
-      estimates.coverage[x] = static_cast<float>(tallies[x].weight);
-    }
+    m_Rule.finishRow(block, first, estimates);
   }
 
 private:
@@ -117,9 +195,6 @@ private:
 
 std::unique_ptr<Estimator> MakePixelEstimator(const Scan & scan, bool linear, Combination combination)
 {
-  const auto rule = combination == Combination::Mean      ? PixelRule::Mean
-                    : combination == Combination::Maximum ? PixelRule::Maximum
-                                                          : PixelRule::Latest;
-  return std::make_unique<PixelEstimator>(scan, linear, rule);
+  return std::make_unique<PixelEstimator>(scan, linear, RuleFor(scan, linear, combination));
 }
 } // namespace sono

@@ -2,14 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 #include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "sonoPixelKernels.cxx"
 #include <hwy/foreach_target.h>
 
-#include <hwy/aligned_allocator.h>
 #include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
@@ -63,7 +61,7 @@ HWY_INLINE void Enqueue(const PlacedPixels & frame, const std::array<std::uint32
   const int queued = queue.count;
 
   // A block takes a short piece of each row, which is no pattern that the processor sees coming.
-  const std::size_t below = start + std::min(8, frame.rows[1] - row) * frame.stride;
+  const std::size_t below = start + std::min(16, frame.rows[1] - row) * frame.stride;
   for (const std::size_t pixel : { below, below + count })
   {
     hwy::Prefetch(bytes ? bytes + pixel : reinterpret_cast<const std::uint8_t *>(grey + pixel));
@@ -96,10 +94,9 @@ HWY_INLINE void Enqueue(const PlacedPixels & frame, const std::array<std::uint32
   queue.count = queued + count;
 }
 
-/** Passes the frame's pixels that reach the block to `drain`, in their order. `endRow` follows each row that has some.
- */
-template <bool linear, typename Drain, typename EndRow>
-HWY_INLINE void VisitPixels(const PlacedPixels & frame, const Block & block, Queue & queue, Drain drain, EndRow endRow)
+/** Passes the frame's pixels that reach the block to `drain`, in their order. */
+template <bool linear, typename Drain>
+HWY_INLINE void VisitPixels(const PlacedPixels & frame, const Block & block, Queue & queue, Drain drain)
 {
   // In the coordinates of the padded block. The slack covers the rounding to fixed point.
   constexpr double slack = 1e-5;
@@ -140,8 +137,8 @@ HWY_INLINE void VisitPixels(const PlacedPixels & frame, const Block & block, Que
     std::array<std::uint32_t, 3> rowStart{};
     for (int axis = 0; axis < 3; ++axis)
     {
-      rowStart[axis] = ToFixedPoint(frame.origin[axis] + row * frame.perRow[axis]) -
-                       (static_cast<std::uint32_t>(block.origin[axis] - 1) << fractionBits);
+      rowStart[axis] =
+        frame.rowStarts[row][axis] - (static_cast<std::uint32_t>(block.origin[axis] - 1) << fractionBits);
     }
     const int end = static_cast<int>(to) + 1;
     for (int first = static_cast<int>(std::ceil(from)); first < end; first += Queue::length)
@@ -152,7 +149,6 @@ HWY_INLINE void VisitPixels(const PlacedPixels & frame, const Block & block, Que
         drain();
       }
     }
-    endRow();
   }
 }
 
@@ -187,134 +183,19 @@ HWY_INLINE void AddPair(const float * pair, Tally & tally)
   }
 }
 
-/** Sums for the space between eight voxels: a value and a weight for each corner. That is one cache line, and one
- *  addition for a pixel where vectors are wide. They are single precision, so they are emptied into the tallies before
- *  many pixels have met. */
-class Cells
-{
-public:
-  static constexpr int mostPixels = 512;
-
-  Cells()
-    : m_Sums(hwy::AllocateAligned<float>(paddedVoxels * cellFloats))
-    , m_Touched(paddedVoxels + vectorSlack)
-  {
-    std::fill_n(m_Sums.get(), paddedVoxels * cellFloats, 0.0F);
-  }
-
-  void Drain(Queue & queue)
-  {
-    // The lower corner's share is taken as (fraction - 1), which saves a step; Empty() mends the signs.
-    HWY_ALIGN static constexpr float lower[3][cellFloats] = { { 1, 1, 0, 0, 1, 1, 0, 0, 1, 1, 0, 0, 1, 1, 0, 0 },
-                                                              { 1, 1, 1, 1, 0, 0, 0, 0, 1, 1, 1, 1, 0, 0, 0, 0 },
-                                                              { 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0 } };
-    const Floats f;
-    float * HWY_RESTRICT sums = m_Sums.get();
-    std::uint8_t * HWY_RESTRICT touched = m_Touched.data();
-    DrainInterleaved(queue,
-                     [&](int i) HWY_ATTR
-                     {
-                       const std::size_t index = queue.index[i];
-                       touched[index] = 1;
-                       for (std::size_t lane = 0; lane < cellFloats; lane += hn::Lanes(f))
-                       {
-                         const auto share = [&](int axis) HWY_ATTR
-                         { return hn::Sub(hn::Set(f, queue.fraction[axis][i]), hn::Load(f, lower[axis] + lane)); };
-#if HWY_TARGET == HWY_SCALAR
-                         const auto pairs = hn::Set(f, queue.valueAndWeight[2 * i + lane % 2]);
-#else
-        double pair = 0;
-        std::memcpy(&pair, &queue.valueAndWeight[2 * i], sizeof pair);
-        const auto pairs = hn::BitCast(f, hn::Set(hn::Repartition<double, Floats>(), pair));
-#endif
-                         float * cell = sums + index * cellFloats + lane;
-                         hn::Store(hn::MulAdd(hn::Mul(share(0), share(1)), hn::Mul(share(2), pairs), hn::Load(f, cell)),
-                                   f, cell);
-                       }
-                     });
-  }
-
-  void Empty(Tally * tallies)
-  {
-    HWY_ALIGN static constexpr float signs[cellFloats] = { -1, -1, 1, 1, 1, 1, -1, -1, 1, 1, -1, -1, -1, -1, 1, 1 };
-    const Floats f;
-    float * sums = m_Sums.get();
-    std::uint8_t * touched = m_Touched.data();
-    for (int group = 0; group < paddedVoxels; group += 8)
-    {
-      std::uint64_t flags = 0;
-      std::memcpy(&flags, touched + group, sizeof flags);
-      std::memset(touched + group, 0, sizeof flags);
-      for (; flags != 0; flags &= flags - 1)
-      {
-        const std::size_t index = group + hwy::Num0BitsBelowLS1Bit_Nonzero64(flags) / 8;
-        HWY_ALIGN float corners[cellFloats];
-        for (std::size_t lane = 0; lane < cellFloats; lane += hn::Lanes(f))
-        {
-          float * cell = sums + index * cellFloats + lane;
-          hn::Store(hn::Mul(hn::Load(f, cell), hn::Load(f, signs + lane)), f, corners + lane);
-          hn::Store(hn::Zero(f), f, cell);
-        }
-        for (int corner = 0; corner < 8; ++corner)
-        {
-          AddPair(corners + 2 * corner, tallies[index + cornerOffsets[corner]]);
-        }
-      }
-    }
-  }
-
-private:
-  static constexpr std::size_t cellFloats = 16;
-
-  hwy::AlignedFreeUniquePtr<float[]> m_Sums;
-  std::vector<std::uint8_t> m_Touched;
-};
-
-int PixelsAcrossVoxel(const std::array<double, 3> & gradient)
-{
-  return 1 + static_cast<int>(std::min(1e4, std::abs(gradient[0]) + std::abs(gradient[1]) + std::abs(gradient[2])));
-}
-
-void AddLinearMeans(std::span<const PlacedPixels * const> frames, const Block & block, Queue & queue)
-{
-  thread_local Cells threadCells;
-  Cells & cells = threadCells;
-  const auto drain = [&]() HWY_ATTR { cells.Drain(queue); };
-  int mostInCell = 0;
-  for (const PlacedPixels * frame : frames)
-  {
-    const int perRow = PixelsAcrossVoxel(frame->columnGradient);
-    const int rowsPerCell = PixelsAcrossVoxel(frame->rowGradient);
-    int rows = 0;
-    VisitPixels<true>(*frame, block, queue, drain,
-                      [&]() HWY_ATTR
-                      {
-                        mostInCell += rows++ < rowsPerCell ? perRow : 0;
-                        if (mostInCell >= Cells::mostPixels)
-                        {
-                          drain();
-                          cells.Empty(block.tallies);
-                          mostInCell = rows = 0;
-                        }
-                      });
-  }
-  drain();
-  cells.Empty(block.tallies);
-}
-
 template <bool linear, typename Drain>
-HWY_INLINE void VisitFrames(std::span<const PlacedPixels * const> frames, const Block & block, Queue & queue,
-                            Drain drain)
+HWY_INLINE void VisitFrames(PlacedFrames frames, const Block & block, Queue & queue, Drain drain)
 {
   for (const PlacedPixels * frame : frames)
   {
-    VisitPixels<linear>(*frame, block, queue, drain, [] {});
+    VisitPixels<linear>(*frame, block, queue, drain);
   }
   drain();
 }
 
-void AddNearestMeans(std::span<const PlacedPixels * const> frames, const Block & block, Queue & queue)
+void AddNearestMeans(PlacedFrames frames, const Block & block)
 {
+  Queue queue;
   VisitFrames<false>(frames, block, queue,
                      [&queue, tallies = block.tallies]() HWY_ATTR {
                        DrainInterleaved(queue, [&](int i) HWY_ATTR
@@ -324,8 +205,9 @@ void AddNearestMeans(std::span<const PlacedPixels * const> frames, const Block &
 
 /** As in PLUS, a pixel replaces only those of its eight voxels that have at least an eighth of it. */
 template <bool linear>
-void AddReplacing(std::span<const PlacedPixels * const> frames, PixelRule rule, const Block & block, Queue & queue)
+void Replace(PlacedFrames frames, bool keepsLargest, const Block & block)
 {
+  Queue queue;
   const auto replace = [&](int i) HWY_ATTR
   {
     const float weight = queue.valueAndWeight[2 * i + 1];
@@ -351,7 +233,7 @@ void AddReplacing(std::span<const PlacedPixels * const> frames, PixelRule rule, 
     {
       const auto corner = hwy::Num0BitsBelowLS1Bit_Nonzero32(corners);
       Tally & tally = block.tallies[queue.index[i] + cornerOffsets[corner]];
-      tally.sum = rule == PixelRule::Latest || tally.weight == 0 ? value : std::max(value, tally.sum);
+      tally.sum = !keepsLargest || tally.weight == 0 ? value : std::max(value, tally.sum);
       tally.weight += shares[corner] * weight;
     }
   };
@@ -365,17 +247,9 @@ void AddReplacing(std::span<const PlacedPixels * const> frames, PixelRule rule, 
                       });
 }
 
-void AddPixels(std::span<const PlacedPixels * const> frames, bool linear, PixelRule rule, const Block & block)
+void AddReplacing(PlacedFrames frames, bool linear, bool keepsLargest, const Block & block)
 {
-  Queue queue;
-  if (rule != PixelRule::Mean)
-  {
-    (linear ? AddReplacing<true> : AddReplacing<false>)(frames, rule, block, queue);
-  }
-  else
-  {
-    (linear ? AddLinearMeans : AddNearestMeans)(frames, block, queue);
-  }
+  (linear ? Replace<true> : Replace<false>)(frames, keepsLargest, block);
 }
 } // namespace sono::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -383,11 +257,17 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace sono
 {
-HWY_EXPORT(AddPixels);
+HWY_EXPORT(AddNearestMeans);
+HWY_EXPORT(AddReplacing);
 
-void AddPixels(std::span<const PlacedPixels * const> frames, bool linear, PixelRule rule, const Block & block)
+void AddNearestMeans(PlacedFrames frames, const Block & block)
 {
-  HWY_DYNAMIC_DISPATCH(AddPixels)(frames, linear, rule, block);
+  HWY_DYNAMIC_DISPATCH(AddNearestMeans)(frames, block);
+}
+
+void AddReplacing(PlacedFrames frames, bool linear, bool keepsLargest, const Block & block)
+{
+  HWY_DYNAMIC_DISPATCH(AddReplacing)(frames, linear, keepsLargest, block);
 }
 } // namespace sono
 #endif

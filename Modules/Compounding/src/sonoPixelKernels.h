@@ -32,18 +32,23 @@ struct PlacedPixels
   std::array<double, 3> perColumn;
   std::array<double, 3> perRow;
   std::array<std::vector<std::uint32_t>, 3> columnOffsets; // column * perColumn, in fixed point
+  std::vector<std::array<std::uint32_t, 3>> rowStarts;     // origin + row * perRow, in fixed point
 
   /** The image's row and column change by these, per voxel along each axis. */
   std::array<double, 3> rowGradient;
   std::array<double, 3> columnGradient;
 };
 
-enum class PixelRule
-{
-  Mean,    // the tally's sum is of weighted values
-  Maximum, // the tally's sum is the value itself
-  Latest
-};
+using PlacedFrames = std::span<const PlacedPixels * const>;
 
-void AddPixels(std::span<const PlacedPixels * const> frames, bool linear, PixelRule rule, const Block & block);
+/** These add weighted values and their weights. The first two do so in Tallies. */
+void AddNearestMeans(PlacedFrames frames, const Block & block);
+void AddLinearMeans(PlacedFrames frames, const Block & block);
+void AddLinearMeansInSingles(PlacedFrames frames, const Block & block);
+
+/** AddNearestMeans for bytes whose weights are full or 0, in ByteTallies. */
+void AddBytes(PlacedFrames frames, const Block & block);
+
+/** The Tally's sum is the value itself: the largest, or else the latest. */
+void AddReplacing(PlacedFrames frames, bool linear, bool keepsLargest, const Block & block);
 } // namespace sono

@@ -2,6 +2,33 @@
 
 namespace sono
 {
+namespace
+{
+/** Whether the probe passes from `depthMm` on one side of all of a frame to as far on the other, without a jump. */
+bool IsPassedThrough(const ProbePath & path, std::size_t position, double depthMm)
+{
+  constexpr std::size_t farthestLook = 64; // frames; giving up only costs a rim that was not needed
+  const auto corners = path.sweep->mask.bounds.Corners();
+  const Eigen::Hyperplane<double, 3> plane(NormalOf(path.PoseAt(position)), path.PoseAt(position).translation());
+  bool below = false;
+  bool above = false;
+  const auto look = [&](std::size_t other)
+  {
+    Eigen::Array4d heights;
+    std::ranges::transform(corners, heights.data(),
+                           [&](const Vector3 & corner) { return plane.signedDistance(path.PoseAt(other) * corner); });
+    below = below || heights.maxCoeff() <= -depthMm;
+    above = above || heights.minCoeff() >= depthMm;
+  };
+  for (std::size_t back = position, ahead = position, turn = 0; turn < farthestLook && !(below && above); ++turn)
+  {
+    look(back -= path.BridgedBefore(back) ? 1 : 0);
+    look(ahead += path.BridgedAfter(ahead) ? 1 : 0);
+  }
+  return below && above;
+}
+} // namespace
+
 std::vector<Step> SweptSteps(const Scan & scan)
 {
   std::vector<Step> steps;
@@ -18,6 +45,23 @@ std::vector<Step> SweptSteps(const Scan & scan)
       }
       steps.push_back({ index, position, path.BridgedAfter(position) ? position + 1 : position, half, half });
     }
+  }
+  return steps;
+}
+
+std::vector<Step> SweptStepsWithRim(const Scan & scan)
+{
+  std::vector<Step> steps;
+  for (const Step & step : SweptSteps(scan))
+  {
+    const auto & path = scan.paths[step.path];
+    const bool firstOfFrame = steps.empty() || steps.back().path != step.path || steps.back().first != step.first;
+    const double reachMm = scan.ReadingReachMm(path.PoseAt(step.first));
+    if (firstOfFrame && !IsPassedThrough(path, step.first, reachMm - step.aboveMm))
+    {
+      steps.push_back({ step.path, step.first, step.first, reachMm, reachMm, true });
+    }
+    steps.push_back(step);
   }
   return steps;
 }
@@ -60,6 +104,11 @@ SlabBatch::SlabBatch(const std::vector<LoadedStep> & steps, const Grid & grid,
               });
 }
 
+std::span<WorkingFrame> SlabBatch::FramesOf(std::size_t firstStep, std::size_t lastStep)
+{
+  return { &m_Frames[m_Entries[firstStep].first], &m_Frames[m_Entries[lastStep].second] + 1 };
+}
+
 FrameView SlabBatch::ViewOf(std::size_t frame, const Block & block) const
 {
   const auto & working = m_Frames[frame];
@@ -72,6 +121,8 @@ FrameView SlabBatch::ViewOf(std::size_t frame, const Block & block) const
   view.rows = working.values.rows;
   Eigen::Vector2f::Map(view.low.data()) = working.low.cast<float>();
   Eigen::Vector2f::Map(view.high.data()) = working.high.cast<float>();
+  const Vector2 reach = readingReach * fromVoxel.linear().topRows<2>().rowwise().lpNorm<1>();
+  Eigen::Vector2f::Map(view.rim.data()) = (reach - working.margin).cast<float>();
   for (int row = 0; row < 3; ++row)
   {
     Eigen::RowVector4f::Map(view.fromVoxel[row].data()) = fromVoxel.matrix().row(row).cast<float>();

@@ -9,6 +9,10 @@ namespace sono
  *  voxel beyond their frames, so together they cover the swept region and no more. */
 std::vector<Step> SweptSteps(const Scan & scan);
 
+/** The same, with a rim: all further voxels that are needed to read the volume linearly anywhere in the swept region.
+ */
+std::vector<Step> SweptStepsWithRim(const Scan & scan);
+
 std::vector<WorkingFrameMaker> WorkingFrameMakers(const Scan & scan, bool reduce);
 
 /** What the batches of the voxel-based methods share: the working frames of each step. */
@@ -20,6 +24,8 @@ protected:
   const Step & StepAt(std::size_t step) const { return m_Entries[step].step; }
   const WorkingFrame & FirstOf(std::size_t step) const { return m_Frames[m_Entries[step].first]; }
   const WorkingFrame & SecondOf(std::size_t step) const { return m_Frames[m_Entries[step].second]; }
+  /** The frames from the first of one step to the second of a later one. */
+  std::span<WorkingFrame> FramesOf(std::size_t firstStep, std::size_t lastStep);
   Slab SlabOf(std::size_t step, const Block & block) const;
 
 private:

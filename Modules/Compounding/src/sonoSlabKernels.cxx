@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <cstring>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "sonoSlabKernels.cxx"
@@ -137,6 +139,16 @@ HWY_INLINE void VisitVoxels(const Slab & slab, Take take)
   flush();
 }
 
+#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX3_DL
+template <std::size_t... lanes>
+HWY_INLINE Vector FetchPairs(const float * row, const std::int32_t * indices, std::index_sequence<lanes...>)
+{
+  double pairs[sizeof...(lanes)];
+  (std::memcpy(&pairs[lanes], row + indices[lanes], sizeof(double)), ...);
+  return hn::BitCast(f, hn::Vec<hn::Repartition<double, Floats>>{ { pairs[lanes]... } });
+}
+#endif
+
 /** Bilinear reading at one place in any of a frame's planes; beyond the border, the border's value. */
 class Sampler
 {
@@ -148,7 +160,8 @@ public:
     const auto top = hn::ConvertTo(n, Limit(row, 0, frame.rows - 2));
     m_Across = Limit(column - hn::ConvertTo(f, left), 0, 1);
     m_Down = Limit(row - hn::ConvertTo(f, top), 0, 1);
-    m_Index = hn::Add(hn::Mul(top, hn::Set(n, frame.columns)), left);
+    hn::Store(hn::Add(hn::Mul(top, hn::Set(n, frame.columns)), left), n, m_Index);
+    asm("" : "+m"(m_Index)); // or the compiler picks them out of the vector, which is slower than loading them
   }
 
   HWY_INLINE Vector Read(const float * plane) const { return Mix(Along(plane), Along(plane + m_Columns), m_Down); }
@@ -157,26 +170,21 @@ private:
   HWY_INLINE Vector Along(const float * row) const
   {
 #if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX3_DL
-    // A gather takes its time for each element, so two pixels side by side are fetched as one.
-    const hn::Repartition<std::int64_t, Floats> pairs;
-    const hn::Half<Integers> half;
-    const auto fetch = [&](auto indices) HWY_ATTR
-    {
-      const auto bytes = hn::ShiftLeft<2>(hn::PromoteTo(pairs, indices));
-      return hn::BitCast(f, hn::GatherOffset(pairs, reinterpret_cast<const std::int64_t *>(row), bytes));
-    };
-    const auto lower = fetch(hn::LowerHalf(half, m_Index));
-    const auto upper = fetch(hn::UpperHalf(half, m_Index));
+    // Two pixels side by side are fetched as one, and by plain loads: on many processors a gather is slower.
+    constexpr std::size_t pairs = hn::MaxLanes(f) / 2;
+    const auto lower = FetchPairs(row, m_Index, std::make_index_sequence<pairs>());
+    const auto upper = FetchPairs(row, m_Index + pairs, std::make_index_sequence<pairs>());
     return Mix(hn::ConcatEven(f, upper, lower), hn::ConcatOdd(f, upper, lower), m_Across);
 #else
-    return Mix(hn::GatherIndex(f, row, m_Index), hn::GatherIndex(f, row + 1, m_Index), m_Across);
+    const auto index = hn::Load(n, m_Index);
+    return Mix(hn::GatherIndex(f, row, index), hn::GatherIndex(f, row + 1, index), m_Across);
 #endif
   }
 
   int m_Columns;
   Vector m_Across;
   Vector m_Down;
-  hn::Vec<Integers> m_Index;
+  HWY_ALIGN std::int32_t m_Index[hn::MaxLanes(n)];
 };
 
 HWY_INLINE hn::Vec<Integers> NearestPixel(const FrameView & frame, Vector column, Vector row)
@@ -194,16 +202,19 @@ HWY_INLINE Vector RiskAt(const float * risks, const Voxels & voxels)
     f, risks, hn::Add(hn::Mul(hn::Add(hn::Mul(cell(voxels.z), side), cell(voxels.y)), side), cell(voxels.x)));
 }
 
-/** The weight of the nearest pixel, and 0 outside the frame. */
+HWY_INLINE auto IsWithin(const FrameView & frame, Vector column, Vector row, std::array<float, 2> beyond = {})
+{
+  return hn::And(hn::And(column >= All(frame.low[0] - beyond[0]), column <= All(frame.high[0] + beyond[0])),
+                 hn::And(row >= All(frame.low[1] - beyond[1]), row <= All(frame.high[1] + beyond[1])));
+}
+
+/** The weight of the nearest pixel. Outside the frame it is 0, but for a rim if that is asked for. */
+template <bool withRim = false>
 HWY_INLINE Vector WeightAt(const FrameView & frame, Vector column, Vector row)
 {
-  const auto inside = hn::And(hn::And(column >= All(frame.low[0]), column <= All(frame.high[0])),
-                              hn::And(row >= All(frame.low[1]), row <= All(frame.high[1])));
-  if (!frame.weights)
-  {
-    return hn::IfThenElseZero(inside, All(1));
-  }
-  return hn::IfThenElseZero(inside, hn::GatherIndex(f, frame.weights, NearestPixel(frame, column, row)));
+  const auto outside = withRim ? hn::IfThenElseZero(IsWithin(frame, column, row, frame.rim), All(rimWeight)) : All(0);
+  const auto share = hn::IfThenElse(IsWithin(frame, column, row), All(1), outside);
+  return frame.weights ? share * hn::GatherIndex(f, frame.weights, NearestPixel(frame, column, row)) : share;
 }
 
 struct Weighted
@@ -212,10 +223,22 @@ struct Weighted
   Vector weight;
 };
 
+HWY_INLINE void AddToTally(const float * pair, Tally & tally)
+{
+  const hn::CappedTag<double, 2> d;
+  auto * sums = reinterpret_cast<double *>(&tally);
+  for (std::size_t i = 0; i < 2; i += hn::Lanes(d))
+  {
+    const auto terms = hn::PromoteTo(d, hn::LoadU(hn::Rebind<float, decltype(d)>(), pair + i));
+    hn::Store(hn::Add(hn::Load(d, sums + i), terms), d, sums + i);
+  }
+}
+
 /** Adds estimate(voxels) to the tallies of the slab's voxels. */
 template <typename Estimate>
 HWY_INLINE void AddWeighted(const Slab & slab, const Block & block, Estimate estimate)
 {
+  constexpr std::size_t tallyPrefetchStep = 64 / sizeof(Tally); // those in a cache line
   VisitVoxels(slab,
               [&](const VoxelList & list) HWY_ATTR
               {
@@ -224,19 +247,23 @@ HWY_INLINE void AddWeighted(const Slab & slab, const Block & block, Estimate est
                 for (int i = 0; i < list.count; i += static_cast<int>(hn::Lanes(f)))
                 {
                   const Voxels voxels(list, i);
-                  const Weighted weighted = estimate(voxels);
                   voxels.StoreTallyIndices(indices + i);
+                  for (std::size_t lane = 0; lane < hn::Lanes(f); lane += tallyPrefetchStep)
+                  {
+                    __builtin_prefetch(block.tallies + indices[i + lane]);
+                  }
+                  const Weighted weighted = estimate(voxels);
                   hn::StoreInterleaved2(weighted.value * weighted.weight, weighted.weight, f, pairs + 2 * i);
                 }
-                for (int i = 0; i < list.count; ++i)
+                Tally * const tallies = block.tallies;
+                for (int i = 0, count = list.count; i < count; ++i)
                 {
-                  block.tallies[indices[i]].sum += pairs[2 * i];
-                  block.tallies[indices[i]].weight += pairs[2 * i + 1];
+                  AddToTally(pairs + 2 * i, tallies[indices[i]]);
                 }
               });
 }
 
-void AddSwept(const Slab & slab, const SweptOptions & options, const Block & block)
+HWY_FLATTEN void AddSwept(const Slab & slab, const SweptOptions & options, const Block & block)
 {
   const float half = slab.aboveMm;
   AddWeighted(
@@ -283,10 +310,10 @@ void AddSwept(const Slab & slab, const SweptOptions & options, const Block & blo
       const auto first = read(slab.first, a, All(1) - time, hn::Neg(time));
       const auto second = read(slab.second, b, time, All(1) - time);
 
-      auto swept = WeightAt(slab.first, column, row);
+      auto swept = WeightAt<true>(slab.first, column, row);
       if (slab.second.weights != slab.first.weights)
       {
-        swept = hn::IfThenElse(time < All(0.5F), swept, WeightAt(slab.second, column, row));
+        swept = hn::IfThenElse(time < All(0.5F), swept, WeightAt<true>(slab.second, column, row));
       }
       // A sweep that is wrong between its frames is not quite right on them either, since their poses are uncertain.
       const auto risk =

@@ -14,6 +14,7 @@ struct FrameView
   int rows;
   std::array<float, 2> low; // a voxel belongs to the frame if its column and row lie between these
   std::array<float, 2> high;
+  std::array<float, 2> rim; // how far beyond them voxels are needed to read the volume linearly on the frame
 
   /** From a voxel's (x, y, z, 1) in the block to the column, the row, and the millimetres above the frame. */
   std::array<std::array<float, 4>, 3> fromVoxel;
@@ -28,6 +29,9 @@ struct Slab
   float aboveMm;
   int axis; // the grid's axis that is closest to the frames' normal
 };
+
+/** So little that it counts only where nothing else does, even in the middle of a gap of a hundred voxels. */
+constexpr float rimWeight = 1e-7F;
 
 constexpr int riskCell = 4; // voxels a side
 constexpr int riskCells = blockSide / riskCell;

@@ -84,19 +84,28 @@ private:
   void FindSticks(int line, const Index3 & start, Bits holes, Found found) const
   {
     const Index3 & step = m_Lines[line].step;
+    const KnownVoxels::Walk forwards(*m_Target.known, start, step, m_LongestSpan - 1);
+    holes &= forwards.Any();
+    if (holes == 0)
+    {
+      return;
+    }
+    const KnownVoxels::Walk backwards(*m_Target.known, start, -step, m_LongestSpan - 1);
+    holes &= backwards.Any();
+
     std::array<Bits, longestStick> firstAhead;
     Bits searching = holes;
     int farthest = 0;
-    for (int ahead = 1; ahead < m_LongestSpan && searching != 0; ++ahead)
+    for (int ahead = 1; ahead <= forwards.Steps() && searching != 0; ++ahead)
     {
-      firstAhead[ahead] = searching & m_Target.known->Run(start + ahead * step);
+      firstAhead[ahead] = searching & forwards.After(ahead);
       searching &= ~firstAhead[ahead];
       farthest = firstAhead[ahead] != 0 ? ahead : farthest;
     }
-    searching = holes & ~searching;
-    for (int behind = 1; behind < m_LongestSpan && searching != 0; ++behind)
+    searching = holes;
+    for (int behind = 1; behind <= backwards.Steps() && searching != 0; ++behind)
     {
-      const Bits firstBehind = searching & m_Target.known->Run(start - behind * step);
+      const Bits firstBehind = searching & backwards.After(behind);
       searching &= ~firstBehind;
       for (int ahead = 1; firstBehind != 0 && ahead <= std::min(farthest, m_LongestSpan - behind); ++ahead)
       {

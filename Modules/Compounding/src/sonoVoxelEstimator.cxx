@@ -90,8 +90,9 @@ public:
     return std::make_unique<VoxelBatch>(steps, m_Scan.grid, m_Makers, m_Method == CompoundingMethod::Distance);
   }
 
-  void FinishRow(const Tally * tallies, Estimates & estimates) const override
+  void FinishRow(const Block & block, int first, Estimates & estimates) const override
   {
+    const Tally * tallies = block.tallies + first;
     if (m_Method == CompoundingMethod::Distance)
     {
       EstimateMeans(tallies, 1e-20, estimates);

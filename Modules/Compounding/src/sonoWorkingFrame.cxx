@@ -95,6 +95,11 @@ WorkingFrameMaker::WorkingFrameMaker(const ProbePath & path, const Grid & grid, 
   // Reading between the boxes smooths again. Together they then weigh about a voxel's worth of pixels.
   m_Box =
     reduce ? Eigen::Array2i((0.75 / voxelsPerPixel + 0.501).min(largest).max(1).cast<int>()) : Eigen::Array2i::Ones();
+  // A box of width w has the variance w^2 / 12, and linear reading w^2 / 6. What single pixels would have is no loss.
+  const Eigen::Array2d boxSquared = m_Box.square().cast<double>();
+  const Eigen::Array2d ofBoxes = (boxSquared - 1) * (1.0 / 12 + 1.0 / 6);
+  const Eigen::Array2d ofVoxels = (voxelsPerPixel.inverse().min(largest).square() - 1).max(0) / 6;
+  m_BlurVariance = ((ofBoxes + ofVoxels) / boxSquared).mean();
   m_Margin = (0.5 / voxelsPerPixel).max(0.5) + 1e-3;
   if (const auto & weights = path.sweep->mask.weights)
   {
@@ -165,6 +170,7 @@ WorkingFrame WorkingFrameMaker::Make(const LoadedFrame & frame) const
 
   const Eigen::Array2d box = m_Box.cast<double>();
   const Eigen::Array2d firstCentre = (box - 1) / 2;
+  working.margin = m_Margin.array() / box;
   working.low = (-m_Margin.array() - firstCentre) / box;
   working.high = (Eigen::Array2d(m_Bounds.columns - 1, m_Bounds.rows - 1) + m_Margin.array() - firstCentre) / box;
   working.planeToWorld = frame.imageToWorld *

@@ -12,6 +12,7 @@ struct WorkingFrame
   std::shared_ptr<const Plane> weights; // from 0 to 1; none if all are 1
   Vector2 low;                          // the frame's extent in this plane's pixels, with a margin
   Vector2 high;
+  Vector2 margin;
 
   /** Its third coordinate is in millimetres along the normal. */
   Pose planeToWorld;
@@ -25,6 +26,9 @@ public:
   WorkingFrameMaker(const ProbePath & path, const Grid & grid, bool reduce);
 
   WorkingFrame Make(const LoadedFrame & frame) const;
+
+  /** How much the boxes and the voxels blur a frame that is read back from the volume, in square boxes. */
+  double BlurVariance() const { return m_BlurVariance; }
 
 private:
   /** What depends on the weights alone. */
@@ -42,6 +46,7 @@ private:
   Rectangle m_Bounds;
   Eigen::Array2i m_Box;
   Vector2 m_Margin; // in the sweep's pixels
+  double m_BlurVariance;
   Support m_SharedSupport;
 };
 } // namespace sono

@@ -13,6 +13,27 @@
 
 namespace sono
 {
+namespace
+{
+constexpr std::size_t hugePageBytes = std::size_t{ 2 } << 20;
+
+/** Linux zeroes the heap's pages as it maps them anew. Touching each is then enough, and saves writing them twice. */
+void ZeroPages(char * start, std::size_t bytes, std::size_t page)
+{
+#ifdef __linux__
+  if (madvise(start, bytes, MADV_DONTNEED) == 0)
+  {
+    for (std::size_t offset = 0; offset < bytes; offset += page)
+    {
+      start[offset] = 0;
+    }
+    return;
+  }
+#endif
+  std::memset(start, 0, bytes);
+}
+} // namespace
+
 void SetThreadCount(unsigned count)
 {
   itk::MultiThreaderBase::SetGlobalDefaultNumberOfThreads(count);
@@ -112,13 +133,26 @@ Progress PartOf(const Progress & whole, double from, double to)
 void ZeroFreshMemory(void * buffer, std::size_t bytes)
 {
   const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
-  void * aligned = buffer;
-  if (std::size_t rest = bytes; std::align(page, page, aligned, rest))
+  char * const start = static_cast<char *>(buffer);
+  const auto address = reinterpret_cast<std::uintptr_t>(buffer);
+  const std::size_t head = std::min(bytes, (page - address % page) % page);
+  const std::size_t inPages = (bytes - head) / page * page;
+  if (bytes < hugePageBytes)
   {
-    madvise(aligned, rest - rest % page, MADV_HUGEPAGE); // only a hint, so a refusal does no harm
+    std::fill_n(start, bytes, 0);
+    return;
   }
-  ParallelForRanges(bytes, std::size_t{ 8 } << 20,
+  std::memset(start, 0, head);
+  std::memset(start + head + inPages, 0, bytes - head - inPages);
+  madvise(start + head, inPages, MADV_HUGEPAGE); // only a hint, so a refusal does no harm
+
+  // Each thread takes whole huge pages, or two would map the same one.
+  const std::size_t lead = (address + head) % hugePageBytes;
+  ParallelForRanges(lead + inPages, 2 * hugePageBytes,
                     [&](std::size_t first, std::size_t end)
-                    { std::memset(static_cast<char *>(buffer) + first, 0, end - first); });
+                    {
+                      first = std::max(first, lead);
+                      ZeroPages(start + head + (first - lead), end - first, page);
+                    });
 }
 } // namespace sono

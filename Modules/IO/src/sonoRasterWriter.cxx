@@ -15,10 +15,10 @@ namespace
 static_assert(std::endian::native == std::endian::little, "Pixels and checksums are written as they lie in memory.");
 
 /** Deflate blocks that end on a byte and refer to nothing before them, so that they can be strung together. */
-std::vector<std::byte> Deflate(std::span<std::byte> input)
+void Deflate(std::span<std::byte> input, std::vector<std::byte> & output)
 {
-  std::vector<std::byte> output;
-  std::vector<std::uint8_t> workspace(ISAL_DEF_LVL1_DEFAULT);
+  output.clear();
+  thread_local std::vector<std::uint8_t> workspace(ISAL_DEF_LVL1_DEFAULT);
   const auto stream = std::make_unique<isal_zstream>();
   while (!input.empty())
   {
@@ -41,7 +41,6 @@ std::vector<std::byte> Deflate(std::span<std::byte> input)
     output.resize(output.size() - stream->avail_out);
     input = input.subspan(part.size());
   }
-  return output;
 }
 
 /** The start and end of a zlib stream (RFC 1950), which MetaImage uses, or of a gzip one (RFC 1952), for NRRD. */
@@ -81,38 +80,53 @@ private:
 void WritePieces(OutputFile & file, const RasterPieces & pieces, std::optional<Wrapper> wrapper,
                  const Progress & progress)
 {
-  constexpr std::size_t piecesAtOnce = 8;
-  file.Append(wrapper ? wrapper->Start() : "");
-  for (std::size_t first = 0; first < pieces.count; first += piecesAtOnce)
+  struct Piece
   {
-    std::vector<std::vector<std::byte>> plain(std::min(piecesAtOnce, pieces.count - first));
-    auto packed = plain;
-    for (std::size_t i = 0; pieces.inOrder && i < plain.size(); ++i)
-    {
-      plain[i] = pieces.make(first + i);
-    }
-    ParallelFor(plain.size(),
-                [&](std::size_t i)
-                {
-                  if (!pieces.inOrder)
-                  {
-                    plain[i] = pieces.make(first + i);
-                  }
-                  if (wrapper)
-                  {
-                    packed[i] = Deflate(plain[i]);
-                  }
-                });
-    for (std::size_t i = 0; i < plain.size(); ++i)
+    std::vector<std::byte> plain;
+    std::vector<std::byte> packed;
+  };
+  // One round's pieces are written while the next are packed. Their buffers are kept, since new ones must be mapped.
+  constexpr std::size_t piecesAtOnce = 8;
+  std::vector<Piece> packing(piecesAtOnce);
+  std::vector<Piece> ready(piecesAtOnce);
+  std::size_t readyCount = 0;
+  const auto writeReady = [&]
+  {
+    for (const Piece & piece : std::span(ready).first(readyCount))
     {
       if (wrapper)
       {
-        wrapper->Add(plain[i]);
+        wrapper->Add(piece.plain);
       }
-      file.Append(wrapper ? packed[i] : plain[i]);
+      file.Append(wrapper ? piece.packed : piece.plain);
     }
-    progress(static_cast<double>(first + plain.size()) / static_cast<double>(pieces.count));
+  };
+
+  file.Append(wrapper ? wrapper->Start() : "");
+  for (std::size_t first = 0; first < pieces.count; first += piecesAtOnce)
+  {
+    const std::size_t count = std::min(piecesAtOnce, pieces.count - first);
+    for (std::size_t i = 0; pieces.inOrder && i < count; ++i)
+    {
+      packing[i].plain = pieces.make(first + i);
+    }
+    const auto pack = [&](std::size_t i)
+    {
+      if (!pieces.inOrder)
+      {
+        packing[i].plain = pieces.make(first + i);
+      }
+      if (wrapper)
+      {
+        Deflate(packing[i].plain, packing[i].packed);
+      }
+    };
+    ParallelFor(count + 1, [&](std::size_t task) { task == 0 ? writeReady() : pack(task - 1); });
+    std::swap(packing, ready);
+    readyCount = count;
+    progress(static_cast<double>(first + count) / static_cast<double>(pieces.count));
   }
+  writeReady();
   file.Append(wrapper ? wrapper->End() : "");
 }
 } // namespace

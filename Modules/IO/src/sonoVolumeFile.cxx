@@ -139,7 +139,7 @@ void WriteNifti(const Grid & grid, std::size_t phases, PixelType type, const std
 
 /** ITK's writers compress on one thread, which takes longer than all of a reconstruction. So these are our own, and
  * take a volume in pieces of this many voxels. */
-constexpr std::size_t pieceVoxels = std::size_t{ 1 } << 19;
+constexpr std::size_t pieceVoxels = std::size_t{ 1 } << 17;
 
 RasterHeader HeaderOf(const Grid & grid, std::size_t phases, PixelType type, const VolumeWriteOptions & options)
 {

@@ -43,6 +43,18 @@ TEST(HoleFilling, AStickBridgesAGapLinearlyIfItIsLongEnough)
   EXPECT_THAT(FillRow({ 0, hole, hole, hole, 240 }, { { FillMethod::Stick, 4 } }), ElementsAre(0, 0, 0, 0, 240));
 }
 
+TEST(HoleFilling, AStickMayBeLongerThanTheRunsThatAreSearchedAtOnce)
+{
+  std::vector<double> row(200, hole);
+  row[3] = 3;
+  row[195] = 195;
+  const auto filled = FillRow(row, { { FillMethod::Stick, 193 } });
+  for (int x = 0; x < 200; ++x)
+  {
+    ASSERT_NEAR(filled[x], x >= 3 && x <= 195 ? x : 0, 1e-3);
+  }
+}
+
 TEST(HoleFilling, GrowingStopsAtTheFirstKnownVoxels)
 {
   EXPECT_THAT(FillRow({ 10, hole, hole, hole, 30 }, { { FillMethod::Grow, 7 } }), ElementsAre(10, 10, 20, 30, 30));

@@ -57,6 +57,43 @@ TEST(PixelMethods, TheMeanIsExactForMillionsOfPixelsInAVoxel)
               ElementsAre(FloatNear((9.955 * 65535 + 9.855 * 60001) / 19.81, 0.05)));
 }
 
+TEST(PixelMethods, BytesGiveWhatTheSameValuesInAWiderTypeGive)
+{
+  ForSeeds(12,
+           [turn = 0](auto & random) mutable
+           {
+             // From pixels wider than a voxel to hundreds of rows in one.
+             const double pixelMm = std::array{ 3.0, 0.4, 0.05, 0.002 }[turn++ % 4];
+             const auto poses =
+               Shaken(ParallelPoses(EvenSteps(5, 0.7), pixelMm), RandomPlacement(random), 0.3, 1, random);
+             const int rows = pixelMm < 0.1 ? 600 : 20;
+             const auto bytes = SweepOf(Noise(random, 100, 400), poses, 37, rows, PixelType::UInt8);
+             const auto floats =
+               Sweep::FromPixels(MapPlanes(bytes->pixels, { 37, rows, 1, PixelType::Float }, std::identity()), poses);
+             auto options = Using(PixelNearest, 1);
+             options.rejectBelow = turn % 3 == 0 ? std::optional(150.0) : std::nullopt;
+             const auto expected = Build({ floats }, options);
+             ForEachInstructionSet(
+               [&]
+               {
+                 const auto built = Build({ bytes }, options);
+                 EXPECT_TRUE(built.values == expected.values && built.coverage == expected.coverage);
+               });
+           });
+}
+
+TEST(PixelMethods, BytesDoNotOverflowAVoxelsSum)
+{
+  constexpr std::size_t frames = 70; // 255 times their pixels is over 2^32
+  const auto pixels = std::make_shared<MemoryFrames>(FrameFormat{ 500, 500, 1, PixelType::UInt8 }, frames);
+  for (std::size_t frame = 0; frame < frames; ++frame)
+  {
+    std::ranges::fill(pixels->Pixels(frame), std::byte{ 255 });
+  }
+  const auto sweep = Sweep::FromPixels(pixels, ParallelPoses(EvenSteps(frames, 0.01), 0.001));
+  EXPECT_THAT(Build({ sweep }, Using(PixelNearest, 10)).values, ElementsAre(255));
+}
+
 TEST(PixelMethods, APixelOnTheBorderOfTwoVoxelsGoesUp)
 {
   const auto built = Build({ SweepOf(Constant(1), ParallelPoses({ 0 }, 0.1), 601, 1) }, Using(PixelNearest, 0.6));

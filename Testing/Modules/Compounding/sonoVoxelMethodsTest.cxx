@@ -86,7 +86,7 @@ TEST(Auto, FillsATiltingSweepsWedgeAndNothingElse)
                  const double outside =
                    std::max({ -p.x(), p.x() - 10, -p.y(), p.tail<2>().norm() - 20,
                               std::abs(p.z()) * std::cos(Radians(20)) - p.y() * std::sin(Radians(20)) });
-                 if (outside < 0 || outside > 0.36) // half a voxel's diagonal in a plane
+                 if (outside < 0 || outside > 0.5 * std::sqrt(6)) // a rim of a voxel's diagonal, along two axes at once
                  {
                    ASSERT_NEAR(built.values[i], outside < 0 ? 100 : 0, 1e-3) << p.transpose();
                  }
@@ -97,14 +97,17 @@ TEST(Auto, FillsATiltingSweepsWedgeAndNothingElse)
 TEST(Auto, AveragesDenseFramesAndAProbeAtRest)
 {
   std::mt19937 random(1);
+  Plane tissue(30, 30);
+  std::ranges::generate(tissue.values, [&] { return Uniform(random, 0, 200); });
+  const Field noise = Noise(random, -50, 50);
+  const Field seen = [&](const Vector3 & p) { return tissue(std::lround(p.x()), std::lround(p.y())) + noise(p); };
   for (const double stepMm : { 0.02, 0.0 })
   {
     auto options = Using(Auto, 1);
     options.grid.exactly = Grid{ { 30, 30, 1 }, { 1, 1, 1 }, { 0, 0, 50 * stepMm } };
-    const auto built =
-      Build({ SweepOf(Noise(random, 0, 100), ParallelPoses(EvenSteps(100, stepMm), 1), 30, 30) }, options);
+    const auto built = Build({ SweepOf(seen, ParallelPoses(EvenSteps(100, stepMm), 1), 30, 30) }, options);
     const double frames = stepMm > 0 ? 50 : 100;
-    const double spread = std::sqrt((Eigen::ArrayXf::Map(built.values.data(), 900) - 50).square().mean());
+    const double spread = std::sqrt((Eigen::ArrayXf::Map(built.values.data(), 900) - ArrayOf(tissue)).square().mean());
     EXPECT_NEAR(spread, 100 / std::sqrt(12 * frames), 0.3);
     EXPECT_THAT(built.coverage, Each(FloatNear(frames, 0.2)));
   }
