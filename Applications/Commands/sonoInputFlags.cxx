@@ -53,7 +53,8 @@ void ReadPosingFlags(const Arguments & arguments, InputOptions & options)
   options.poseUnit = arguments.Choice(
     "pose-unit", Vocabulary<double>{
                    { "mm", 1 }, { "cm", 10 }, { "m", 1000 }, { "in", 25.4 }, { "inch", 25.4 }, { "inches", 25.4 } });
-  options.latencyS = arguments.Takes("refine") && arguments.Text("latency") == "auto" ? 0 : SecondsOf(arguments, "latency");
+  options.latencyS =
+    arguments.Takes("refine") && arguments.Text("latency") == "auto" ? 0 : SecondsOf(arguments, "latency");
   options.maxGapS = arguments.Positive("max-gap").value_or(1000 * options.maxGapS) / 1000;
   options.pixelSizeMm = arguments.SizeVector<2>("pixel-size");
   options.negateXy = arguments.Has("negate-xy");
@@ -175,17 +176,22 @@ FlagGroup PosingFlags()
 FlagGroup CorrectingPosingFlags()
 {
   FlagGroup group = PosingFlags();
-  *std::ranges::find(group.flags, "latency", &Flag::name) = { "latency", "MS|auto",
-    "How late the images' times are against the tracker's. auto finds it from a sweep that goes there and back. Default: 0." };
+  *std::ranges::find(group.flags, "latency",
+                     &Flag::name) = { "latency", "MS|auto",
+                                      "How late the images' times are against the tracker's. auto finds it from a "
+                                      "sweep that goes there and back. Default: 0." };
   return group;
 }
 
 FlagGroup CorrectionFlags()
 {
-  return { "Corrections from the images",
-    { { "refine", "", "Bring the sweeps, and the passes of a sweep, onto the first: rigidly, and then by small smooth bends." },
+  return {
+    "Corrections from the images",
+    { { "refine", "",
+        "Bring the sweeps, and the passes of a sweep, onto the first: rigidly, and then by small smooth bends." },
       { "tracker-accuracy", "MM", "Its error, RMS. A bend is three times that at most. Default: 0.5." },
-      { "unpress", "", "Take changes of the probe's pressure out of a dense sweep." } } };
+      { "unpress", "", "Take changes of the probe's pressure out of a dense sweep." } }
+  };
 }
 
 CorrectionOptions ReadCorrectionFlags(const Arguments & arguments)

@@ -132,9 +132,15 @@ std::vector<Command> CalibrateCommands()
     { .name = "calibrate sweeps",
       .summary = "Finds the transform from Image to Probe, from sweeps that cross.",
       .operands = "SWEEP... --config GUESS.xml -o OUT.xml",
-      .description = "Scan any textured object that lies still, twice and at right angles. Lean and roll the probe by 15 degrees or more "
-                     "during each sweep. The guess may be off by a tenth of the image and some degrees; its pixel size is kept.",
-      .flags = { { "Calibration", { ConfigurationOutputFlag() } }, PosingFlags(), LogFlags(), TimeFlags(), FloorClippingFlags() },
+      .description =
+        "Scan any textured object that lies still, twice and at right angles. Lean and roll the probe by 15 degrees or "
+        "more "
+        "during each sweep. The guess may be off by a tenth of the image and some degrees; its pixel size is kept.",
+      .flags = { { "Calibration", { ConfigurationOutputFlag() } },
+                 PosingFlags(),
+                 LogFlags(),
+                 TimeFlags(),
+                 FloorClippingFlags() },
       .example = "across.igs.mha along.igs.mha --config guess.xml -o probe.xml",
       .run = RunCalibrateSweeps },
     { .name = "calibrate pivot",

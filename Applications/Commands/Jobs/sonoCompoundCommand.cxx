@@ -21,7 +21,7 @@ CompoundOptions ReadCompoundFlags(const Arguments & arguments)
            .speckle = arguments.Given<FileOr<SpeckleCurves>>("speckle"),
            .flow = arguments.Has("flow"),
            .coverage = arguments.Has("coverage") || arguments.Has("output-volume-accumulation-file"),
- .corrections = ReadCorrectionFlags(arguments) };
+           .corrections = ReadCorrectionFlags(arguments) };
 }
 
 std::any RunCompound(Run & run)
@@ -80,8 +80,9 @@ Command CompoundCommand()
     .description =
       "The default method needs no tuning: it averages where frames are dense and interpolates where they are sparse, "
       "within the swept region only. A configuration with reconstruction settings replaces the defaults with PLUS's.",
-    .flags = { output, CorrectingPosingFlags(), LogFlags(), MotorFlags(), TimeFlags(), corrections, GridFlags(boundedSpacing), MethodFlags(),
-               ClippingFlags(), FilterFlags(), GatingFlags(true), PlusFlags() },
+    .flags = { output, CorrectingPosingFlags(), LogFlags(), MotorFlags(), TimeFlags(), corrections,
+               GridFlags(boundedSpacing), MethodFlags(), ClippingFlags(), FilterFlags(), GatingFlags(true),
+               PlusFlags() },
     .example = "sweep.igs.mha --config probe.xml --spacing 0.3 -o volume.nrrd",
     .run = RunCompound
   };

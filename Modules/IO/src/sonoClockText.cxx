@@ -159,7 +159,10 @@ std::vector<std::vector<double>> TimesByPlace(const std::vector<std::string_view
 
 std::optional<double> ParseClock(std::string_view text)
 {
-  ClockReader reader{ Trim(text) };
+  // With decimals, one colon parts minutes and seconds.
+  const bool lacksHours = std::ranges::count(text, ':') == 1 && text.find_first_of(".,") != text.npos;
+  const auto whole = fmt::format("{}{}", lacksHours ? "0:" : "", Trim(text));
+  ClockReader reader{ whole };
   const bool hasDate = reader.Digits() >= 4;
   const double dateS = hasDate ? reader.TakeDate() : 0;
   const bool isParted = !hasDate || reader.TakeAnyOf("T _");

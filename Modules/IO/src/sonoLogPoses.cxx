@@ -148,7 +148,7 @@ std::vector<const LogColumn *> PoseColumns(const LogTable & log, const LogSectio
   static const std::map<RotationForm, std::string> rotations{ { RotationForm::Matrix,
                                                                 "m00 m01 m02 m10 m11 m12 m20 m21 m22" },
                                                               { RotationForm::Quaternion, "qw qx qy qz" },
-                                                              { RotationForm::Vector, "vx vy vz" },
+                                                              { RotationForm::Vector, "rvx rvy rvz" },
                                                               { RotationForm::Angles, "rx ry rz" },
                                                               { RotationForm::OrderedAngles, "angle1 angle2 angle3" } };
   const bool hasLastRow = section.form == RotationForm::Matrix && section.Has("m30 m31 m32");

@@ -37,7 +37,7 @@ bool IsOneOfWords(std::string_view cell, std::string_view words)
 constexpr std::string_view seenWords = "ok,okay,valid,true,yes,tracked,tracking,visible,enabled,good";
 constexpr std::string_view lostWords =
   "invalid,false,no,missing,lost,hidden,occluded,untracked,not tracked,not visible,"
-  "disabled,out of view,out_of_view,out of volume,out_of_volume,too few markers";
+  "disabled,out of view,out_of_view,out of volume,out_of_volume,too few markers,bad fit";
 
 /** Reads one section's cells of one tool. */
 class SectionReader
@@ -173,9 +173,10 @@ private:
     Understand("times", times.reading);
   }
 
-  void ReadValid(std::vector<bool> & seen) const
+  void ReadValid(std::vector<bool> & seen)
   {
     const LogColumn * valid = Find("valid");
+    auto read = seen;
     for (std::size_t i = 0; i < m_Places.size() && valid; ++i)
     {
       const auto cell = Text(i, *valid);
@@ -183,10 +184,25 @@ private:
       if (!cell.empty() && number != 0 && number != 1 && !IsOneOfWords(cell, seenWords) &&
           !IsOneOfWords(cell, lostWords))
       {
-        m_Log.table.RejectAt(m_Places[i].row, m_Places[i].Of(*valid), "one of 1, 0, true, false, yes, no, OK, INVALID");
+        if (valid->isOwnTitle)
+        {
+          m_Log.table.RejectAt(m_Places[i].row, m_Places[i].Of(*valid),
+                               "one of 1, 0, true, false, yes, no, OK, INVALID");
+        }
+        WarnOfUnclear(*valid);
+        return;
       }
-      seen[i] = number != 0 && !IsOneOfWords(cell, lostWords);
+      read[i] = number != 0 && !IsOneOfWords(cell, lostWords);
     }
+    seen = read;
+  }
+
+  void WarnOfUnclear(const LogColumn & column)
+  {
+    m_Read.warnings.push_back(
+      fmt::format("{}: the column \"{}\" has values that do not say whether a pose is good, and those poses are used. "
+                  "In `columns`, name it valid if 1 is good, or fault if 0 is.",
+                  m_Read.name, TitleOf(column)));
   }
 
   /** NDI's state must be OK, and a fault must be 0. Any other status counts as far as its words are known. */
@@ -205,13 +221,13 @@ private:
         const bool isClear = state.find_first_not_of("0x.,") == state.npos || IsOneOfWords(state, "false,no,ok");
         return kind == "fault" ? isClear : IsOneOfWords(state, seenWords);
       };
-      const bool knowsSeen =
-        kind != "status" || std::ranges::any_of(rowsByState, [&](const auto & entry) { return isSeen(entry.first); });
+      bool isUnclear = false;
       std::vector<std::size_t> lost;
       std::vector<std::string> states;
       for (const auto & [state, rows] : rowsByState)
       {
-        if (knowsSeen ? !isSeen(state) : IsOneOfWords(state, lostWords))
+        isUnclear = isUnclear || (kind == "status" && !isSeen(state) && !IsOneOfWords(state, lostWords));
+        if (kind == "status" ? IsOneOfWords(state, lostWords) : !isSeen(state))
         {
           std::ranges::copy(rows, std::back_inserter(lost));
           states.push_back(Excerpt(state));
@@ -224,12 +240,9 @@ private:
         WarnOfLost(lost, fmt::format("{} is \"{}\"", TitleOf(*column),
                                      Excerpt(fmt::format("{}", fmt::join(states, "\" or \"")))));
       }
-      else if (!knowsSeen && rowsByState.size() > 1)
+      if (isUnclear && rowsByState.size() > 1)
       {
-        m_Read.warnings.push_back(
-          fmt::format("{}: the column \"{}\" is not used, since its values do not say which poses are good. "
-                      "In `columns`, name it valid if 1 is good, or fault if 0 is.",
-                      m_Read.name, TitleOf(*column)));
+        WarnOfUnclear(*column);
       }
     }
   }
@@ -268,6 +281,49 @@ void JudgeRepeatedNumbers(PoseLog & log)
   }
 }
 
+/** Where each frame has one row, the rows are one tool's, whatever another column says. */
+const LogColumn * ToolColumn(const LogTable & log, const LogSection & section, bool isAskedFor)
+{
+  if (const LogColumn * frame = log.Find(section, "frame"); frame && !isAskedFor)
+  {
+    const LogColumn * sweep = log.Find(section, "sweep");
+    std::set<std::pair<std::string_view, std::string_view>> frames;
+    for (std::size_t row = 0; row < log.table.Rows(); ++row)
+    {
+      frames.emplace(sweep ? log.table.TextAt(row, sweep->index) : "", log.table.TextAt(row, frame->index));
+    }
+    if (frames.size() == log.table.Rows())
+    {
+      return nullptr;
+    }
+  }
+  return log.Find(section, isAskedFor && log.sections.size() == 1 && !section.Has("tool") ? "label" : "tool");
+}
+
+/** As in a column "unit", or in a title such as "# units: cm". */
+std::optional<LogUnit> LengthUnitAside(const LogTable & log, const LogSection & section)
+{
+  const LogColumn * column = log.Find(section, "unit");
+  std::string text = column ? fmt::format("unit {}", log.table.TextAt(0, column->index)) : "";
+  for (const Table::Row & title : log.table.Titles())
+  {
+    text += ToLower(fmt::format(" {}", fmt::join(title.cells, " ")));
+  }
+  const auto words = SplitWords(text, " #:=,;()[]");
+  for (std::size_t at = 1; at < words.size(); ++at)
+  {
+    // "units in cm" does not mean inches.
+    const bool isFiller = words[at] == "in" && at + 1 < words.size() && ParseLogUnit(words[at + 1]);
+    const auto unit =
+      words[at - 1] == "unit" || words[at - 1] == "units" ? ParseLogUnit(words[at + (isFiller ? 1 : 0)]) : std::nullopt;
+    if (unit && unit->kind == LogUnit::Length)
+    {
+      return unit;
+    }
+  }
+  return std::nullopt;
+}
+
 /** A program that is stopped leaves half a line. */
 bool EndsCutOff(const LogTable & log)
 {
@@ -275,7 +331,7 @@ bool EndsCutOff(const LogTable & log)
   std::size_t lastOfPose = 0;
   for (const auto & [quantity, columns] : log.sections.back().columns)
   {
-    const bool isOfPose = quantity.size() <= 2 || quantity.starts_with('m');
+    const bool isOfPose = quantity.size() <= 3 || quantity.starts_with("angle");
     lastOfPose = std::max(lastOfPose, isOfPose ? columns[0].index : 0);
   }
   const auto cellsOf = [&](std::size_t row) { return log.table.RowAt(row).cells.size(); };
@@ -295,8 +351,8 @@ std::vector<LogTool> ToolsOf(LogTable & log, bool isAskedFor)
   for (std::size_t number = 0; number < log.sections.size(); ++number)
   {
     const LogSection & section = log.sections[number];
-    const bool byLabel = isAskedFor && log.sections.size() == 1 && !section.Has("tool");
-    const LogColumn * column = log.Find(section, byLabel ? "label" : "tool");
+    const LogColumn * column = ToolColumn(log, section, isAskedFor);
+    const LogColumn * parent = log.Find(section, "parent");
     for (std::size_t row = 0; row < rows; ++row)
     {
       const auto place = PlaceOfSection(log, section, row);
@@ -306,9 +362,10 @@ std::vector<LogTool> ToolsOf(LogTable & log, bool isAskedFor)
         continue;
       }
       const auto known = std::ranges::find(tools, name, &LogTool::name);
-      (known == tools.end() ? tools.emplace_back(LogTool{ std::string(name) }) : *known)
-        .places[number]
-        .push_back(*place);
+      const auto parentName = parent ? log.table.TextAt(row, place->Of(*parent)) : "";
+      LogTool & tool =
+        known == tools.end() ? tools.emplace_back(LogTool{ std::string(name), std::string(parentName) }) : *known;
+      tool.places[number].push_back(*place);
       if (tools.size() > limits::transforms)
       {
         throw Error("{} has more than {} tools. Name each column with `columns`.", log.table.PlaceOf(row),
@@ -335,6 +392,7 @@ std::pair<PoseLog, std::optional<LogUnit>> ReadLogRows(const LogTable & log, con
     reader.ReadNumbers();
     reader.ReadTimes();
     unit = reader.ReadPoses(angles);
+    unit = unit ? unit : LengthUnitAside(log, log.sections[section]);
   }
   JudgeRepeatedNumbers(read);
   return { std::move(read), unit };

@@ -8,6 +8,7 @@ namespace sono
 struct LogTool
 {
   std::string name;
+  std::string parent = {};                                  // what its poses are relative to, if the log says
   std::map<std::size_t, std::vector<LogPlace>> places = {}; // by section
 };
 

@@ -63,7 +63,7 @@ bool SettleForm(LogSection & section, bool needsPosition)
   for (const auto & [form, quantities] : { std::pair(Matrix, "m00 m01 m02 m10 m11 m12 m20 m21 m22"),
                                            { Quaternion, "qw qx qy qz" },
                                            { Angles, "rx ry rz" },
-                                           { Vector, "vx vy vz" },
+                                           { Vector, "rvx rvy rvz" },
                                            { OrderedAngles, "angle1 angle2 angle3" } })
   {
     if (section.Has(quantities))
@@ -79,10 +79,9 @@ bool SettleForm(LogSection & section, bool needsPosition)
  *  "header.stamp", that holds only where its meaning is safe. */
 void ShareColumns(const LogSection & loose, std::vector<LogSection> & sections)
 {
-  const auto shared = SplitWords(
-    loose.tool.empty()
-      ? "frame counter time nanosec arrival tool label status valid fault file sweep firstcolumn firstrow columns rows"
-      : "time nanosec");
+  const auto shared = SplitWords(loose.tool.empty() ? "frame counter time nanosec arrival tool parent label unit "
+                                                      "status valid fault file sweep firstcolumn firstrow columns rows"
+                                                    : "time nanosec parent");
   for (LogSection & section : sections)
   {
     for (const auto & [quantity, columns] : loose.columns)

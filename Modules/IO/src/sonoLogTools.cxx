@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 
 namespace sono
 {
@@ -31,9 +32,10 @@ std::optional<double> NumberOfTool(std::string_view name)
 std::size_t FindTool(const std::vector<std::string> & names, const std::string & wanted, std::string_view option,
                      const std::string & logName)
 {
-  const auto number = ParseNumber(wanted);
-  const bool haveNumbers =
-    std::ranges::all_of(names, [](const std::string & name) { return NumberOfTool(name).has_value(); });
+  constexpr double largestPort = 255; // a larger number is a serial or a part number
+  const auto number = ParseNumber(wanted).value_or(INFINITY) <= largestPort ? ParseNumber(wanted) : std::nullopt;
+  const bool haveNumbers = std::ranges::all_of(names, [](const std::string & name)
+                                               { return NumberOfTool(name).value_or(INFINITY) <= largestPort; });
   std::vector<std::size_t> whole, fitting;
   for (std::size_t index = 0; index < names.size(); ++index)
   {

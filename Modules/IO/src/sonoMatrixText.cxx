@@ -30,6 +30,12 @@ NumberLines ReadNumberLines(const Table & table, std::string_view mend)
     {
       continue;
     }
+    // pandas numbers the columns in a first line.
+    const auto countsUp = [at = 0](const std::string & cell) mutable { return cell == fmt::to_string(at++); };
+    if (row == 0 && std::ranges::all_of(cells, countsUp))
+    {
+      continue;
+    }
     if (static_cast<std::size_t>(numbers + std::ranges::count_if(cells, &std::string::empty)) < cells.size())
     {
       throw Error("{} is no row of a matrix, and no header says what it is.{}", table.PlaceOf(row), mend);

@@ -37,7 +37,7 @@ std::string NameOfLength(double unitMm)
 }
 
 // A usual sweep is longer than this, but not in centimetres or inches.
-constexpr double shortSweepMm = 3;
+constexpr double shortSweepMm = 8;
 
 void WarnOfStillTool(PoseLog & log, const std::string & tool)
 {
@@ -108,6 +108,17 @@ void AddWarnings(PoseLog & log, const std::vector<std::string> & warnings)
   std::ranges::copy(warnings, std::back_inserter(log.warnings));
 }
 
+/** ROS gives each pose relative to a parent, which may be the reference already. */
+bool NeedsReferring(const PoseLog & log, const LogTool & tool, const LogTool & reference)
+{
+  if (tool.parent != reference.parent && tool.parent != reference.name)
+  {
+    throw Error("{}: \"{}\" is relative to \"{}\", and the reference to \"{}\". Export both relative to one frame.",
+                log.name, Excerpt(tool.name), Excerpt(tool.parent), Excerpt(reference.parent));
+  }
+  return tool.parent == reference.parent;
+}
+
 /** For poses that come with no titles and no tools. */
 PoseLog FinishedBareLog(PoseLog log, const LogRequest & request)
 {
@@ -161,7 +172,7 @@ PoseLog ParsePoseLog(const std::string & name, std::string_view text, const LogR
   {
     WarnOfStillTool(log, names[chosen.tool]);
   }
-  if (chosen.reference)
+  if (chosen.reference && NeedsReferring(log, tools[chosen.tool], tools[*chosen.reference]))
   {
     auto [reference, ownUnit] = ReadLogRows(*table, tools[*chosen.reference], request.options.angles);
     reference.rows = InMillimetres(reference.rows, ownUnit && !request.unitMm ? ownUnit->factor : unitMm, name);

@@ -2,7 +2,8 @@
 
 namespace sono
 {
-ScaleFit FitCoarseToFine(const Passes & passes, const PassImages & images, const PoseModel & model, const StartSearch & search, const Progress & progress)
+ScaleFit FitCoarseToFine(const Passes & passes, const PassImages & images, const PoseModel & model,
+                         const StartSearch & search, const Progress & progress)
 {
   // At a twentieth of the image, vessels and muscles are still told apart.
   const int coarsest = std::max(0, static_cast<int>(std::lround(std::log2(passes.SizeMm() / 20 / images.PixelMm()))));
@@ -22,7 +23,8 @@ ScaleFit FitCoarseToFine(const Passes & passes, const PassImages & images, const
   }
 }
 
-std::vector<Eigen::VectorXd> ShiftedStarts(const PassComparison & comparison, const Eigen::VectorXd & unknowns, Eigen::Index first)
+std::vector<Eigen::VectorXd> ShiftedStarts(const PassComparison & comparison, const Eigen::VectorXd & unknowns,
+                                           Eigen::Index first)
 {
   constexpr int reach = 4, side = 2 * reach + 1; // a fifth of the image
   std::vector<Eigen::VectorXd> starts{ unknowns };
@@ -44,18 +46,22 @@ Eigen::VectorXd SearchRigidStart(const Passes & passes, const PassComparison & c
   {
     if (!model.unknownsOf(passes.All()[pass].frames[0]).empty())
     {
-      const auto isWithEarlier = [&](const PassProbe & probe) { return IsForFitting(probe) && std::max(comparison.PassOf(probe), probe.partner) == pass; };
-      unknowns = BestStart(comparison, model, ShiftedStarts(comparison, unknowns, 6 * static_cast<Eigen::Index>(pass)), isWithEarlier);
+      const auto isWithEarlier = [&](const PassProbe & probe)
+      { return IsForFitting(probe) && std::max(comparison.PassOf(probe), probe.partner) == pass; };
+      unknowns = BestStart(comparison, model, ShiftedStarts(comparison, unknowns, 6 * static_cast<Eigen::Index>(pass)),
+                           isWithEarlier);
     }
   }
   return unknowns;
 }
 
-Correction JudgeAndFinish(const Passes & passes, const PassComparison & comparison, const PoseModel & model, Eigen::VectorXd & unknowns)
+Correction JudgeAndFinish(const Passes & passes, const PassComparison & comparison, const PoseModel & model,
+                          Eigen::VectorXd & unknowns)
 {
   const auto & probes = comparison.Probes();
   const auto unchanged = model.With(model.Unchanged());
-  Correction correction{ CompareMatches(probes, comparison.Match(unchanged, probes), comparison.Match(model.With(unknowns), probes), &PassProbe::IsLeftOut) };
+  Correction correction{ CompareMatches(probes, comparison.Match(unchanged, probes),
+                                        comparison.Match(model.With(unknowns), probes), &PassProbe::IsLeftOut) };
   Agreement & agreement = correction.agreement;
   agreement.isBetter = agreement.isBetter && agreement.after >= leastSharedCorrelation;
   if (agreement.isBetter)
@@ -67,7 +73,8 @@ Correction JudgeAndFinish(const Passes & passes, const PassComparison & comparis
   {
     for (const PassFrame & frame : pass.frames)
     {
-      movesMm.insert(movesMm.end(), model.unknownsOf(frame).empty() ? 0 : 1, passes.DistanceMm(frame.sweep, unchanged(frame), model.poseOf(frame, unknowns)));
+      movesMm.insert(movesMm.end(), model.unknownsOf(frame).empty() ? 0 : 1,
+                     passes.DistanceMm(frame.sweep, unchanged(frame), model.poseOf(frame, unknowns)));
     }
   }
   const auto moves = Summarise(movesMm);

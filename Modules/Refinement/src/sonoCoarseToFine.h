@@ -25,14 +25,17 @@ inline bool IsForFitting(const PassProbe & probe)
 }
 
 /** Fits a model at ever finer scales, without the tissue that is left out. */
-ScaleFit FitCoarseToFine(const Passes & passes, const PassImages & images, const PoseModel & model, const StartSearch & search, const Progress & progress);
+ScaleFit FitCoarseToFine(const Passes & passes, const PassImages & images, const PoseModel & model,
+                         const StartSearch & search, const Progress & progress);
 
 /** The unknowns as they are, and then with the three from `first` on shifted over a grid of the comparison's scale. */
-std::vector<Eigen::VectorXd> ShiftedStarts(const PassComparison & comparison, const Eigen::VectorXd & unknowns, Eigen::Index first);
+std::vector<Eigen::VectorXd> ShiftedStarts(const PassComparison & comparison, const Eigen::VectorXd & unknowns,
+                                           Eigen::Index first);
 
 /** Each pass in turn, against those before it. */
 Eigen::VectorXd SearchRigidStart(const Passes & passes, const PassComparison & comparison, const PoseModel & model);
 
 /** Judges the unknowns on the left-out tissue. If they are better, that then helps to fit them too. */
-Correction JudgeAndFinish(const Passes & passes, const PassComparison & comparison, const PoseModel & model, Eigen::VectorXd & unknowns);
+Correction JudgeAndFinish(const Passes & passes, const PassComparison & comparison, const PoseModel & model,
+                          Eigen::VectorXd & unknowns);
 } // namespace sono

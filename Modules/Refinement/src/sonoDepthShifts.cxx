@@ -9,15 +9,15 @@ namespace sono
 {
 namespace
 {
-constexpr int shiftStrips = 6;  // an artery that pulses takes up two at most, and the median of three passes over it
+constexpr int shiftStrips = 6; // an artery that pulses takes up two at most, and the median of three passes over it
 constexpr int shiftBands = 16;
-constexpr int shiftReach = 4;   // in working pixels, from one frame to the next
+constexpr int shiftReach = 4; // in working pixels, from one frame to the next
 constexpr double workingRows = 256;
 
 /** Layers slope, and would pass for a motion. Speckle does not, so the frame is reduced to that. */
 Plane SpeckleOfFrame(const Plane & frame)
 {
-  constexpr double grainRows = 0.8;  // rounds the peak of the correlation, so that it can be read between pixels
+  constexpr double grainRows = 0.8; // rounds the peak of the correlation, so that it can be read between pixels
   constexpr double layerColumns = 3;
   Plane speckle = BlurKnown(frame, 0, grainRows);
   const Plane layers = BlurKnown(speckle, layerColumns, 0);
@@ -48,14 +48,16 @@ struct PatchShift
   double weight = 0;
 };
 
-PatchShift ShiftOfPatch(const Plane & first, const Plane & second, const Rectangle & patch)
+PatchShift ShiftOfPatch(const Plane & first, const Plane & second, const Rectangle & patch, double leastPower)
 {
-  const auto rowOf = [&](const Plane & plane, int row) { return Eigen::VectorXf::Map(plane.Row(row) + patch.column, patch.columns); };
+  const auto rowOf = [&](const Plane & plane, int row)
+  { return Eigen::VectorXf::Map(plane.Row(row) + patch.column, patch.columns); };
   std::array<double, 2 * shiftReach + 1> correlations{};
   for (int shift = -shiftReach; shift <= shiftReach; ++shift)
   {
-    double product = 0, firstSquares = 1e-9, secondSquares = 1e-9;
-    for (int row = std::max(patch.row, -shift); row < std::min(patch.row + patch.rows, first.rows - std::max(shift, 0)); ++row)
+    double product = 0, firstSquares = leastPower * patch.columns * patch.rows, secondSquares = firstSquares;
+    for (int row = std::max(patch.row, -shift); row < std::min(patch.row + patch.rows, first.rows - std::max(shift, 0));
+         ++row)
     {
       product += rowOf(first, row).dot(rowOf(second, row + shift));
       firstSquares += rowOf(first, row).squaredNorm();
@@ -72,7 +74,8 @@ PatchShift ShiftOfPatch(const Plane & first, const Plane & second, const Rectang
   }
   // The peak is about Gaussian, so its logarithm is a parabola.
   const auto logOf = [](double correlation) { return std::log(std::max(correlation, 0.01)); };
-  return { static_cast<double>(peak - correlations.begin() - shiftReach) + PeakOffset(logOf(peak[-1]), logOf(peak[0]), logOf(peak[1])),
+  return { static_cast<double>(peak - correlations.begin() - shiftReach) +
+             PeakOffset(logOf(peak[-1]), logOf(peak[0]), logOf(peak[1])),
            std::pow(*peak - chanceCorrelation, 2) };
 }
 
@@ -89,8 +92,12 @@ Eigen::VectorXd SmoothOverDepth(const Eigen::VectorXd & shifts, const Eigen::Vec
   return matrix.llt().solve(weights.cwiseProduct(shifts));
 }
 
-Eigen::VectorXd ShiftsOfStrips(const Plane & first, const Plane & second, int firstStrip)
+/** Also counts the patches that could be followed. */
+Eigen::VectorXd ShiftsOfStrips(const Plane & first, const Plane & second, int firstStrip, int & followed)
 {
+  // A patch that is nearly blank does not correlate by its rounding errors.
+  constexpr double blankShare = 0.01;
+  const double leastPower = blankShare * ArrayOf(first).square().mean() + 1e-12;
   Eigen::VectorXd shifts = Eigen::VectorXd::Zero(shiftBands), weights = shifts;
   for (int band = 0; band < shiftBands; ++band)
   {
@@ -98,12 +105,15 @@ Eigen::VectorXd ShiftsOfStrips(const Plane & first, const Plane & second, int fi
     for (int strip = firstStrip; strip < shiftStrips; strip += 2)
     {
       const int column = strip * first.columns / shiftStrips, row = band * first.rows / shiftBands;
-      const auto patch = ShiftOfPatch(first, second, { column, row, (strip + 1) * first.columns / shiftStrips - column, (band + 1) * first.rows / shiftBands - row });
+      const Rectangle area{ column, row, (strip + 1) * first.columns / shiftStrips - column,
+                            (band + 1) * first.rows / shiftBands - row };
+      const auto patch = ShiftOfPatch(first, second, area, leastPower);
       rows.insert(rows.end(), patch.weight > 0 ? 1 : 0, patch.rows);
       strengths.push_back(patch.weight);
     }
     shifts[band] = Median(rows);
     weights[band] = Median(strengths);
+    followed += static_cast<int>(rows.size());
   }
   return SmoothOverDepth(shifts, weights);
 }
@@ -112,23 +122,32 @@ Eigen::VectorXd ShiftsOfStrips(const Plane & first, const Plane & second, int fi
 DepthShifts MeasureDepthShifts(const Sweep & sweep, const Progress & progress)
 {
   const Vector2 pixelMm = sweep.PosedPixelSizeMm();
-  ReducedFrames reduced(sweep, pixelMm, pixelMm.mean() * std::round(sweep.mask.bounds.rows / workingRows), sweep.PosedFrames());
+  ReducedFrames reduced(sweep, pixelMm, pixelMm.mean() * std::round(sweep.mask.bounds.rows / workingRows),
+                        sweep.PosedFrames());
   ParallelFor(reduced.Count(), [&](std::size_t i) { reduced.planes[i] = SpeckleOfFrame(reduced.planes[i]); });
-  const Pose reducedToImage = reduced.imageToLocal.inverse() * Eigen::Translation3d(reduced.firstPixelMm.x(), reduced.firstPixelMm.y(), 0) *
+  const Pose reducedToImage = reduced.imageToLocal.inverse() *
+                              Eigen::Translation3d(reduced.firstPixelMm.x(), reduced.firstPixelMm.y(), 0) *
                               Eigen::Scaling(reduced.pixelMm.x(), reduced.pixelMm.y(), 1.0);
   const double bandRows = static_cast<double>(reduced.planes[0].rows) / shiftBands;
   const Eigen::MatrixXd none = Eigen::MatrixXd::Zero(reduced.Count(), shiftBands);
-  DepthShifts shifts{ reduced.numbers, { none, none }, (reducedToImage * Vector3(0, (bandRows - 1) / 2, 0)).y(), bandRows * reducedToImage(1, 1) };
-  const auto toWorld = [&](std::size_t i) -> Pose { return WithNormalColumn(*sweep.frames[reduced.numbers[i]].imageToWorld) * reducedToImage; };
+  DepthShifts shifts{ reduced.numbers,
+                      { none, none },
+                      (reducedToImage * Vector3(0, (bandRows - 1) / 2, 0)).y(),
+                      bandRows * reducedToImage(1, 1) };
+  const auto toWorld = [&](std::size_t i) -> Pose
+  { return WithNormalColumn(*sweep.frames[reduced.numbers[i]].imageToWorld) * reducedToImage; };
+  std::vector<int> followed(reduced.Count() - 1);
   const auto measure = [&](std::size_t before)
   {
     const Plane second = ProjectedFrame(reduced.planes[before + 1], toWorld(before + 1).inverse() * toWorld(before));
     for (const int reading : { 0, 1 })
     {
-      shifts.readingsMm[reading].row(before + 1) = reduced.pixelMm.y() * ShiftsOfStrips(reduced.planes[before], second, reading);
+      shifts.readingsMm[reading].row(before + 1) =
+        reduced.pixelMm.y() * ShiftsOfStrips(reduced.planes[before], second, reading, followed[before]);
     }
   };
   ParallelFor(reduced.Count() - 1, measure, progress);
+  shifts.followedShare = Median({ followed.begin(), followed.end() }) / (shiftStrips * shiftBands);
   for (Eigen::MatrixXd & reading : shifts.readingsMm)
   {
     for (Eigen::Index frame = 1; frame < reading.rows(); ++frame)

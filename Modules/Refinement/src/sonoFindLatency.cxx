@@ -5,16 +5,75 @@ namespace sono
 {
 namespace
 {
-double MeanSpeed(const Passes & passes)
+struct OverlapSpeeds
 {
-  double lengthMm = 0, durationS = 0;
-  for (const Pass & pass : passes.All())
+  double own = 0;      // of a frame, RMS in millimetres a second
+  double relative = 0; // between the two frames that show a place. A latency parts them by this.
+};
+
+OverlapSpeeds SpeedsOfOverlap(const PassComparison & comparison, const PoseModel & model)
+{
+  std::vector<Eigen::Matrix<double, 3, 4>> velocities;
+  for (const ThickSlice & slice : comparison.Slices())
   {
-    const auto & frames = passes.Sweeps()[pass.name.sweep]->frames;
-    lengthMm += pass.frames.back().travelMm;
-    durationS += std::abs(*frames[pass.name.lastFrame].timeS - *frames[pass.name.firstFrame].timeS);
+    const auto poseAt = [&](double latencyS)
+    { return WithNormalColumn(model.poseOf(*slice.frame, Eigen::VectorXd::Constant(1, latencyS))).matrix().eval(); };
+    velocities.emplace_back(((poseAt(-model.step) - poseAt(model.step)) * poseAt(0).inverse()).topRows<3>() /
+                            (2 * model.step));
   }
-  return lengthMm / durationS;
+  std::vector<double> own, relative;
+  for (const PassMatch & match : comparison.Match(model.With(model.Unchanged()), comparison.Probes()))
+  {
+    if (match.isFound)
+    {
+      const Eigen::Vector4d place = match.placeMm.cast<double>().homogeneous();
+      own.push_back((velocities[match.slices[0]] * place).norm());
+      relative.push_back(((velocities[match.slices[0]] - velocities[match.slices[1]]) * place).norm());
+    }
+  }
+  return { Summarise(own).rms, Summarise(relative).rms };
+}
+
+[[noreturn]] void RejectOneWay(const Sweep & sweep)
+{
+  throw Error("{} does not come back the way that it went, so its images cannot tell the latency. Sweep there and "
+              "back, or pass a number for `latencyS`.",
+              sweep.name);
+}
+
+/** A patient who moved between two passes looks like a latency, except where their speed changes. If such a move
+ *  explains the left-out tissue better, this gives the latency that remains beside it. */
+std::optional<FoundLatency> LatencyBesideMoves(const Passes & passes, const PassComparison & comparison,
+                                               double latencyS)
+{
+  const PoseModel both = LateAndMovedPasses(passes);
+  if (both.prior.rows() > fewUnknowns)
+  {
+    return std::nullopt;
+  }
+  Eigen::VectorXd unmoved = both.Unchanged();
+  unmoved[0] = latencyS;
+  const Eigen::VectorXd moved = FitPoses(comparison, both, unmoved, IsForFitting);
+  const auto & probes = comparison.Probes();
+  const auto gain = CompareMatches(probes, comparison.Match(both.With(unmoved), probes),
+                                   comparison.Match(both.With(moved), probes), &PassProbe::IsLeftOut);
+  if (!gain.isBetter)
+  {
+    return std::nullopt;
+  }
+  PoseModel late = LateImages(passes);
+  late.poseOf = [&](const PassFrame & frame, const Eigen::VectorXd & latency)
+  {
+    Eigen::VectorXd unknowns = moved;
+    unknowns[0] = latency[0];
+    return both.poseOf(frame, unknowns);
+  };
+  Eigen::VectorXd latency = moved.head(1);
+  FoundLatency found{ JudgeAndFinish(passes, comparison, late, latency) };
+  found.latencyS = latency[0];
+  const auto errors = ErrorsOfFit(comparison, both, moved);
+  found.uncertaintyS = std::sqrt(errors.covariance(0, 0) + errors.perShift(0, 0) * std::pow(errors.leftOverMm, 2));
+  return found;
 }
 } // namespace
 
@@ -31,10 +90,7 @@ FoundLatency FindLatency(SweepSpan sweeps, const Progress & progress)
   const Passes passes(sweeps, Passes::WithinSweeps);
   if (!passes.AnyOverlap())
   {
-    throw Error(
-      "{} does not come back over its own ground, so its images cannot tell the latency. Sweep there and back, "
-      "or pass a number for `latencyS`.",
-      sweeps[0]->name);
+    RejectOneWay(*sweeps[0]);
   }
   const PassImages images(passes, finestPixelShare * passes.SizeMm());
   const PoseModel model = LateImages(passes);
@@ -45,13 +101,25 @@ FoundLatency FindLatency(SweepSpan sweeps, const Progress & progress)
   {
     starts.emplace_back(Eigen::VectorXd::Constant(1, step * searchStepS));
   }
-  const auto search = [&](const PassComparison & coarsest) { return BestStart(coarsest, model, starts, IsForFitting); };
+  OverlapSpeeds speeds;
+  const auto search = [&](const PassComparison & coarsest)
+  {
+    // Opposite ways give twice the speed. A probe that turns full circle passes each place the same way again.
+    speeds = SpeedsOfOverlap(coarsest, model);
+    if (speeds.relative <= speeds.own / 2)
+    {
+      RejectOneWay(*sweeps[0]);
+    }
+    return BestStart(coarsest, model, starts, IsForFitting);
+  };
   auto [unknowns, comparison] = FitCoarseToFine(passes, images, model, search, progress);
   FoundLatency found{ JudgeAndFinish(passes, comparison, model, unknowns) };
   found.latencyS = unknowns[0];
   // A patient who moves by as much as is left over looks like a latency, to two passes that go opposite ways.
   const auto errors = ErrorsOfFit(comparison, model, unknowns);
-  found.uncertaintyS = std::hypot(std::sqrt(errors.covariance(0, 0)), errors.leftOverMm / (2 * MeanSpeed(passes)));
+  found.uncertaintyS = std::hypot(std::sqrt(errors.covariance(0, 0)), errors.leftOverMm / speeds.relative);
+  found = LatencyBesideMoves(passes, comparison, found.latencyS).value_or(found);
+  found.agreement.isBetter = found.agreement.isBetter && std::abs(found.latencyS) > 2 * found.uncertaintyS;
   found.passesMatch = found.agreement.after >= leastSharedCorrelation;
   return found;
 }

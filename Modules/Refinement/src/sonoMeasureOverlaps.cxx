@@ -85,7 +85,8 @@ std::vector<Overlap> MeasureOverlaps(SweepSpan sweeps)
   const PassImages images(passes, glancePixelShare * passes.SizeMm());
   const PoseModel model = RigidPasses(passes);
   const auto search = [&](const PassComparison & coarsest) { return SearchRigidStart(passes, coarsest, model); };
-  const auto [unknowns, comparison] = FitCoarseToFine(passes, images, model, search, [](double) {});
+  const auto [fitted, comparison] = FitCoarseToFine(passes, images, model, search, [](double) {});
+  const auto unknowns = WithoutUncertainPart(comparison, model, fitted);
   const OverlapEvidence evidence{ passes, comparison, model.With(unknowns),
                                   comparison.Match(model.With(model.Unchanged()), comparison.Probes()),
                                   comparison.Match(model.With(unknowns), comparison.Probes()) };

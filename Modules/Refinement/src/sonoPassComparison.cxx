@@ -30,32 +30,38 @@ struct PlacedSlices
 
 void ScaleByOverlap(std::span<PassMatch> matches, const std::vector<ThickSlice> & slices)
 {
-  const auto pairOf = [&](const PassMatch & match) { return std::pair(slices[match.slices[0]].frame->pass, slices[match.slices[1]].frame->pass); };
+  const auto pairOf = [&](const PassMatch & match)
+  { return std::pair(slices[match.slices[0]].frame->pass, slices[match.slices[1]].frame->pass); };
   // Probes come pair by pair.
-  for (auto first = matches.begin(); (first = std::find_if(first, matches.end(), std::mem_fn(&PassMatch::isFound))) != matches.end();)
+  for (auto first = matches.begin();
+       (first = std::find_if(first, matches.end(), std::mem_fn(&PassMatch::isFound))) != matches.end();)
   {
-    const auto end = std::find_if(first, matches.end(), [&](const PassMatch & match) { return match.isFound && pairOf(match) != pairOf(*first); });
+    const auto end = std::find_if(
+      first, matches.end(), [&](const PassMatch & match) { return match.isFound && pairOf(match) != pairOf(*first); });
     for (const int side : { 0, 1 })
     {
       double squares = 1e-12, count = 0;
-      std::for_each(first, end, [&](const PassMatch & match)
-      {
-        squares += match.values[side] * match.values[side];
-        count += match.isFound ? 1 : 0;
-      });
+      std::for_each(first, end,
+                    [&](const PassMatch & match)
+                    {
+                      squares += match.values[side] * match.values[side];
+                      count += match.isFound ? 1 : 0;
+                    });
       const auto factor = static_cast<float>(std::sqrt(count / squares));
-      std::for_each(first, end, [&](PassMatch & match)
-      {
-        match.values[side] *= factor;
-        match.slopes[side] *= factor;
-      });
+      std::for_each(first, end,
+                    [&](PassMatch & match)
+                    {
+                      match.values[side] *= factor;
+                      match.slopes[side] *= factor;
+                    });
     }
     first = end;
   }
 }
 } // namespace
 
-PassComparison::PassComparison(const Passes & passes, const PassImages & images, int level, const PoseOfFrame & poseOf, std::size_t probes)
+PassComparison::PassComparison(const Passes & passes, const PassImages & images, int level, const PoseOfFrame & poseOf,
+                               std::size_t probes)
   : m_SigmaMm(std::ldexp(images.PixelMm(), level))
   , m_Starts{ 0 }
 {
@@ -87,7 +93,8 @@ PassComparison::PassComparison(const Passes & passes, const PassImages & images,
         if (slice.detail(column, row).allFinite())
         {
           const auto whole = cell.cast<std::int64_t>().eval();
-          m_Probes.push_back({ index, partner, localMm, slice.detail(column, row), Hash(1, whole.x(), whole.y(), whole.z()) });
+          m_Probes.push_back(
+            { index, partner, localMm, slice.detail(column, row), Hash(1, whole.x(), whole.y(), whole.z()) });
         }
       }
     }
@@ -108,10 +115,12 @@ std::vector<PassMatch> PassComparison::Match(const PoseOfFrame & poseOf, std::sp
       const Eigen::Vector3f world = placed.toWorld[probe.slice] * probe.localMm;
       const std::size_t start = m_Starts[probe.partner];
       const auto planes = placed.planes.middleRows(start, m_Starts[probe.partner + 1] - start).array();
-      distances = (planes.col(0) * world.x() + planes.col(1) * world.y() + planes.col(2) * world.z() + planes.col(3)).abs();
+      distances =
+        (planes.col(0) * world.x() + planes.col(1) * world.y() + planes.col(2) * world.z() + planes.col(3)).abs();
       // The nearest slice's slope carries its value up to a standard deviation far.
       auto nearestMm = static_cast<float>(m_SigmaMm);
-      for (Eigen::Index offset = distances.minCoeff() < nearestMm ? 0 : distances.size(); offset < distances.size(); ++offset)
+      for (Eigen::Index offset = distances.minCoeff() < nearestMm ? 0 : distances.size(); offset < distances.size();
+           ++offset)
       {
         if (distances[offset] >= nearestMm)
         {
@@ -122,8 +131,12 @@ std::vector<PassMatch> PassComparison::Match(const PoseOfFrame & poseOf, std::sp
         if (const Eigen::Array4f there = m_Slices[other].At(local.head<2>()); !std::isnan(there.sum()))
         {
           nearestMm = distances[offset];
-          matches[i] = { true, { probe.slice, other }, { probe.detail[0], there[0] + local.z() * there[3] },
-                         { placed.toWorld[probe.slice].linear() * probe.detail.tail<3>().matrix(), placed.toWorld[other].linear() * there.tail<3>().matrix() }, world };
+          matches[i] = { true,
+                         { probe.slice, other },
+                         { probe.detail[0], there[0] + local.z() * there[3] },
+                         { placed.toWorld[probe.slice].linear() * probe.detail.tail<3>().matrix(),
+                           placed.toWorld[other].linear() * there.tail<3>().matrix() },
+                         world };
         }
       }
     }
@@ -133,7 +146,8 @@ std::vector<PassMatch> PassComparison::Match(const PoseOfFrame & poseOf, std::sp
   return matches;
 }
 
-PairMoments MomentsOfMatches(std::span<const PassProbe> probes, std::span<const PassMatch> matches, const ProbeChoice & isChosen)
+PairMoments MomentsOfMatches(std::span<const PassProbe> probes, std::span<const PassMatch> matches,
+                             const ProbeChoice & isChosen)
 {
   PairMoments moments;
   for (std::size_t i = 0; i < probes.size(); ++i)
@@ -146,9 +160,11 @@ PairMoments MomentsOfMatches(std::span<const PassProbe> probes, std::span<const 
   return moments;
 }
 
-Agreement CompareMatches(std::span<const PassProbe> probes, std::span<const PassMatch> before, std::span<const PassMatch> after, const ProbeChoice & isChosen)
+Agreement CompareMatches(std::span<const PassProbe> probes, std::span<const PassMatch> before,
+                         std::span<const PassMatch> after, const ProbeChoice & isChosen)
 {
-  const auto lossOf = [](const PassMatch & match) { return std::log1p(std::pow(match.values[0] - match.values[1], 2)); };
+  const auto lossOf = [](const PassMatch & match)
+  { return std::log1p(std::pow(match.values[0] - match.values[1], 2)); };
   std::map<std::uint64_t, double> gains;
   PairMoments first, second;
   for (std::size_t i = 0; i < probes.size(); ++i)
@@ -162,12 +178,14 @@ Agreement CompareMatches(std::span<const PassProbe> probes, std::span<const Pass
   }
   // If the correction were no better, each block's gain would be as likely to have the other sign.
   constexpr double leastStandardErrors = 2;
+  constexpr double leastGain = 0.002; // of the correlation. Images without noise make any gain look certain.
   double sum = 0, squares = 0;
   for (const auto & [block, gain] : gains)
   {
     sum += gain;
     squares += gain * gain;
   }
-  return { first.Correlation(), second.Correlation(), sum > leastStandardErrors * std::sqrt(squares) && second.Correlation() > first.Correlation() };
+  return { first.Correlation(), second.Correlation(),
+           sum > leastStandardErrors * std::sqrt(squares) && second.Correlation() > first.Correlation() + leastGain };
 }
 } // namespace sono

@@ -31,10 +31,12 @@ Passes::Passes(SweepSpan sweeps, Pairing pairing)
   for (std::size_t sweep = 0; sweep < sweeps.size(); ++sweep)
   {
     const Rectangle & area = sweeps[sweep]->mask.bounds;
-    if (sweeps[sweep]->PosedFrames().size() >= fewestPassFrames && std::min(area.columns, area.rows) >= smallestMatchedSide)
+    if (sweeps[sweep]->PosedFrames().size() >= fewestPassFrames &&
+        std::min(area.columns, area.rows) >= smallestMatchedSide)
     {
       matchable.push_back(sweep);
-      m_SizeMm = std::min(m_SizeMm, Vector2(area.columns, area.rows).cwiseProduct(sweeps[sweep]->PosedPixelSizeMm()).norm());
+      m_SizeMm =
+        std::min(m_SizeMm, Vector2(area.columns, area.rows).cwiseProduct(sweeps[sweep]->PosedPixelSizeMm()).norm());
     }
   }
   std::ranges::for_each(matchable, [&](std::size_t sweep) { Split(sweep); });
@@ -49,7 +51,8 @@ Passes::Passes(SweepSpan sweeps, Pairing pairing)
     for (std::size_t earlier = 0; earlier < later; ++earlier)
     {
       const Pass &a = m_Passes[later], &b = m_Passes[earlier];
-      if ((pairing == AnySweeps || a.name.sweep == b.name.sweep) && (earlier == 0 || later - earlier <= mostEarlierTried))
+      if ((pairing == AnySweeps || a.name.sweep == b.name.sweep) &&
+          (earlier == 0 || later - earlier <= mostEarlierTried))
       {
         shares.emplace_back(std::max(SharedPart(a, b), SharedPart(b, a)), earlier);
       }
@@ -92,7 +95,8 @@ void Passes::Split(std::size_t sweep)
       const double distanceMm = DistanceMm(sweep, poseAt(first), poseAt(end));
       furthest = distanceMm > furthestMm ? end : furthest;
       furthestMm = std::max(furthestMm, distanceMm);
-      if (furthestMm - distanceMm > turnShare * m_SizeMm && furthest + 1 - first >= fewestPassFrames && numbers.size() - furthest > fewestPassFrames)
+      if (furthestMm - distanceMm > turnShare * m_SizeMm && furthest + 1 - first >= fewestPassFrames &&
+          numbers.size() - furthest > fewestPassFrames)
       {
         end = furthest + 1;
         break;

@@ -53,8 +53,6 @@ struct PoseEquations
   std::size_t matches = 0;
 };
 
-constexpr Eigen::Index fewUnknowns = 64;
-
 PoseEquations EquationsOf(const PassComparison & comparison, const PoseModel & model, const Eigen::VectorXd & unknowns,
                           const ProbeChoice & isChosen)
 {
@@ -197,6 +195,21 @@ FitErrors ErrorsOfFit(const PassComparison & comparison, const PoseModel & model
   const Eigen::MatrixXd inverse = InverseOfSharedCurvature(equations, model, leastShared);
   return { inverse * scatter * inverse, LeftOverMm(comparison, model.With(unknowns)),
            equations.slopeSquares / 3 * inverse };
+}
+
+Eigen::VectorXd WithoutUncertainPart(const PassComparison & comparison, const PoseModel & model,
+                                     const Eigen::VectorXd & unknowns)
+{
+  if (unknowns.size() > fewUnknowns)
+  {
+    return unknowns;
+  }
+  // A direction is open if a move along it alters the images no more than a shift of a twentieth of it does.
+  constexpr double openLever = 20;
+  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> directions(ErrorsOfFit(comparison, model, unknowns).perShift);
+  const Eigen::ArrayXd parts = directions.eigenvectors().transpose() * unknowns;
+  return directions.eigenvectors() *
+         (directions.eigenvalues().array() > openLever * openLever).select(0.0, parts).matrix();
 }
 
 Eigen::VectorXd BestStart(const PassComparison & comparison, const PoseModel & model,

@@ -5,6 +5,9 @@
 
 namespace sono
 {
+/** Up to this many, their errors are worked out. */
+constexpr Eigen::Index fewUnknowns = 64;
+
 /** Gauss and Newton's steps on the chosen probes, until they no longer move the slices. */
 Eigen::VectorXd FitPoses(const PassComparison & comparison, const PoseModel & model, Eigen::VectorXd unknowns,
                          const ProbeChoice & isChosen);
@@ -19,6 +22,11 @@ struct FitErrors
 
 /** For few unknowns only. */
 FitErrors ErrorsOfFit(const PassComparison & comparison, const PoseModel & model, const Eigen::VectorXd & unknowns);
+
+/** Takes back the part of the unknowns that the images leave open, as a slide along a straight vessel does. They must
+ *  all be of one unit. Many unknowns stay as they are. */
+Eigen::VectorXd WithoutUncertainPart(const PassComparison & comparison, const PoseModel & model,
+                                     const Eigen::VectorXd & unknowns);
 
 /** The start that gives the best correlation on some of the chosen probes. The first stands unless another is clearly
  *  better, since a vessel looks much the same all along. */

@@ -145,6 +145,28 @@ PoseModel LateImages(const Passes & passes)
            Eigen::MatrixXd::Constant(1, 1, std::pow(longestLatencyS, -2)), jitterStepS };
 }
 
+PoseModel LateAndMovedPasses(const Passes & passes)
+{
+  const PoseModel late = LateImages(passes);
+  const PoseModel rigid = RigidPasses(passes);
+  const Eigen::Index moves = rigid.prior.rows();
+  Eigen::MatrixXd prior = Eigen::MatrixXd::Zero(1 + moves, 1 + moves);
+  prior.topLeftCorner(1, 1) = late.prior;
+  prior.bottomRightCorner(moves, moves) = rigid.prior;
+  const auto poseOf = [late, rigid, moves](PassFrame frame, const Eigen::VectorXd & unknowns)
+  {
+    frame.imageToWorld = late.poseOf(frame, unknowns.head(1));
+    return rigid.poseOf(frame, unknowns.tail(moves));
+  };
+  const auto unknownsOf = [&passes](const PassFrame & frame)
+  {
+    auto indices = IndicesFrom(6 * frame.pass, IsAnchor(passes, frame.pass) ? 1 : 7);
+    indices[0] = 0; // the latency, in place of the unknown before the pass's own
+    return indices;
+  };
+  return { poseOf, unknownsOf, prior, late.step };
+}
+
 Pose CalibrationChange(const Passes & passes, const Eigen::VectorXd & unknowns)
 {
   const Sweep & first = *passes.Sweeps()[passes.All()[0].name.sweep];

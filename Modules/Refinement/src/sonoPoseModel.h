@@ -29,6 +29,9 @@ PoseModel BentPasses(const Passes & passes, const PoseOfFrame & start, double us
 /** One unknown, in seconds. */
 PoseModel LateImages(const Passes & passes);
 
+/** That one, and then those of RigidPasses. */
+PoseModel LateAndMovedPasses(const Passes & passes);
+
 /** Six unknowns like those of a pass, in the image's own axes. */
 PoseModel WrongCalibration(const Passes & passes);
 /** What those make of a pixel. */

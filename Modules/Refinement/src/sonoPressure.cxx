@@ -129,7 +129,14 @@ UnpressedSweep Unpress(const Sweep & sweep, const Progress & progress)
   // Less than this is lost in the smoothing that stretching a frame brings.
   constexpr double leastMoveRows = 0.2;
   const double rowMm = sweep.PosedPixelSizeMm().y();
-  result.isBetter = result.wanderAfterMm < result.wanderBeforeMm && result.movedMm > leastMoveRows * rowMm;
+  // Where no speckle fills the frames, the edges of a ball or a wire would pass for a motion.
+  constexpr double leastFollowedShare = 0.35;
+  // Readings that share nothing differ by the root of 2 times their size, and by half of that if they share three
+  // quarters.
+  constexpr double mostLeftShare = 0.71;
+  result.sharesSpeckle = shifts.followedShare >= leastFollowedShare;
+  result.isBetter = result.sharesSpeckle && result.wanderAfterMm < mostLeftShare * result.wanderBeforeMm &&
+                    result.movedMm > leastMoveRows * rowMm;
   if (result.isBetter)
   {
     result.sweep->pixels = StretchedFrames(sweep, shifts, sharedMm / rowMm);

@@ -19,7 +19,7 @@ RefinedPoses RefinePoses(SweepSpan sweeps, double trackerAccuracyMm, const Progr
   auto [shifts, comparison] = FitCoarseToFine(passes, images, rigid, search, PartOf(progress, 0, 0.6));
 
   // The bends are judged against a rigid fit that has not seen the left-out tissue either.
-  const Eigen::VectorXd fittedShifts = shifts;
+  const Eigen::VectorXd fittedShifts = shifts = WithoutUncertainPart(comparison, rigid, shifts);
   refined.rigid = JudgeAndFinish(passes, comparison, rigid, shifts);
   const bool isShifted = refined.rigid->agreement.isBetter;
   progress(0.7);
@@ -35,7 +35,7 @@ RefinedPoses RefinePoses(SweepSpan sweeps, double trackerAccuracyMm, const Progr
   refined.smooth = JudgeAndFinish(passes, comparison, bent, bends);
 
   const bool isBent = refined.smooth->agreement.isBetter;
-  const auto poseOf = isBent ? bent.With(bends) : rigid.With(shifts);
+  const auto poseOf = isBent ? bent.With(bends) : rigid.With(WithoutUncertainPart(comparison, rigid, shifts));
   for (const Pass & pass : passes.All())
   {
     for (const PassFrame & frame :

@@ -1,6 +1,6 @@
 #include "sonoThickSlices.h"
 
-#include "sonoStatistics.h"
+#include "sonoStillGround.h"
 
 namespace sono
 {
@@ -60,7 +60,8 @@ void AddNeighbour(Raster<LineSums> & sums, const Plane & plane, const Eigen::Aff
     {
       // A polynomial bell, which is much cheaper than a Gaussian.
       const float bell = 1 - place.z() * place.z() / (reachMm * reachMm);
-      const bool isInside = place.x() > -0.5F && place.y() > -0.5F && place.x() < plane.columns - 0.5F && place.y() < plane.rows - 0.5F;
+      const bool isInside =
+        place.x() > -0.5F && place.y() > -0.5F && place.x() < plane.columns - 0.5F && place.y() < plane.rows - 0.5F;
       if (const float value = bell > 0 && isInside ? Sample(plane, place.x(), place.y()) : NAN; !std::isnan(value))
       {
         sums(column, row).Add(bell * bell, -place.z(), value);
@@ -73,7 +74,11 @@ void AddSlopesInPlane(ThickSlice & slice)
 {
   auto & detail = slice.detail;
   const auto slope = [](float before, float at, float after, float stepMm)
-  { return std::isnan(before) ? (after - at) / stepMm : std::isnan(after) ? (at - before) / stepMm : (after - before) / (2 * stepMm); };
+  {
+    return std::isnan(before)  ? (after - at) / stepMm
+           : std::isnan(after) ? (at - before) / stepMm
+                               : (after - before) / (2 * stepMm);
+  };
   const auto valueAt = [&](int column, int row)
   { return column < 0 || row < 0 || column >= detail.columns || row >= detail.rows ? NAN : detail(column, row)[0]; };
   for (int row = 0; row < detail.rows; ++row)
@@ -133,17 +138,20 @@ PassImages::PassImages(const Passes & passes, double pixelMm)
   for (const auto & [index, numbers] : chosen)
   {
     const Sweep & sweep = *passes.Sweeps()[index];
-    m_Reduced.try_emplace(index, sweep, sweep.PosedPixelSizeMm(), m_PixelMm, numbers);
+    BlankStillGround(
+      m_Reduced.try_emplace(index, sweep, sweep.PosedPixelSizeMm(), m_PixelMm, numbers).first->second.planes);
   }
 }
 
-ThickSlice PassImages::Thicken(std::span<const Shot> shots, std::span<const Plane> planes, std::span<const Pose> localToWorld, std::size_t key, int level) const
+ThickSlice PassImages::Thicken(std::span<const Shot> shots, std::span<const Plane> planes,
+                               std::span<const Pose> localToWorld, std::size_t key, int level) const
 {
   const ReducedFrames & reduced = m_Reduced.at(shots[key].frame->sweep);
   const int factor = ShrinkingOf(level, reduced.planes[0]);
   const Vector2 pixelMm = factor * reduced.pixelMm;
   const Vector2 firstMm = reduced.firstPixelMm + reduced.pixelMm * (factor - 1) / 2;
-  const Pose pixelToLocal(Eigen::Translation3d(firstMm.x(), firstMm.y(), 0) * Eigen::Scaling(pixelMm.x(), pixelMm.y(), 1.0));
+  const Pose pixelToLocal(Eigen::Translation3d(firstMm.x(), firstMm.y(), 0) *
+                          Eigen::Scaling(pixelMm.x(), pixelMm.y(), 1.0));
 
   // The bell has the standard deviation of its reach over the root of 7.
   const double sigmaMm = std::ldexp(m_PixelMm, level);
@@ -159,7 +167,10 @@ ThickSlice PassImages::Thicken(std::span<const Shot> shots, std::span<const Plan
     }
   }
 
-  ThickSlice slice{ shots[key].frame, reduced.imageToLocal.inverse(), firstMm.cast<float>(), pixelMm.cast<float>(),
+  ThickSlice slice{ shots[key].frame,
+                    reduced.imageToLocal.inverse(),
+                    firstMm.cast<float>(),
+                    pixelMm.cast<float>(),
                     { sums.columns, sums.rows, Eigen::Array4f::Zero() } };
   // A frame without neighbours has no slope across it.
   const auto leastSpread = static_cast<float>(0.05 * sigmaMm * sigmaMm);
@@ -185,7 +196,8 @@ std::vector<std::vector<ThickSlice>> PassImages::Slices(int level, const PoseOfF
     std::vector<std::size_t> keys;
     for (const Shot & shot : m_Shots[pass])
     {
-      const auto isPast = [&](const Shot & earlier, double sigmas) { return shot.frame->travelMm - earlier.frame->travelMm >= sigmas * sigmaMm; };
+      const auto isPast = [&](const Shot & earlier, double sigmas)
+      { return shot.frame->travelMm - earlier.frame->travelMm >= sigmas * sigmaMm; };
       if (shots.empty() || isPast(shots.back(), 0.25))
       {
         keys.insert(keys.end(), keys.empty() || isPast(shots[keys.back()], 0.75) ? 1 : 0, shots.size());
@@ -194,14 +206,16 @@ std::vector<std::vector<ThickSlice>> PassImages::Slices(int level, const PoseOfF
     }
     std::vector<Plane> planes(shots.size());
     std::vector<Pose> localToWorld(shots.size());
-    ParallelFor(shots.size(), [&](std::size_t i)
-    {
-      const ReducedFrames & reduced = m_Reduced.at(shots[i].frame->sweep);
-      planes[i] = DetailOfFrame(reduced.planes[shots[i].position], reduced.pixelMm, level, sigmaMm);
-      localToWorld[i] = WithNormalColumn(poseOf(*shots[i].frame)) * reduced.imageToLocal.inverse();
-    });
+    ParallelFor(shots.size(),
+                [&](std::size_t i)
+                {
+                  const ReducedFrames & reduced = m_Reduced.at(shots[i].frame->sweep);
+                  planes[i] = DetailOfFrame(reduced.planes[shots[i].position], reduced.pixelMm, level, sigmaMm);
+                  localToWorld[i] = WithNormalColumn(poseOf(*shots[i].frame)) * reduced.imageToLocal.inverse();
+                });
     slices[pass].resize(keys.size());
-    ParallelFor(keys.size(), [&](std::size_t i) { slices[pass][i] = Thicken(shots, planes, localToWorld, keys[i], level); });
+    ParallelFor(keys.size(),
+                [&](std::size_t i) { slices[pass][i] = Thicken(shots, planes, localToWorld, keys[i], level); });
   }
   return slices;
 }

@@ -8,8 +8,8 @@ namespace sono
 /** Gives a frame's pose under the present correction. */
 using PoseOfFrame = std::function<Pose(const PassFrame &)>;
 
-/** A frame, smoothed alike in all three directions with the help of its neighbours. So two passes show the same whatever
- *  their directions. Places are the local millimetres of ReducedFrames. */
+/** A frame, smoothed alike in all three directions with the help of its neighbours. So two passes show the same
+ * whatever their directions. Places are the local millimetres of ReducedFrames. */
 struct ThickSlice
 {
   const PassFrame * frame = nullptr;

@@ -115,6 +115,17 @@ void DropHeldPoses(PoseLog & log, RowNumbers & rows)
       held.insert(held.end(), &rows[starts[run] + 1], &rows[starts[run + 1]]);
     }
   }
+  // At the end no jump can follow. But a hand or a robot slows down before it rests.
+  constexpr std::size_t fewestFrozen = 4;
+  if (steps.size() > stepsAround &&
+      rows.size() - starts.back() > std::max(fewestFrozen, 2 * rows.size() / starts.size()) &&
+      steps.back() > MiddleValue(steps) / 2)
+  {
+    log.warnings.push_back(fmt::format(
+      "{}, {}: the pose stops dead, and is repeated to the end. If the tracker lost the tool, leave those frames out "
+      "with `frames`.",
+      log.name, log.PlaceOf({ rows.begin() + static_cast<std::ptrdiff_t>(starts.back()) + 1, rows.end() })));
+  }
   DropStandIns(log, rows, held, "the pose before is repeated exactly, and then it jumps");
 }
 

@@ -173,9 +173,17 @@ PoseLog MatchedToFrames(PoseLog log, const Sweep & sweep, std::optional<MatchBy>
   {
     return MatchedByNumber(std::move(log));
   }
-  if (NumberByFiles(log, sweep))
+  if (PoseLog named = log; NumberByFiles(named, sweep))
   {
-    return log;
+    if (!numbersFit || log.countsSamples)
+    {
+      return named;
+    }
+    if (!std::ranges::equal(named.rows, log.rows, {}, &PoseRow::frame, &PoseRow::frame))
+    {
+      log.warnings.push_back(
+        fmt::format("{}: its frame numbers are not those of the pictures that it names. The numbers count.", log.name));
+    }
   }
   if (numbersFit && !log.countsSamples)
   {
@@ -186,7 +194,16 @@ PoseLog MatchedToFrames(PoseLog log, const Sweep & sweep, std::optional<MatchBy>
   {
     return MatchedByTime(std::move(log));
   }
-  if (!oneForEach || (numbered && !std::ranges::is_sorted(log.rows, {}, &PoseRow::frame)))
+  if (timed && !std::ranges::is_sorted(log.rows, {}, &PoseRow::timeS))
+  {
+    return MatchedByTime(std::move(log));
+  }
+  // Numbers from 1 on are frames. Others are a counter, if times or the layout say so.
+  const bool countsFromOne = lastNumber == sweep.frames.size() && log.rows[0].frame == 1U;
+  log.countsSamples = log.countsSamples || (numbered && timed && !countsFromOne);
+  const bool isInOrder = !numbered || ((countsFromOne || log.countsSamples || match) &&
+                                       std::ranges::is_sorted(log.rows, {}, &PoseRow::frame));
+  if (!oneForEach || !isInOrder)
   {
     RejectUnmatched(log, sweep, lastNumber);
   }

@@ -44,7 +44,8 @@ struct ProbeOptions
 CalibrationResult CalibrateProbe(const SweepSource & sweep, const ProbeOptions & options, Context & context);
 
 /** From Image to Probe, from tracked sweeps that cross in any textured object. The options hold a rough guess. */
-CalibrationResult CalibrateSweeps(const std::vector<SweepSource> & sweeps, const InputOptions & options, Context & context);
+CalibrationResult CalibrateSweeps(const std::vector<SweepSource> & sweeps, const InputOptions & options,
+                                  Context & context);
 
 struct StylusOptions
 {

@@ -80,9 +80,9 @@ struct InputOptions
  *  tissue that it was not fitted on then agrees better. */
 struct CorrectionOptions
 {
-  bool findLatency = false; // instead of InputOptions::latencyS, from a sweep that goes there and back
-  bool unpress = false;     // takes out changes of the probe's pressure
-  bool refine = false;      // brings sweeps, and the passes of a sweep, onto each other
+  bool findLatency = false;       // instead of InputOptions::latencyS, from a sweep that goes there and back
+  bool unpress = false;           // takes out changes of the probe's pressure
+  bool refine = false;            // brings sweeps, and the passes of a sweep, onto each other
   double trackerAccuracyMm = 0.5; // RMS; refining bends a pass by three times that at most
 };
 

@@ -151,7 +151,8 @@ CalibrationResult CalibrateProbe(const SweepSource & sweep, const ProbeOptions &
                        found.imageToProbe * (cut == tracks.end() ? Pose::Identity() : cut->second.samples.at(0).pose));
 }
 
-CalibrationResult CalibrateSweeps(const std::vector<SweepSource> & sweeps, const InputOptions & options, Context & context)
+CalibrationResult CalibrateSweeps(const std::vector<SweepSource> & sweeps, const InputOptions & options,
+                                  Context & context)
 {
   RequireOption(!sweeps.empty(), "sweeps");
   RequireOption(options.config.IsGiven() || options.calibration.IsGiven(), "config");
@@ -185,7 +186,9 @@ CalibrationResult CalibrateSweeps(const std::vector<SweepSource> & sweeps, const
   const Recording & recording = *posed[0]->recording;
   const auto cut = recording.tracks.find({ "Image", "CroppedImage" });
   const Pose imageToCut = cut == recording.tracks.end() ? Pose::Identity() : cut->second.samples.at(0).pose;
-  return WithTransform(job, name, WithNormalColumn(recording.calibration.at(name).pose) * imageToCut.inverse() * found.change * imageToCut);
+  return WithTransform(job, name,
+                       WithNormalColumn(recording.calibration.at(name).pose) * imageToCut.inverse() * found.change *
+                         imageToCut);
 }
 
 CalibrationResult CalibratePivot(const ToolSource & recording, const StylusOptions & options, Context & context)

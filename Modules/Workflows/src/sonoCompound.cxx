@@ -54,12 +54,15 @@ struct PreparedPhases
   SweepsByPhase flows; // the same frames
 };
 
-std::vector<Sweep::Pointer> CorrectedSweeps(Job & job, SweepInput & input, const std::vector<SweepSource> & sources, const CompoundOptions & options)
+std::vector<Sweep::Pointer> CorrectedSweeps(Job & job, SweepInput & input, const std::vector<SweepSource> & sources,
+                                            const CompoundOptions & options)
 {
   std::vector<Sweep::Pointer> stored;
-  std::ranges::for_each(sources, [&](const SweepSource & source) { std::ranges::copy(input.OpenAll(source), std::back_inserter(stored)); });
+  std::ranges::for_each(sources, [&](const SweepSource & source)
+                        { std::ranges::copy(input.OpenAll(source), std::back_inserter(stored)); });
   auto sweeps = PoseAndClipAll(job, input, stored, options.corrections);
-  const bool needsTimes = input.Poses().UsedTimes() || options.input.gate || options.phases > 1 || options.corrections.findLatency;
+  const bool needsTimes =
+    input.Poses().UsedTimes() || options.input.gate || options.phases > 1 || options.corrections.findLatency;
   if (Retimes(options.input) && !needsTimes)
   {
     job.Warn("The frames' times are not used for the volume, since each frame has its pose.");
@@ -68,13 +71,15 @@ std::vector<Sweep::Pointer> CorrectedSweeps(Job & job, SweepInput & input, const
   {
     if (options.dejitter || options.speckle.IsGiven())
     {
-      sweep = TrackBySpeckle(job, sweep, options.speckle, { .pixelSizeMm = sweep->PosedPixelSizeMm(), .sensor = SensorKind::Position });
+      sweep = TrackBySpeckle(job, sweep, options.speckle,
+                             { .pixelSizeMm = sweep->PosedPixelSizeMm(), .sensor = SensorKind::Position });
     }
   }
   return CorrectAndCheck(job, sweeps, options.corrections);
 }
 
-void AddSweep(const SweepInput & input, const Gate & gate, const CompoundOptions & options, Sweep * clipped, PreparedPhases & prepared)
+void AddSweep(const SweepInput & input, const Gate & gate, const CompoundOptions & options, Sweep * clipped,
+              PreparedPhases & prepared)
 {
   const auto greyPart = options.flow ? std::optional(DopplerPart::Tissue) : std::nullopt;
   const auto flowPart = options.input.doppler == DopplerPart::SignedFlow ? DopplerPart::SignedFlow : DopplerPart::Flow;
@@ -93,7 +98,8 @@ void ReportVolume(Job & job, const Reconstruction & built, CompoundingMethod met
                   std::span<const Sweep::Pointer> sweeps)
 {
   job.Warn(built.summary.warnings);
-  std::ranges::for_each(sweeps, [&](const Sweep * sweep) { WarnOfHaste(job, *sweep, Grid::Of(*built.volume).spacingMm.maxCoeff()); });
+  std::ranges::for_each(sweeps, [&](const Sweep * sweep)
+                        { WarnOfHaste(job, *sweep, Grid::Of(*built.volume).spacingMm.maxCoeff()); });
   job.figures["method"] = CompoundingMethodNames().WordFor(method);
   job.figures["frames_used"] = built.summary.framesUsed;
   job.figures.update(FiguresOf(Grid::Of(*built.volume)));

@@ -50,13 +50,20 @@ Sweep::Pointer UnpressAndReport(Job & job, const Sweep & sweep)
                                      { "largest_mm", found.largestMm },
                                      { "wander_before_mm", found.wanderBeforeMm },
                                      { "wander_after_mm", found.wanderAfterMm } });
+  if (!found.sharesSpeckle)
+  {
+    job.Warn(fmt::format("{}: `unpress` changes nothing, since neighbouring frames share too little speckle. It needs "
+                         "a slow sweep over tissue.",
+                         sweep.name));
+    return found.sweep;
+  }
   const auto wander = fmt::format("left-out strips wander by {:.3f} mm, and after the correction by {:.3f}",
                                   found.wanderBeforeMm, found.wanderAfterMm);
   job.Conclude(found.isBetter
                  ? fmt::format("{}: taking out the pressure moves the tissue by {:.2f} mm RMS, and at most {:.2f}; {}.",
                                sweep.name, found.movedMm, found.largestMm, wander)
                  : fmt::format("{}: `unpress` changes nothing, since it finds no change of pressure worth taking out; "
-                               "{}. It needs frames that share their speckle.",
+                               "{}.",
                                sweep.name, wander));
   return found.sweep;
 }

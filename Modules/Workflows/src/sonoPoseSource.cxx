@@ -183,7 +183,11 @@ PosingOptions PoseSource::PosingFor(const Sweep & sweep) const
   }
   if (m_Options.motor.Moves())
   {
-    // It has given the pixel size, and has no more to say.
+    if (!posing.calibration.empty())
+    {
+      m_Job.Warn(
+        "The calibration's position and rotation are not used, since a motor's volume lies in the image's own axes.");
+    }
     posing.calibration.clear();
   }
   const bool isRigid = !ScaleOfCalibration(posing.calibration) && !sono::PixelSizeOf(posing.table);

@@ -137,6 +137,11 @@ void CheckCalibration(const Job & job, const PosingOptions & posing)
                   "whatever `poseUnit` is.",
                   name.Text(), pixelMm);
     }
+    if (posing.pixelSizeMm && !PixelSizeMm(pose).isOnes(1e-3) && !posing.pixelSizeMm->isApprox(PixelSizeMm(pose), 0.01))
+    {
+      job.Warn(fmt::format(
+        "`pixelSizeMm` replaces the {:.4g} mm of the calibration, which then holds at its first pixel only.", pixelMm));
+    }
     if (pixelMm > coarsestPixelMm)
     {
       job.Warn(
@@ -188,6 +193,15 @@ bool CheckTimesOfChain(const Job & job, const Sweep & posed, const InputOptions 
   }
   std::ranges::sort(timesS);
   WarnOfFramesWithoutSamples(job, posed, timesS, options.maxGapS);
+  // A counter in steps of 10 passes for milliseconds.
+  constexpr double leastCoveredShare = 0.2;
+  if (const double spanS = posed.frames.back().timeS.value_or(NAN) - posed.frames.front().timeS.value_or(NAN);
+      options.timesInNames && spanS < leastCoveredShare * (timesS.back() - timesS.front()))
+  {
+    job.Warn(
+      fmt::format("{}: by their names the frames last {:.2f} s, and the poses {:.1f} s. Do the names hold times?",
+                  posed.name, spanS, timesS.back() - timesS.front()));
+  }
   if (options.frameRateHz && !options.startTimeS)
   {
     constexpr double usualSlackS = 1; // between starting and stopping two programs

@@ -58,6 +58,62 @@ TEST_F(UsersPoses, ALogAndAPlainMatrixPlaceTheFrames)
   }
 }
 
+TEST_F(UsersPoses, OtherColumnsAndNotesDoNotMisleadTheReader)
+{
+  // Each log has the probe at x = 100 mm, not turned, and 2 mm further along z in each row.
+  const std::vector<std::array<std::string, 2>> logs{
+    { "x,y,z,yaw,pitch,roll,vx,vy,vz", "100,0,{mm},0,0,0,0.3,0.2,0.1" },
+    { "# units: cm\nx,y,z,qx,qy,qz,qw", "10,0,{cm},0,0,0,1" },
+    { "x,y,z,qx,qy,qz,qw,unit", "10,0,{cm},0,0,0,1,cm" },
+    { "X,Y,Z,A,B,C,S,T", "100,0,{mm},0,0,0,6,27" },
+    { "frame,sensor,x,y,z,qx,qy,qz,qw", "{row},{mm},100,0,{mm},0,0,0,1" },
+    { "0,1,2,3,4,5,6,7,8,9,10,11", "1,0,0,100,0,1,0,0,0,0,1,{mm}" },
+  };
+  for (const auto & [header, line] : logs)
+  {
+    std::string text = header;
+    for (int row = 0; row < 5; ++row)
+    {
+      text += '\n' +
+              fmt::format(fmt::runtime(line), fmt::arg("row", row), fmt::arg("mm", 2 * row), fmt::arg("cm", 0.2 * row));
+    }
+    folder.Write("log.csv", text + '\n');
+    EXPECT_THAT(PlaceOf("--calibration mount.txt --poses log.csv", 3, 2, 4), IsCloseTo(Vector3(108, 2, 6), 1e-9))
+      << header;
+  }
+}
+
+TEST_F(UsersPoses, RowsThatOnlyHappenToBeAsManyAreNotPairedWithTheFrames)
+{
+  std::string numbered = "frame,x,y,z,qx,qy,qz,qw\n";
+  std::string backwards = "time_s,x,y,z,qx,qy,qz,qw\n";
+  for (int row = 0; row < 5; ++row)
+  {
+    numbered += fmt::format("{},0,0,{},0,0,0,1\n", row + 3, 2 * row);
+    backwards += fmt::format("{},0,0,{},0,0,0,1\n", 1 - 0.1 * row, 2 * row);
+  }
+  folder.Write("numbered.csv", numbered);
+  folder.Write("backwards.csv", backwards);
+  const std::string run = "compound frames -o v.mha --pixel-size 0.5 --poses ";
+  EXPECT_THAT(Refusal(1, run + "numbered.csv"), HasSubstr("a row for frame 7"));
+  EXPECT_THAT(Refusal(1, run + "backwards.csv"), HasSubstr("no time"));
+}
+
+TEST_F(UsersPoses, APoseThatIsRelativeToTheReferenceAlreadyStaysAsItIs)
+{
+  std::string text = "header.stamp,header.frame_id,child_frame_id,x,y,z,qx,qy,qz,qw\n";
+  for (int row = 0; row < 5; ++row)
+  {
+    text += fmt::format("{0},camera,patient,3,2,1,0,0,0,1\n{0},patient,probe,0.1,0,{1},0,0,0,1\n",
+                        (200 + row) * 250'000'000LL, 0.002 * row);
+  }
+  folder.Write("tf.csv", text);
+  EXPECT_THAT(PlaceOf("--calibration mount.txt --poses tf.csv --times names --max-gap 1000 --tool probe "
+                      "--reference-tool patient",
+                      3, 2, 4),
+              IsCloseTo(Vector3(108, 2, 6), 1e-6));
+}
+
 TEST_F(UsersPoses, AMotorSlidesTiltsOrTurns)
 {
   EXPECT_THAT(PlaceOf("--pixel-size 0.5 --frame-distance -2", 3, 2, 4), IsCloseTo(Vector3(1, 2, -6), 1e-9));
@@ -85,6 +141,8 @@ TEST_F(UsersPoses, WhatIsGivenAndNotUsedGetsAWarning)
               HasSubstr("calibration is not used. It has USToProbe"));
   EXPECT_THAT(Warnings("--poses rows.txt --pixel-size 0.5 --angles zyx --frame-rate 9"),
               AllOf(HasSubstr("--angles is not used"), HasSubstr("times are not used")));
+  EXPECT_THAT(Warnings("--frame-distance 1 --calibration mount.txt"), HasSubstr("position and rotation are not used"));
+  EXPECT_THAT(Warnings("--poses rows.txt --calibration mount.txt --pixel-size 0.4"), HasSubstr("replaces the 0.5 mm"));
   EXPECT_THAT(Warnings("--frame-distance 1 --pixel-size 0.5 --tool probe"), HasSubstr("--tool is not used"));
 }
 

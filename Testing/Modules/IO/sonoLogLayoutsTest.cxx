@@ -180,10 +180,11 @@ TEST(Clock, ReadsTimesOfDayAndDates)
 {
   EXPECT_EQ(ParseClock("12:03:44.125"), 43424.125);
   EXPECT_EQ(ParseClock("1:00:00,5 PM"), 46800.5);
+  EXPECT_EQ(ParseClock("03:44.5"), 224.5);
   EXPECT_EQ(ParseClock("1971-01-02T00:00:01Z"), 366 * 86400 + 1);
   EXPECT_EQ(ParseClock("1970-01-01 03:00:00+01:30"), 5400);
   for (const char * text :
-       { "", "12", "03:44.1", "25:00:00", "2023-02-29 00:00:00", "01/02/2024 12:00:00", "1700000000" })
+       { "", "12", "03:44", "25:00:00", "2023-02-29 00:00:00", "01/02/2024 12:00:00", "1700000000" })
   {
     EXPECT_FALSE(ParseClock(text)) << text;
   }

@@ -144,6 +144,62 @@ TEST_F(Refinement, ASweepThereAndBackTellsItsLatency)
   EXPECT_THAT(ErrorOf([&] { FindLatency(std::array{ Scan(0) }); }), HasSubstr("there and back"));
 }
 
+TEST_F(Refinement, ManyPassesTellALatencyAndAFullTurnDoesNot)
+{
+  // 121 frames at 10 Hz last 12 s.
+  const auto poseAt = [](double share) { return SweptPose(0.5 - 0.5 * std::cos(19 * share), 0, 5); };
+  const auto late = SweepAlong(field, 121, [&](double share) { return poseAt(share - 0.1 / 12); });
+  const auto recorded = Reposed(*late, [&](const Pose &, double share) { return poseAt(share); });
+  EXPECT_NEAR(FindLatency(std::array{ recorded }).latencyS, 0.1, 0.005);
+
+  const auto turning = SweepAlong(field, 121, [](double share) { return SweptPose(0.5, 370 * share, 0); });
+  EXPECT_THAT(ErrorOf([&] { FindLatency(std::array{ turning }); }), HasSubstr("there and back"));
+}
+
+TEST_F(Refinement, APatientWhoMovedBetweenPassesIsNotTakenForALatency)
+{
+  const auto poseAt = [](double share) { return SweptPose(0.5 - 0.5 * std::cos(6 * share), 0, 5); };
+  for (const double latencyS : { 0.0, 0.15 })
+  {
+    const auto late = SweepAlong(field, 61, [&](double share) { return poseAt(share - latencyS / 6); });
+    const auto moved = [&](const Pose &, double share)
+    { return Shift(0, 0, 6 * share > std::numbers::pi ? 1.5 : 0) * poseAt(share); };
+    const auto found = FindLatency(std::array{ Reposed(*late, moved) });
+    EXPECT_NEAR(found.agreement.isBetter ? found.latencyS : 0, latencyS, 0.02);
+  }
+}
+
+TEST_F(Refinement, NothingSlidesAlongAStraightVessel)
+{
+  field = Waves(random, { 5, 5, 1e9 });
+  const auto truth = Scan(90);
+  const std::array sweeps{ Scan(0),
+                           Reposed(*truth, [](const Pose & pose, double) { return Shift(1, 1.5, 0) * pose; }) };
+  EXPECT_LT(WorstCentreMm(*RefinePoses(sweeps, 0.5).sweeps[1], *truth), 0.15);
+}
+
+TEST_F(Refinement, TheOutlineOfAnUnmaskedFanDoesNotCount)
+{
+  const auto inFan = [&](double sidewaysMm)
+  {
+    const auto sweep =
+      SweepAlong(field, 30, [=](double share) { return Shift(sidewaysMm, 0, 0) * SweptPose(share, 0, 0); });
+    const auto blank = [](Plane plane)
+    {
+      for (int pixel = 0; pixel < side * side; ++pixel)
+      {
+        plane.values[pixel] *= 2 * std::abs(pixel % side - side / 2) < pixel / side ? 1 : 0;
+      }
+      return plane;
+    };
+    sweep->pixels = MapPlanes(sweep->pixels, sweep->Format(), blank);
+    return sweep;
+  };
+  const std::array sweeps{ inFan(0), inFan(4) };
+  EXPECT_LT(MeasureOverlaps(sweeps).at(0).disagreementMm.value_or(INFINITY), 0.2);
+  EXPECT_LT(WorstCentreMm(*RefinePoses(sweeps, 0.5).sweeps[1], *sweeps[1]), 0.1);
+}
+
 TEST_F(Refinement, CrossingSweepsGiveTheCalibrationOnlyIfTheyLean)
 {
   const Pose error = Shift(3, -4, 2) * Turn(3, Vector3(1, 2, 2) / 3);
@@ -179,5 +235,14 @@ TEST(Unpressing, UndoesAPushAndLeavesASteadySweepAlone)
   EXPECT_NEAR(mended.largestMm, 0.3, 0.06);
   EXPECT_LT(errorOf(*mended.sweep), 0.3 * errorOf(*sweep));
   EXPECT_EQ(errorOf(*Unpress(*steady).sweep), 0);
+}
+
+TEST(Unpressing, DoesNotTakeTheEdgeOfABallForAMotion)
+{
+  const Field ball = [](const Vector3 & mm)
+  { return 60 + 140 * std::clamp(4 - (mm - Vector3(8, 8, 6)).norm(), 0.0, 1.0); };
+  const auto found = Unpress(*SweepOf(ball, ParallelPoses(EvenSteps(60, 0.2), 0.25), side, side));
+  EXPECT_FALSE(found.sharesSpeckle);
+  EXPECT_FALSE(found.isBetter);
 }
 } // namespace sono
