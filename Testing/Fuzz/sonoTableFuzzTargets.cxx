@@ -68,15 +68,25 @@ std::vector<FuzzTarget> TableFuzzTargets()
         "time_s,x,y,z,qx,qy,qz,qw\n0.5,1,2,3,0,0,0,1\n0.6,1,2,4,0,0.6,0,0.8\n" } },
     { "log",
       FuzzLog,
-      { "2 1\nTools,Port 1,Frame,State,Q0,Qx,Qy,Qz,Tx,Ty,Tz,Port 2,Frame,State,Q0,Qx,Qy,Qz,Tx,Ty,Tz\n2,Port "
-        "1,7,OK,1,0,0,0,1,2,3,Port 2,7,OK,0,1,0,0,4,5,6\n"
-        "2,Port 1,8,OK,1,0,0,0,1,2,3,Port 2,8,Missing,0,0,0,0,0,0,0\n",
-        "-\nFormat Version,1,Rotation Type,XYZ,Length Units,Meters\n,Rigid Body,Rigid Body,Rigid Body,Rigid Body,Rigid "
-        "Body,Rigid Body,Rigid Body\n,,a,a,a,a,a,a\n"
-        ",,Rotation,Rotation,Rotation,Position,Position,Position\nFrame,Time,X,Y,Z,X,Y,Z\n0,0,9,8,7,1,2,3\n",
-        "b "
-        "a\nsensor;status;time;x;y;z;azimuth;elevation;roll\n;;;in;in;in;deg;deg;deg\na;0;12:00:00,5;1;2;3;40;5;6\nb;0;"
-        "12:00:00,5;1;2;9;40;5;6\n",
+      { R"(2 1
+Tools,Port 1,Frame,State,Q0,Qx,Qy,Qz,Tx,Ty,Tz,Port 2,Frame,State,Q0,Qx,Qy,Qz,Tx,Ty,Tz
+2,Port 1,7,OK,1,0,0,0,1,2,3,Port 2,7,OK,0,1,0,0,4,5,6
+2,Port 1,8,OK,1,0,0,0,1,2,3,Port 2,8,Missing,0,0,0,0,0,0,0
+)",
+        R"(-
+Format Version,1,Rotation Type,XYZ,Length Units,Meters
+,Rigid Body,Rigid Body,Rigid Body,Rigid Body,Rigid Body,Rigid Body,Rigid Body
+,,a,a,a,a,a,a
+,,Rotation,Rotation,Rotation,Position,Position,Position
+Frame,Time,X,Y,Z,X,Y,Z
+0,0,9,8,7,1,2,3
+)",
+        R"(b a
+sensor;status;time;x;y;z;azimuth;elevation;roll
+;;;in;in;in;deg;deg;deg
+a;0;12:00:00,5;1;2;3;40;5;6
+b;0;12:00:00,5;1;2;9;40;5;6
+)",
         "-\n%time,f.header.stamp,f.child_frame_id,f.p.x,f.p.y,f.p.z,f.q.x,f.q.y,f.q.z,f.q.w\n5,0,a,1,2,3,0,0,0,1\n",
         "- - vector _ valid x y z rx ry rz\n0 1 1 2 3 0.1 0.2 0.3\n1 1 1 2 3 0.1 0.2 0.3\n2 0 1 2 9 0.1 0.2 0.3\n",
         "-\n1 0 0 0 0 1 0 0 0 0 1 0 5 6 7 1\n" } },

@@ -79,6 +79,10 @@ HWY_INLINE void FindShares(const PlacedPixels & frame, const Block & block, cons
   const auto limit = hn::IfThenElseZero(hn::Lt(hn::Iota(n, 0), hn::Set(n, strip.columns)), hn::Set(n, blockSide + 1));
   auto places = hn::Add(hn::Mul(hn::And(lane, hn::Set(w, 3)), hn::Set(w, lanes)), hn::AndNot(hn::Set(w, 3), lane));
 
+  std::uint32_t sideCells = paddedSide;
+  asm("" : "+r"(sideCells)); // or the compiler multiplies by shifts and sums, which is slower
+  const auto side = hn::Set(w, sideCells);
+  const auto slice = hn::Set(w, sideCells * sideCells);
   const std::size_t stride = frame.stride;
   const std::uint8_t * bytes = frame.bytes;
   const auto * rowStarts = frame.rowStarts.data();
@@ -91,8 +95,7 @@ HWY_INLINE void FindShares(const PlacedPixels & frame, const Block & block, cons
     const auto z = hn::Add(offsetsZ, hn::Set(w, rowStarts[row][2]));
     const auto whole = [](auto fixed) HWY_ATTR { return hn::ShiftRight<fractionBits>(fixed); };
     const auto inside = hn::RebindMask(w, hn::Lt(hn::BitCast(n, whole(hn::Max(x, hn::Max(y, z)))), limit));
-    const auto side = hn::Set(w, paddedSide);
-    const auto cell = hn::Add(hn::Mul(hn::Add(hn::Mul(whole(z), side), whole(y)), side), whole(x));
+    const auto cell = hn::Add(hn::Add(hn::Mul(whole(z), slice), hn::Mul(whole(y), side)), whole(x));
     hn::StoreU(hn::Compress(hn::Or(hn::ShiftLeft<Shares::cellShift>(cell), places), inside), w, shares.pixels + count);
     count += hn::CountTrue(w, inside);
 

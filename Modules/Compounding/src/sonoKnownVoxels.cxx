@@ -18,9 +18,11 @@ KnownVoxels::Bits PackBytes(std::uint64_t bytes)
 KnownVoxels::KnownVoxels(const VoxelMask & mask)
   : m_Size(Grid::Of(mask).size)
   , m_WordsPerRow((m_Size.x() + runLength - 1) / runLength + 2)
-  , m_Words(m_WordsPerRow * m_Size.y() * m_Size.z())
 {
-  ParallelForRanges(m_Words.size() / m_WordsPerRow, 1024,
+  const std::size_t rows = static_cast<std::size_t>(m_Size.y()) * m_Size.z();
+  m_Words = std::make_unique_for_overwrite<Bits[]>(rows * m_WordsPerRow);
+  ZeroFreshMemory(m_Words.get(), rows * m_WordsPerRow * sizeof(Bits));
+  ParallelForRanges(rows, 1024,
                     [&](std::size_t first, std::size_t end)
                     {
                       std::vector<std::uint64_t> groups((m_Size.x() + 7) / 8);

@@ -116,6 +116,6 @@ private:
 
   Index3 m_Size;
   std::size_t m_WordsPerRow; // with an empty one at each end
-  std::vector<Bits> m_Words;
+  std::unique_ptr<Bits[]> m_Words;
 };
 } // namespace sono

@@ -21,7 +21,7 @@ std::vector<double> WeightsOfFrames(double gapVoxels)
 {
   constexpr double reachVoxels = 1.5;
   constexpr int parts = 24;
-  std::vector<double> weights(static_cast<std::size_t>(reachVoxels / gapVoxels + 0.5) + 1);
+  std::vector<double> weights(std::lround(reachVoxels / gapVoxels) + 1);
   for (int part = 0; part < parts; ++part)
   {
     const double at = (part + 0.5) / parts * reachVoxels;

@@ -110,15 +110,15 @@ std::optional<double> ClockInName(std::string_view name)
   return std::nullopt;
 }
 
-struct NumberInName
+struct TimeInName
 {
   double value;
   std::optional<LogUnit> unit;
 };
 
-std::vector<NumberInName> NumbersInName(std::string_view name)
+std::vector<TimeInName> NumbersInName(std::string_view name)
 {
-  std::vector<NumberInName> numbers;
+  std::vector<TimeInName> numbers;
   for (auto at = name.find_first_of(decimalDigits); at != name.npos; at = name.find_first_of(decimalDigits))
   {
     name.remove_prefix(at);
@@ -137,10 +137,10 @@ std::vector<NumberInName> NumbersInName(std::string_view name)
 /** Of each place in the names at which the numbers can be times. */
 std::vector<std::vector<double>> TimesByPlace(const std::vector<std::string_view> & stems)
 {
-  std::vector<std::vector<NumberInName>> numbers(stems.size());
+  std::vector<std::vector<TimeInName>> numbers(stems.size());
   std::ranges::transform(stems, numbers.begin(), NumbersInName);
   std::vector<std::vector<double>> readings;
-  const auto [fewest, most] = std::ranges::minmax_element(numbers, {}, &std::vector<NumberInName>::size);
+  const auto [fewest, most] = std::ranges::minmax_element(numbers, {}, &std::vector<TimeInName>::size);
   for (std::size_t place = 0; fewest->size() == most->size() && place < most->size(); ++place)
   {
     std::vector<double> times(stems.size());

@@ -66,7 +66,7 @@ NiftiBytes RecogniseNifti(const std::string & name, const std::string & start)
   {
     for (const bool bigEndian : { false, true })
     {
-      const NiftiBytes header{ version, start, bigEndian };
+      NiftiBytes header{ version, start, bigEndian };
       if (start.size() >= version.bytes && header.Get<1>({ 0, niftiInt })[0] == static_cast<double>(version.bytes) &&
           start.substr(version.markOffset, version.mark.size()) == version.mark)
       {

@@ -109,8 +109,7 @@ Eigen::Array4f ThickSlice::At(const Eigen::Array2f & placeMm) const
 }
 
 PassImages::PassImages(const Passes & passes, double pixelMm)
-  : m_Passes(passes)
-  , m_PixelMm(pixelMm)
+  : m_PixelMm(pixelMm)
   , m_Shots(passes.All().size())
 {
   // Frames that are closer add nothing. Very long scans are thinned further, to bound the memory.

@@ -42,7 +42,6 @@ private:
   ThickSlice Thicken(std::span<const Shot> shots, std::span<const Plane> planes, std::span<const Pose> localToWorld,
                      std::size_t key, int level) const;
 
-  const Passes & m_Passes;
   double m_PixelMm;
   std::map<std::size_t, ReducedFrames> m_Reduced; // by sweep
   std::vector<std::vector<Shot>> m_Shots;         // by pass

@@ -10,7 +10,7 @@ namespace sono
 {
 namespace
 {
-bool Overlap(const Sphere & one, const Sphere & other)
+bool SpheresOverlap(const Sphere & one, const Sphere & other)
 {
   return 2 * (other.centre - one.centre).norm() < other.diameterMm + one.diameterMm;
 }
@@ -20,7 +20,7 @@ std::vector<Sphere> KnownSpheres(const Job & job, const FileOr<std::vector<Eigen
   std::vector<Sphere> spheres;
   const auto add = [&](const Sphere & sphere, const std::string & place)
   {
-    if (std::ranges::any_of(spheres, [&](const Sphere & other) { return Overlap(sphere, other); }))
+    if (std::ranges::any_of(spheres, [&](const Sphere & other) { return SpheresOverlap(sphere, other); }))
     {
       throw Error("{}: this sphere overlaps one above it. Are the centres in millimetres?", place);
     }
