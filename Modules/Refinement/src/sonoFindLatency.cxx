@@ -42,7 +42,8 @@ OverlapSpeeds SpeedsOfOverlap(const PassComparison & comparison, const PoseModel
 }
 
 /** A patient who moved between two passes looks like a latency, except where their speed changes. If such a move
- *  explains the left-out tissue better, this gives the latency that remains beside it. */
+ *  explains the left-out tissue better and clearly changes the latency, this gives the latency that remains beside it.
+ */
 std::optional<FoundLatency> LatencyBesideMoves(const Passes & passes, const PassComparison & comparison,
                                                double latencyS)
 {
@@ -73,7 +74,7 @@ std::optional<FoundLatency> LatencyBesideMoves(const Passes & passes, const Pass
   found.latencyS = latency[0];
   const auto errors = ErrorsOfFit(comparison, both, moved);
   found.uncertaintyS = std::sqrt(errors.covariance(0, 0) + errors.perShift(0, 0) * std::pow(errors.leftOverMm, 2));
-  return found;
+  return std::abs(found.latencyS - latencyS) > 2 * found.uncertaintyS ? std::optional(found) : std::nullopt;
 }
 } // namespace
 

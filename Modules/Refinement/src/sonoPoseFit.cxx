@@ -208,8 +208,13 @@ Eigen::VectorXd WithoutUncertainPart(const PassComparison & comparison, const Po
   constexpr double openLever = 20;
   const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> directions(ErrorsOfFit(comparison, model, unknowns).perShift);
   const Eigen::ArrayXd parts = directions.eigenvectors().transpose() * unknowns;
-  return directions.eigenvectors() *
-         (directions.eigenvalues().array() > openLever * openLever).select(0.0, parts).matrix();
+  const Eigen::VectorXd certain =
+    directions.eigenvectors() * (directions.eigenvalues().array() > openLever * openLever).select(0.0, parts).matrix();
+  // In real tissue the slopes can call a direction open that the images do decide, over some millimetres.
+  const auto & probes = comparison.Probes();
+  const auto gain = CompareMatches(probes, comparison.Match(model.With(certain), probes),
+                                   comparison.Match(model.With(unknowns), probes), std::not_fn(&PassProbe::IsLeftOut));
+  return gain.isBetter ? unknowns : certain;
 }
 
 Eigen::VectorXd BestStart(const PassComparison & comparison, const PoseModel & model,
