@@ -3,6 +3,7 @@
 #include "sonoError.h"
 #include "sonoFiles.h"
 
+#include <algorithm>
 #include <cstdlib>
 
 namespace sono

@@ -136,7 +136,8 @@ Table Table::WithoutHeader(std::string name, std::string_view text)
 {
   Table table;
   table.m_Name = std::move(name);
-  RowSplitter splitter(text, std::ranges::max({ ';', '\t', ',', ' ' }, {}, std::bind_front(MostNumbersInARow, text)));
+  constexpr std::string_view delimiters = ";\t, ";
+  RowSplitter splitter(text, *std::ranges::max_element(delimiters, {}, std::bind_front(MostNumbersInARow, text)));
   table.TakeRows(splitter);
   return table;
 }
