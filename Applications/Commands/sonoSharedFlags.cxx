@@ -98,14 +98,12 @@ VolumeWriteOptions VolumeWriter::OptionsFor(PixelType usual) const
   return options;
 }
 
-void VolumeWriter::Write(const std::vector<Volume::Pointer> & phases, const std::optional<Path> & path, PixelType usual,
-                         Fields fields) const
+void VolumeWriter::Write(const std::vector<Volume::Pointer> & phases, const std::optional<Path> & path,
+                         PixelType usual) const
 {
   if (path)
   {
-    auto options = OptionsFor(usual);
-    options.fields = std::move(fields);
-    WritePhases(std::vector<Volume::ConstPointer>(phases.begin(), phases.end()), *path, options);
+    WritePhases(std::vector<Volume::ConstPointer>(phases.begin(), phases.end()), *path, OptionsFor(usual));
   }
 }
 

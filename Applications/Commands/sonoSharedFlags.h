@@ -36,8 +36,7 @@ public:
 
   /** `usual` is the type without the flag. */
   VolumeWriteOptions OptionsFor(PixelType usual) const;
-  void Write(const std::vector<Volume::Pointer> & phases, const std::optional<Path> & path, PixelType usual,
-             Fields fields = {}) const;
+  void Write(const std::vector<Volume::Pointer> & phases, const std::optional<Path> & path, PixelType usual) const;
   /** For what is no grey, and so does not follow --type. */
   void WriteFloats(const Volume * volume, const std::optional<Path> & path) const;
 

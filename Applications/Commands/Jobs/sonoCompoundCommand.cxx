@@ -5,6 +5,7 @@
 #include "sonoPoseTableFile.h"
 #include "sonoReconstructionFlags.h"
 #include "sonoReconstructionSettings.h"
+#include "sonoResultFiles.h"
 #include "sonoSweepNames.h"
 
 namespace sono
@@ -35,9 +36,15 @@ std::any RunCompound(Run & run)
   const auto posesOutput = run.Output("poses-out", RequireTableFormat);
   const PlusOutputs plusOutputs(run);
 
-  const auto result = Compound(sweeps, options, run.context);
+  const auto writing = [&](std::span<const Sweep::Pointer> used, PixelType type)
+  {
+    auto chosen = writer.OptionsFor(type);
+    chosen.fields = plusOutputs.FieldsToKeep(*used[0]);
+    return chosen;
+  };
+  const auto [result, grid] =
+    CompoundAndWrite(sweeps, options, { output, writing, run.frontEnd.TakesResults() }, run.context);
 
-  writer.Write(result.phases, output, result.type, plusOutputs.FieldsToKeep(*result.sweeps[0]));
   writer.Write(result.flows, flowOutput, result.flowType);
   writer.WriteFloats(result.coverage, coverageOutput);
   if (posesOutput)
@@ -45,8 +52,8 @@ std::any RunCompound(Run & run)
     WritePoseTable(PosesOfAll(result.sweeps), *posesOutput);
   }
   plusOutputs.Write(result);
-  run.Wrote("output", fmt::format("{}, from {} frames by {}", Describe(Grid::Of(*result.volume)),
-                                  result.figures["frames_used"].dump(), result.figures["method"].get<std::string>()));
+  run.Wrote("output", fmt::format("{}, from {} frames by {}", Describe(grid), result.figures["frames_used"].dump(),
+                                  result.figures["method"].get<std::string>()));
   run.Take(result);
   return result;
 }

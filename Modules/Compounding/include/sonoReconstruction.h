@@ -23,4 +23,7 @@ struct Reconstruction
 Reconstruction Reconstruct(
   std::span<const Sweep::Pointer> sweeps, const ReconstructionOptions & options,
   const Progress & progress = [](double) {});
+
+/** The stages of `filling`, each with a size. */
+std::vector<FillStage> SizedStages(const std::vector<FillStage> & filling, const Grid & grid, double largestGapMm);
 } // namespace sono

@@ -122,7 +122,9 @@ int StoreRow(const Estimates & row, int width, float * __restrict values, std::u
   return count;
 }
 
-std::size_t StoreBlockTyped(const Block & block, const Grid & grid, const Estimator & estimator, StoredVolume & volume)
+/** Calls store(first voxel, estimates, width) for each row, and adds up what it returns. */
+template <typename Store>
+std::size_t StoreRows(const Block & block, const Grid & grid, const Estimator & estimator, Store store)
 {
   const Index3 origin(block.origin.data());
   const Index3 size = (grid.size - origin).min(blockSide);
@@ -133,10 +135,7 @@ std::size_t StoreBlockTyped(const Block & block, const Grid & grid, const Estima
     for (int y = 0; y < size.y(); ++y)
     {
       estimator.FinishRow(block, TallyIndex(0, y, z), row);
-      std::array<float, blockSide> values{};
-      std::array<std::uint8_t, blockSide> known{};
-      stored += StoreRow(row, size.x(), values.data(), known.data());
-      volume.Store(grid.Offset(origin + Index3(0, y, z)), std::span(values).first(size.x()));
+      stored += store(Index3(origin + Index3(0, y, z)), row, size.x());
     }
   }
   std::memset(block.tallies, 0, estimator.TalliesPerBlock() * sizeof(Tally));
@@ -147,36 +146,36 @@ std::size_t StoreBlockTyped(const Block & block, const Grid & grid, const Estima
 std::size_t StoreBlock(const Block & block, const Grid & grid, const Estimator & estimator,
                        const BlockOutputs & outputs)
 {
-  if (outputs.stored)
+  const auto inFineBytes = [&](const Index3 & start, const Estimates & row, int width)
+  { return outputs.fine->StoreRow(start, row, width); };
+  const auto inOwnType = [&](const Index3 & start, const Estimates & row, int width)
   {
-    return StoreBlockTyped(block, grid, estimator, *outputs.stored);
-  }
-  const Index3 origin(block.origin.data());
-  const Index3 size = (grid.size - origin).min(blockSide);
-  float * const values = outputs.volume->GetBufferPointer();
-  std::uint8_t * const known = outputs.known->GetBufferPointer();
-  std::size_t stored = 0;
-  Estimates row{};
-  for (int z = 0; z < size.z(); ++z)
+    std::array<float, blockSide> values{};
+    std::array<std::uint8_t, blockSide> known{};
+    const int count = StoreRow(row, width, values.data(), known.data());
+    outputs.stored->Store(grid.Offset(start), std::span(values).first(width));
+    return count;
+  };
+  const auto inFloats = [&](const Index3 & start, const Estimates & row, int width)
   {
-    for (int y = 0; y < size.y(); ++y)
+    float * const values = outputs.volume->GetBufferPointer();
+    std::uint8_t * const known = outputs.known->GetBufferPointer();
+    const std::size_t offset = grid.Offset(start);
+    const std::size_t nextSlice = start.z() + 1 < grid.size.z() ? grid.Offset(start + Index3(0, 0, 1)) : offset;
+    __builtin_prefetch(values + nextSlice);
+    __builtin_prefetch(values + nextSlice + width - 1);
+    __builtin_prefetch(known + nextSlice);
+    if (outputs.coverage)
     {
-      const std::size_t offset = grid.Offset(origin + Index3(0, y, z));
-      const std::size_t nextSlice = z + 1 < size.z() ? grid.Offset(origin + Index3(0, y, z + 1)) : offset;
-      __builtin_prefetch(values + nextSlice);
-      __builtin_prefetch(values + nextSlice + size.x() - 1);
-      __builtin_prefetch(known + nextSlice);
-
-      estimator.FinishRow(block, TallyIndex(0, y, z), row);
-      stored += StoreRow(row, size.x(), values + offset, known + offset);
-      if (outputs.coverage)
-      {
-        std::copy_n(row.coverage.begin(), size.x(), outputs.coverage->GetBufferPointer() + offset);
-      }
+      std::copy_n(row.coverage.begin(), width, outputs.coverage->GetBufferPointer() + offset);
     }
+    return StoreRow(row, width, values + offset, known + offset);
+  };
+  if (outputs.fine)
+  {
+    return StoreRows(block, grid, estimator, inFineBytes);
   }
-  std::memset(block.tallies, 0, estimator.TalliesPerBlock() * sizeof(Tally));
-  return stored;
+  return outputs.stored ? StoreRows(block, grid, estimator, inOwnType) : StoreRows(block, grid, estimator, inFloats);
 }
 } // namespace
 

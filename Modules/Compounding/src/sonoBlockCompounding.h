@@ -1,7 +1,7 @@
 #pragma once
 
 #include "sonoEstimator.h"
-#include "sonoStoredVolume.h"
+#include "sonoFineBytes.h"
 
 namespace sono
 {
@@ -11,6 +11,7 @@ struct BlockOutputs
   VoxelMask * known = nullptr;
   Volume * coverage = nullptr;     // optional
   StoredVolume * stored = nullptr; // instead of the others
+  FineByteVolume * fine = nullptr; // likewise
 };
 
 /** Streams the frames through the estimator. Sets only voxels that are not known yet, which must be 0, and returns how

@@ -30,26 +30,6 @@ double BytesPerVoxel(const CompoundingOptions & options)
          (options.method == CompoundingMethod::Spline ? 21 : 0);
 }
 
-std::unique_ptr<Estimator> MakeEstimator(const Scan & scan, const CompoundingOptions & options)
-{
-  using enum CompoundingMethod;
-  switch (options.method)
-  {
-    case PixelNearest:
-    case PixelLinear:
-      return MakePixelEstimator(scan, options.method == PixelLinear, options.combination);
-    case VoxelNearest:
-    case VoxelLinear:
-    case Distance:
-      return MakeVoxelEstimator(scan, options.method, options.radiusMm);
-    case Auto:
-    case Spline:
-    case Morph:
-      break;
-  }
-  return MakeAutoEstimator(scan, options.method == Morph, options.risks);
-}
-
 /** Starts from Auto's volume, which also says where the swept region is. */
 void CompoundSpline(const Scan & scan, const CompoundingOptions & options, const BlockOutputs & outputs,
                     CompoundingFilter::Summary & summary, const Progress & progress)
@@ -70,31 +50,6 @@ void CompoundSpline(const Scan & scan, const CompoundingOptions & options, const
   {
     summary.warnings.emplace_back("The spline had not settled when its iterations ran out. Across wide gaps it is "
                                   "partly still the result of auto; larger voxels settle sooner.");
-  }
-}
-
-void NoteGaps(const ProbePath & path, bool interpolating, CompoundingFilter::Summary & summary)
-{
-  std::vector<std::size_t> framesBeforeGaps;
-  double widestMm = 0;
-  for (std::size_t link = 0; link < path.gapsMm.size(); ++link)
-  {
-    if (path.bridged[link])
-    {
-      summary.largestBridgedGapMm = std::max(summary.largestBridgedGapMm, path.gapsMm[link]);
-    }
-    else
-    {
-      framesBeforeGaps.push_back(path.frames[link]);
-      widestMm = std::max(widestMm, path.stepsMm[link]);
-    }
-  }
-  if (interpolating && !framesBeforeGaps.empty())
-  {
-    summary.warnings.push_back(fmt::format("{}: the probe jumps by up to {:.1f} mm, or turns by over {} degrees, after "
-                                           "frame {}. Nothing is interpolated there; `bridgeMm` sets the distance.",
-                                           path.sweep->name, widestMm, largestBridgedTurnDeg,
-                                           DescribeRanges(framesBeforeGaps)));
   }
 }
 } // namespace
@@ -183,11 +138,7 @@ void CompoundingFilter::GenerateData()
   m_Summary = {};
   const Scan scan = ScanOf(GetSweeps(), Grid::Of(*GetOutput()), options);
   const bool filling = options.fillSweptRegion && IsPixelMethod(options.method);
-  for (const ProbePath & path : scan.paths)
-  {
-    m_Summary.framesUsed += path.frames.size();
-    NoteGaps(path, filling || !IsPixelMethod(options.method), m_Summary);
-  }
+  m_Summary = SummaryOfPaths(scan, filling || !IsPixelMethod(options.method));
 
   const BlockOutputs outputs{ GetOutput(), GetKnown(), options.keepCoverage ? GetCoverage() : nullptr };
   AllocateZeros(*outputs.volume);

@@ -6,12 +6,13 @@ namespace sono
 {
 namespace
 {
+template <typename Voxel>
 class CubeFiller
 {
 public:
   using Bits = KnownVoxels::Bits;
 
-  CubeFiller(FillTarget target, const FillStage & stage)
+  CubeFiller(FillTarget<Voxel> target, const FillStage & stage)
     : m_Target(std::move(target))
     , m_Stage(stage)
     , m_Radius(stage.size / 2)
@@ -28,7 +29,7 @@ public:
   Bits operator()(const Index3 & start, Bits holes) const
   {
     Bits filled = 0;
-    float * run = m_Target.values + m_Target.grid.Offset(start);
+    Voxel * run = m_Target.values + m_Target.grid.Offset(start);
     for (int radius = m_Stage.method == FillMethod::Grow ? 1 : m_Radius; radius <= m_Radius && holes != 0; ++radius)
     {
       const Bits reached = holes & WithKnownNear(start, radius);
@@ -38,7 +39,7 @@ public:
         const int lane = std::countr_zero(bits);
         if (const auto value = MeanAround(start + Index3(lane, 0, 0), radius))
         {
-          run[lane] = *value;
+          run[lane] = Voxel(*value);
           filled |= Bits{ 1 } << lane;
         }
       }
@@ -85,7 +86,7 @@ private:
           const int x = std::countr_zero(bits) - radius;
           const double weight =
             m_WeightBySquare[x * x + y * y + z * z] * (m_Stage.weighByCoverage ? m_Target.coverage[middle + x] : 1);
-          sum += weight * m_Target.values[middle + x];
+          sum += weight * static_cast<float>(m_Target.values[middle + x]);
           total += weight;
         }
       }
@@ -94,15 +95,19 @@ private:
     return enough ? std::optional(static_cast<float>(sum / total)) : std::nullopt;
   }
 
-  FillTarget m_Target;
+  FillTarget<Voxel> m_Target;
   FillStage m_Stage;
   int m_Radius;
   std::vector<double> m_WeightBySquare; // by the square of the distance
 };
 } // namespace
 
-HoleFiller MakeCubeFiller(const FillTarget & target, const FillStage & stage)
+template <typename Voxel>
+HoleFiller MakeCubeFiller(const FillTarget<Voxel> & target, const FillStage & stage)
 {
   return CubeFiller(target, stage);
 }
+
+template HoleFiller MakeCubeFiller(const FillTarget<float> &, const FillStage &);
+template HoleFiller MakeCubeFiller(const FillTarget<FineByte> &, const FillStage &);
 } // namespace sono

@@ -3,9 +3,6 @@
 #include "sonoError.h"
 #include "sonoHoleFillers.h"
 
-#include <atomic>
-#include <bit>
-
 namespace sono
 {
 const Vocabulary<FillMethod> & FillMethodNames()
@@ -73,37 +70,8 @@ void HoleFillingFilter::GenerateData()
   }
 
   const KnownVoxels known(*GetKnown());
-  const FillTarget target{ Grid::Of(*GetOutput()), &known, GetOutput()->GetBufferPointer(),
-                           needsCoverage ? GetCoverage()->GetBufferPointer() : nullptr };
-  std::vector<HoleFiller> fillers(stages.size());
-  std::ranges::transform(stages, fillers.begin(),
-                         [&](const FillStage & stage) {
-                           return stage.method == FillMethod::Stick ? MakeStickFiller(target, stage)
-                                                                    : MakeCubeFiller(target, stage);
-                         });
-
-  const Index3 size = target.grid.size;
-  std::atomic<std::size_t> filled = 0;
-  const auto fillSlice = [&](int z)
-  {
-    std::size_t count = 0;
-    for (int y = 0; y < size.y(); ++y)
-    {
-      for (int x = 0; x < size.x(); x += KnownVoxels::runLength)
-      {
-        const auto holes = ~known.Run({ x, y, z }) & KnownVoxels::FirstBits(size.x() - x);
-        auto left = holes;
-        for (const auto & fill : fillers)
-        {
-          left &= left != 0 ? ~fill({ x, y, z }, left) : 0;
-        }
-        count += std::popcount(holes & ~left);
-      }
-    }
-    filled += count;
-  };
-  ParallelFor(
-    size.z(), [&](std::size_t z) { fillSlice(static_cast<int>(z)); }, ProgressOf(*this));
-  m_Summary = { filled };
+  const FillTarget<float> target{ Grid::Of(*GetOutput()), &known, GetOutput()->GetBufferPointer(),
+                                  needsCoverage ? GetCoverage()->GetBufferPointer() : nullptr };
+  m_Summary = { FillHoles(target, stages, ProgressOf(*this)) };
 }
 } // namespace sono

@@ -15,14 +15,19 @@ KnownVoxels::Bits PackBytes(std::uint64_t bytes)
 }
 } // namespace
 
-KnownVoxels::KnownVoxels(const VoxelMask & mask)
-  : m_Size(Grid::Of(mask).size)
+KnownVoxels::KnownVoxels(const Index3 & size)
+  : m_Size(size)
   , m_WordsPerRow((m_Size.x() + runLength - 1) / runLength + 2)
 {
   const std::size_t rows = static_cast<std::size_t>(m_Size.y()) * m_Size.z();
   m_Words = std::make_unique_for_overwrite<Bits[]>(rows * m_WordsPerRow);
   ZeroFreshMemory(m_Words.get(), rows * m_WordsPerRow * sizeof(Bits));
-  ParallelForRanges(rows, 1024,
+}
+
+KnownVoxels::KnownVoxels(const VoxelMask & mask)
+  : KnownVoxels(Grid::Of(mask).size)
+{
+  ParallelForRanges(static_cast<std::size_t>(m_Size.y()) * m_Size.z(), 1024,
                     [&](std::size_t first, std::size_t end)
                     {
                       std::vector<std::uint64_t> groups((m_Size.x() + 7) / 8);

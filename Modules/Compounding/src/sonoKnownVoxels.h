@@ -3,6 +3,7 @@
 #include "sonoVolume.h"
 
 #include <bit>
+#include <cstring>
 
 namespace sono
 {
@@ -13,7 +14,17 @@ public:
   using Bits = std::uint64_t;
   static constexpr int runLength = 64;
 
+  /** None is known. */
+  explicit KnownVoxels(const Index3 & size);
   explicit KnownVoxels(const VoxelMask & mask);
+
+  /** Sets 8 voxels for each byte of the bits, from an x that is a multiple of 8. Threads may set different ones. */
+  void SetBytes(const Index3 & start, std::uint32_t bits, std::size_t bytes)
+  {
+    static_assert(std::endian::native == std::endian::little);
+    Bits * row = &m_Words[(static_cast<std::size_t>(start.z()) * m_Size.y() + start.y()) * m_WordsPerRow + 1];
+    std::memcpy(reinterpret_cast<std::byte *>(row) + start.x() / 8, &bits, bytes);
+  }
 
   static Bits FirstBits(int count) { return count >= runLength ? ~Bits{} : (Bits{ 1 } << count) - 1; }
 

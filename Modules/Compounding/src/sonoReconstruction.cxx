@@ -27,15 +27,8 @@ Reconstruction Reconstruct(std::span<const Sweep::Pointer> sweeps, const Reconst
     return result;
   }
 
-  const double gapVoxels = result.summary.largestBridgedGapMm / Grid::Of(*result.volume).spacingMm.minCoeff();
-  std::vector<FillStage> stages;
-  for (const FillStage & stage : options.filling)
-  {
-    std::ranges::copy(stage.size > 0 ? std::vector{ stage } : FillStage::ForGap(stage.method, gapVoxels),
-                      std::back_inserter(stages));
-  }
   const auto filler = HoleFillingFilter::New();
-  filler->SetOptions({ stages });
+  filler->SetOptions({ SizedStages(options.filling, Grid::Of(*result.volume), result.summary.largestBridgedGapMm) });
   filler->SetInput(result.volume);
   filler->SetKnown(compounder->GetKnown());
   filler->SetCoverage(result.coverage);
@@ -45,5 +38,17 @@ Reconstruction Reconstruct(std::span<const Sweep::Pointer> sweeps, const Reconst
   result.summary.filledVoxels += filler->GetSummary().filledVoxels;
   result.summary.knownVoxels += filler->GetSummary().filledVoxels;
   return result;
+}
+
+std::vector<FillStage> SizedStages(const std::vector<FillStage> & filling, const Grid & grid, double largestGapMm)
+{
+  const double gapVoxels = largestGapMm / grid.spacingMm.minCoeff();
+  std::vector<FillStage> stages;
+  for (const FillStage & stage : filling)
+  {
+    std::ranges::copy(stage.size > 0 ? std::vector{ stage } : FillStage::ForGap(stage.method, gapVoxels),
+                      std::back_inserter(stages));
+  }
+  return stages;
 }
 } // namespace sono

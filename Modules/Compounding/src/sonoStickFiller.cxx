@@ -6,12 +6,13 @@ namespace sono
 {
 namespace
 {
+template <typename Voxel>
 class StickFiller
 {
 public:
   using Bits = KnownVoxels::Bits;
 
-  StickFiller(FillTarget target, const FillStage & stage)
+  StickFiller(FillTarget<Voxel> target, const FillStage & stage)
     : m_Target(std::move(target))
     , m_LongestSpan(stage.size - 1)
     , m_Sticks(stage.sticks)
@@ -46,11 +47,11 @@ public:
                    }
                  });
     }
-    float * run = m_Target.values + m_Target.grid.Offset(start);
+    Voxel * run = m_Target.values + m_Target.grid.Offset(start);
     for (Bits bits = found; bits != 0; bits &= bits - 1)
     {
       const int lane = std::countr_zero(bits);
-      run[lane] = Estimate(run + lane, candidates[lane]);
+      run[lane] = Voxel(Estimate(run + lane, candidates[lane]));
     }
     return found;
   }
@@ -116,7 +117,7 @@ private:
     }
   }
 
-  float Estimate(const float * hole, Candidates & candidates) const
+  float Estimate(const Voxel * hole, Candidates & candidates) const
   {
     const auto sticks = std::span(candidates.sticks).first(candidates.count);
     float longest = std::ranges::min(sticks, {}, &Stick::length).length;
@@ -132,9 +133,9 @@ private:
       if (stick.length <= longest)
       {
         const std::ptrdiff_t offset = m_Lines[stick.line].offset;
-        const double value =
-          (double{ hole[stick.ahead * offset] } * stick.behind + double{ hole[-stick.behind * offset] } * stick.ahead) /
-          (stick.ahead + stick.behind);
+        const double ahead = static_cast<float>(hole[stick.ahead * offset]);
+        const double behind = static_cast<float>(hole[-stick.behind * offset]);
+        const double value = (ahead * stick.behind + behind * stick.ahead) / (stick.ahead + stick.behind);
         sum += value / stick.length;
         weight += 1.0 / stick.length;
       }
@@ -142,15 +143,19 @@ private:
     return static_cast<float>(sum / weight);
   }
 
-  FillTarget m_Target;
+  FillTarget<Voxel> m_Target;
   int m_LongestSpan;
   int m_Sticks;
   std::array<Line, directions> m_Lines;
 };
 } // namespace
 
-HoleFiller MakeStickFiller(const FillTarget & target, const FillStage & stage)
+template <typename Voxel>
+HoleFiller MakeStickFiller(const FillTarget<Voxel> & target, const FillStage & stage)
 {
   return StickFiller(target, stage);
 }
+
+template HoleFiller MakeStickFiller(const FillTarget<float> &, const FillStage &);
+template HoleFiller MakeStickFiller(const FillTarget<FineByte> &, const FillStage &);
 } // namespace sono

@@ -3,10 +3,35 @@
 #include "sonoBlockCompounding.h"
 #include "sonoError.h"
 #include "sonoGridFitting.h"
+#include "sonoHoleFillers.h"
 #include "sonoScan.h"
 
 namespace sono
 {
+namespace
+{
+bool NeedsFloats(std::span<const Sweep::Pointer> sweeps, const ReconstructionOptions & options, PixelType type)
+{
+  const auto & compounding = options.compounding;
+  const bool isPixelMethod = IsPixelMethod(compounding.method);
+  const auto hasBytes = [](const Sweep * sweep) { return sweep->Format().type == PixelType::UInt8; };
+  const bool canFillBytes = isPixelMethod && type == PixelType::UInt8 && std::ranges::all_of(sweeps, hasBytes) &&
+                            std::ranges::none_of(options.filling, &FillStage::weighByCoverage);
+  return compounding.keepCoverage || options.markHoles || compounding.method == CompoundingMethod::Spline ||
+         (isPixelMethod && compounding.fillSweptRegion) || !(options.filling.empty() || canFillBytes);
+}
+
+/** The filter's own, so that both ways check the options alike and give the same grid. */
+Grid CheckedGridOf(std::span<const Sweep::Pointer> sweeps, const CompoundingOptions & options)
+{
+  const auto filter = CompoundingFilter::New();
+  filter->SetOptions(options);
+  std::ranges::for_each(sweeps, [&](const Sweep * sweep) { filter->AddSweep(sweep); });
+  filter->UpdateOutputInformation();
+  return Grid::Of(*filter->GetOutput());
+}
+} // namespace
+
 StoredVolume CompoundStored(const std::vector<const Sweep *> & sweeps, const CompoundingOptions & options,
                             PixelType type, const Progress & progress)
 {
@@ -20,5 +45,39 @@ StoredVolume CompoundStored(const std::vector<const Sweep *> & sweeps, const Com
   const auto estimator = MakeAutoEstimator(scan, options.method == CompoundingMethod::Morph, options.risks);
   RequireKnownVoxels(scan, options, CompoundBlocks(scan, *estimator, { .stored = &volume }, progress));
   return volume;
+}
+
+std::optional<StoredReconstruction> ReconstructStored(std::span<const Sweep::Pointer> sweeps,
+                                                      const ReconstructionOptions & options, PixelType type,
+                                                      const Progress & progress)
+{
+  if (NeedsFloats(sweeps, options, type))
+  {
+    return std::nullopt;
+  }
+  const auto & compounding = options.compounding;
+  const Scan scan = ScanOf({ sweeps.begin(), sweeps.end() }, CheckedGridOf(sweeps, compounding), compounding);
+  auto summary = SummaryOfPaths(scan, !IsPixelMethod(compounding.method));
+  const auto compoundInto = [&](const BlockOutputs & outputs, double share)
+  {
+    summary.knownVoxels = CompoundBlocks(scan, *MakeEstimator(scan, compounding), outputs, PartOf(progress, 0, share));
+    RequireKnownVoxels(scan, compounding, summary.knownVoxels);
+  };
+  if (options.filling.empty())
+  {
+    StoredVolume volume(scan.grid, type);
+    compoundInto({ .stored = &volume }, 1);
+    return StoredReconstruction{ std::move(volume), summary };
+  }
+
+  constexpr double compoundingShare = 0.8;
+  const auto stages = SizedStages(options.filling, scan.grid, summary.largestBridgedGapMm);
+  std::ranges::for_each(stages, &FillStage::Check);
+  FineByteVolume volume(scan.grid);
+  compoundInto({ .fine = &volume }, compoundingShare);
+  summary.filledVoxels = FillHoles(FillTarget<FineByte>{ scan.grid, &volume.Known(), volume.Values(), nullptr }, stages,
+                                   PartOf(progress, compoundingShare, 1));
+  summary.knownVoxels += summary.filledVoxels;
+  return StoredReconstruction{ volume.Rounded(), summary };
 }
 } // namespace sono

@@ -17,6 +17,7 @@ public:
   const Grid & GetGrid() const { return m_Grid; }
   PixelType Type() const { return m_Type; }
   std::span<const std::byte> Bytes() const { return { m_Bytes.get(), m_Grid.Voxels() * BytesOf(m_Type) }; }
+  std::span<std::byte> BytesToFill() { return { m_Bytes.get(), Bytes().size() }; }
 
   /** Threads may store different voxels at once. */
   void Store(std::size_t firstVoxel, std::span<const float> values)

@@ -13,6 +13,19 @@ namespace sono
 Grid WriteFusedVolume(const FuseResult & fused, const GridChoice & grid, const Path & path,
                       const VolumeWriteOptions & writing, Context & context);
 
+struct VolumeDestination
+{
+  std::optional<Path> path;
+  /** How to write the volume of these sweeps, whose frames are of this type. */
+  std::function<VolumeWriteOptions(std::span<const Sweep::Pointer>, PixelType)> writing;
+  bool inResult = true; // if not, and the options allow, the volume is never in memory as floats
+};
+
+/** Compound(), which also writes the volume or its phases. Returns their grid too. */
+std::pair<CompoundResult, Grid> CompoundAndWrite(const std::vector<SweepSource> & sweeps,
+                                                 const CompoundOptions & options, const VolumeDestination & destination,
+                                                 Context & context);
+
 /** What Convert() gave. Returns the names that the sweeps have in a study. */
 std::vector<std::string> WriteSweeps(std::span<const Sweep::Pointer> sweeps, SweepForm form, const Path & path,
                                      const StudyOptions & options, const Progress & progress);

@@ -5,7 +5,10 @@
 #include "sonoOverlapReport.h"
 #include "sonoReconstructionSettings.h"
 #include "sonoReportFigures.h"
+#include "sonoResultFiles.h"
 #include "sonoSpeckleTracking.h"
+#include "sonoStoredCompounding.h"
+#include "sonoStoredVolumeFile.h"
 
 namespace sono
 {
@@ -94,35 +97,20 @@ void AddSweep(const SweepInput & input, const Gate & gate, const CompoundOptions
   }
 }
 
-void ReportVolume(Job & job, const Reconstruction & built, CompoundingMethod method,
-                  std::span<const Sweep::Pointer> sweeps)
+struct PreparedCompounding
 {
-  job.Warn(built.summary.warnings);
-  std::ranges::for_each(sweeps, [&](const Sweep * sweep)
-                        { WarnOfHaste(job, *sweep, Grid::Of(*built.volume).spacingMm.maxCoeff()); });
-  job.figures["method"] = CompoundingMethodNames().WordFor(method);
-  job.figures["frames_used"] = built.summary.framesUsed;
-  job.figures.update(FiguresOf(Grid::Of(*built.volume)));
-  job.figures["voxels_with_value"] = built.summary.knownVoxels;
-  job.figures["holes_filled"] = built.summary.filledVoxels;
-  job.figures["largest_bridged_gap_mm"] = built.summary.largestBridgedGapMm;
-  if (auto * page = job.Page())
-  {
-    AddVolumePictures(*page, *built.volume);
-    AddCoveragePictures(*page, *built.coverage);
-    AddSweepPlots(*page, sweeps);
-  }
-}
-} // namespace
+  ReconstructionOptions reconstruction;
+  PreparedPhases phases;
+};
 
-CompoundResult Compound(const std::vector<SweepSource> & sweeps, const CompoundOptions & options, Context & context)
+PreparedCompounding PrepareCompounding(Job & job, const std::vector<SweepSource> & sweeps,
+                                       const CompoundOptions & options)
 {
   if (sweeps.empty())
   {
     throw OptionError("Name a sweep.");
   }
   RejectTogether(options.phases > 1 && options.coverage, "phases", "coverage");
-  Job job(context);
   SweepInput input(job, options.input);
   auto reconstruction = ReconstructionOptionsOf(job, input, options.grid, options.method);
   reconstruction.compounding.keepCoverage = options.coverage || job.Page();
@@ -134,23 +122,86 @@ CompoundResult Compound(const std::vector<SweepSource> & sweeps, const CompoundO
   {
     AddSweep(input, gate, options, sweep, prepared);
   }
-  const auto [built, phases] = ReconstructPhases(prepared.greys, reconstruction, job.ProgressBar("Compounding"));
-  ReportVolume(job, built, reconstruction.compounding.method, prepared.greys[0]);
+  return { reconstruction, prepared };
+}
+
+void ReportVolume(Job & job, const PreparedCompounding & prepared, const Grid & grid,
+                  const CompoundingFilter::Summary & summary)
+{
+  job.Warn(summary.warnings);
+  std::ranges::for_each(prepared.phases.greys[0],
+                        [&](const Sweep * sweep) { WarnOfHaste(job, *sweep, grid.spacingMm.maxCoeff()); });
+  job.figures["method"] = CompoundingMethodNames().WordFor(prepared.reconstruction.compounding.method);
+  job.figures["frames_used"] = summary.framesUsed;
+  job.figures.update(FiguresOf(grid));
+  job.figures["voxels_with_value"] = summary.knownVoxels;
+  job.figures["holes_filled"] = summary.filledVoxels;
+  job.figures["largest_bridged_gap_mm"] = summary.largestBridgedGapMm;
+}
+
+CompoundResult CompoundInFloats(Job & job, const PreparedCompounding & prepared, const CompoundOptions & options)
+{
+  const auto & [greys, flowSweeps] = prepared.phases;
+  const auto [built, phases] = ReconstructPhases(greys, prepared.reconstruction, job.ProgressBar("Compounding"));
+  ReportVolume(job, prepared, Grid::Of(*built.volume), built.summary);
+  if (auto * page = job.Page())
+  {
+    AddVolumePictures(*page, *built.volume);
+    AddCoveragePictures(*page, *built.coverage);
+    AddSweepPlots(*page, greys[0]);
+  }
 
   std::vector<Volume::Pointer> flows;
   if (options.flow)
   {
+    auto reconstruction = prepared.reconstruction;
     reconstruction.compounding.grid.exactly = Grid::Of(*built.volume);
     reconstruction.compounding.rejectBelow.reset();
-    flows = ReconstructPhases(prepared.flows, reconstruction, job.ProgressBar("Compounding the flow")).second;
+    flows = ReconstructPhases(flowSweeps, reconstruction, job.ProgressBar("Compounding the flow")).second;
   }
   return { job.Found(),
            built.volume,
            phases,
            flows,
            options.coverage ? built.coverage : nullptr,
-           prepared.greys[0],
-           CommonTypeOf(prepared.greys[0]),
-           CommonTypeOf(prepared.flows[0]) };
+           greys[0],
+           CommonTypeOf(greys[0]),
+           CommonTypeOf(flowSweeps[0]) };
+}
+} // namespace
+
+CompoundResult Compound(const std::vector<SweepSource> & sweeps, const CompoundOptions & options, Context & context)
+{
+  Job job(context);
+  return CompoundInFloats(job, PrepareCompounding(job, sweeps, options), options);
+}
+
+std::pair<CompoundResult, Grid> CompoundAndWrite(const std::vector<SweepSource> & sweeps,
+                                                 const CompoundOptions & options, const VolumeDestination & destination,
+                                                 Context & context)
+{
+  Job job(context);
+  const auto prepared = PrepareCompounding(job, sweeps, options);
+  const auto & greys = prepared.phases.greys[0];
+  const auto writing = destination.writing(greys, CommonTypeOf(greys));
+  const auto & path = destination.path;
+  const bool goesToFileAlone = path && !destination.inResult && options.phases == 1 && !options.flow;
+  if (const auto stored = goesToFileAlone ? ReconstructStored(greys, prepared.reconstruction, writing.type,
+                                                              job.ProgressBar("Compounding"))
+                                          : std::nullopt)
+  {
+    ReportVolume(job, prepared, stored->volume.GetGrid(), stored->summary);
+    WriteStoredVolume(stored->volume, *path, writing);
+    CompoundResult result{ job.Found() };
+    result.sweeps = greys;
+    result.type = CommonTypeOf(greys);
+    return { result, stored->volume.GetGrid() };
+  }
+  const auto result = CompoundInFloats(job, prepared, options);
+  if (path)
+  {
+    WritePhases(std::vector<Volume::ConstPointer>(result.phases.begin(), result.phases.end()), *path, writing);
+  }
+  return { result, Grid::Of(*result.volume) };
 }
 } // namespace sono
