@@ -11,6 +11,9 @@
 #include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
+// After Highway, which says what it is compiled for.
+#include "sonoTallyAdding.h"
+
 HWY_BEFORE_NAMESPACE();
 namespace sono::HWY_NAMESPACE
 {
@@ -169,17 +172,6 @@ HWY_INLINE void DrainInterleaved(Queue & queue, Add add)
   for (int i = 4 * part; i < count; ++i)
   {
     add(i);
-  }
-}
-
-HWY_INLINE void AddPair(const float * pair, Tally & tally)
-{
-  const hn::CappedTag<double, 2> d;
-  const hn::Rebind<float, decltype(d)> f;
-  auto * sums = reinterpret_cast<double *>(&tally);
-  for (std::size_t i = 0; i < 2; i += hn::Lanes(d))
-  {
-    hn::Store(hn::Add(hn::Load(d, sums + i), hn::PromoteTo(d, hn::LoadU(f, pair + i))), d, sums + i);
   }
 }
 

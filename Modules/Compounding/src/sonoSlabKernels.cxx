@@ -12,6 +12,9 @@
 
 #include <hwy/highway.h>
 
+// After Highway, which says what it is compiled for.
+#include "sonoTallyAdding.h"
+
 HWY_BEFORE_NAMESPACE();
 namespace sono::HWY_NAMESPACE
 {
@@ -223,17 +226,6 @@ struct Weighted
   Vector weight;
 };
 
-HWY_INLINE void AddToTally(const float * pair, Tally & tally)
-{
-  const hn::CappedTag<double, 2> d;
-  auto * sums = reinterpret_cast<double *>(&tally);
-  for (std::size_t i = 0; i < 2; i += hn::Lanes(d))
-  {
-    const auto terms = hn::PromoteTo(d, hn::LoadU(hn::Rebind<float, decltype(d)>(), pair + i));
-    hn::Store(hn::Add(hn::Load(d, sums + i), terms), d, sums + i);
-  }
-}
-
 /** Adds estimate(voxels) to the tallies of the slab's voxels. */
 template <typename Estimate>
 HWY_INLINE void AddWeighted(const Slab & slab, const Block & block, Estimate estimate)
@@ -258,7 +250,7 @@ HWY_INLINE void AddWeighted(const Slab & slab, const Block & block, Estimate est
                 Tally * const tallies = block.tallies;
                 for (int i = 0, count = list.count; i < count; ++i)
                 {
-                  AddToTally(pairs + 2 * i, tallies[indices[i]]);
+                  AddPair(pairs + 2 * i, tallies[indices[i]]);
                 }
               });
 }

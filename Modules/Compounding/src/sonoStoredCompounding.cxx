@@ -30,6 +30,15 @@ Grid CheckedGridOf(std::span<const Sweep::Pointer> sweeps, const CompoundingOpti
   filter->UpdateOutputInformation();
   return Grid::Of(*filter->GetOutput());
 }
+
+/** Returns how many voxels are known. */
+std::size_t CompoundInto(const BlockOutputs & outputs, const Scan & scan, const CompoundingOptions & options,
+                         const Progress & progress)
+{
+  const std::size_t knownVoxels = CompoundBlocks(scan, *MakeEstimator(scan, options), outputs, progress);
+  RequireKnownVoxels(scan, options, knownVoxels);
+  return knownVoxels;
+}
 } // namespace
 
 StoredVolume CompoundStored(const std::vector<const Sweep *> & sweeps, const CompoundingOptions & options,
@@ -42,8 +51,7 @@ StoredVolume CompoundStored(const std::vector<const Sweep *> & sweeps, const Com
   const auto bytesPerVoxel = static_cast<double>(BytesOf(type) + workingBytesPerVoxel);
   const Scan scan = ScanOf(sweeps, FitGrid(sweeps, options.grid, bytesPerVoxel), options);
   StoredVolume volume(scan.grid, type);
-  const auto estimator = MakeAutoEstimator(scan, options.method == CompoundingMethod::Morph, options.risks);
-  RequireKnownVoxels(scan, options, CompoundBlocks(scan, *estimator, { .stored = &volume }, progress));
+  CompoundInto({ .stored = &volume }, scan, options, progress);
   return volume;
 }
 
@@ -58,15 +66,10 @@ std::optional<StoredReconstruction> ReconstructStored(std::span<const Sweep::Poi
   const auto & compounding = options.compounding;
   const Scan scan = ScanOf({ sweeps.begin(), sweeps.end() }, CheckedGridOf(sweeps, compounding), compounding);
   auto summary = SummaryOfPaths(scan, !IsPixelMethod(compounding.method));
-  const auto compoundInto = [&](const BlockOutputs & outputs, double share)
-  {
-    summary.knownVoxels = CompoundBlocks(scan, *MakeEstimator(scan, compounding), outputs, PartOf(progress, 0, share));
-    RequireKnownVoxels(scan, compounding, summary.knownVoxels);
-  };
   if (options.filling.empty())
   {
     StoredVolume volume(scan.grid, type);
-    compoundInto({ .stored = &volume }, 1);
+    summary.knownVoxels = CompoundInto({ .stored = &volume }, scan, compounding, progress);
     return StoredReconstruction{ std::move(volume), summary };
   }
 
@@ -74,7 +77,7 @@ std::optional<StoredReconstruction> ReconstructStored(std::span<const Sweep::Poi
   const auto stages = SizedStages(options.filling, scan.grid, summary.largestBridgedGapMm);
   std::ranges::for_each(stages, &FillStage::Check);
   FineByteVolume volume(scan.grid);
-  compoundInto({ .fine = &volume }, compoundingShare);
+  summary.knownVoxels = CompoundInto({ .fine = &volume }, scan, compounding, PartOf(progress, 0, compoundingShare));
   summary.filledVoxels = FillHoles(FillTarget<FineByte>{ scan.grid, &volume.Known(), volume.Values(), nullptr }, stages,
                                    PartOf(progress, compoundingShare, 1));
   summary.knownVoxels += summary.filledVoxels;
