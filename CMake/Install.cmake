@@ -31,7 +31,7 @@ set(SliceAlignment_headers SliceAlignmentFilter)
 set(VolumeRegistration_headers VolumeRegistrationFilter)
 set(Fusion_headers FusionFilter OrthogonalPosingFilter)
 set(Phantom_headers PhantomKinds)
-set(Workflows_headers Calibrate Compound Context Evaluate Fuse MeasureVessel PrepareSweep Pullback Recordings
+set(Workflows_headers Calibrate Compound Context Evaluate Export Fuse MeasureVessel PrepareSweep Pullback Recordings
   RegisterVolumes SimulateScan Track)
 set(Validation_headers Validation)
 get_property(SONO_MODULES GLOBAL PROPERTY SONO_MODULES)

@@ -24,6 +24,7 @@ sono_add_module(Calibration PUBLIC Sonoweave::Numerics)
 sono_add_module(Vessel PUBLIC Sonoweave::Preprocessing PRIVATE Boost::headers PkgConfig::Highway)
 sono_embed(SonoweaveVessel finderWeights Vessel/networks/finder.weights)
 sono_embed(SonoweaveVessel outlinerWeights Vessel/networks/outliner.weights)
+sono_add_module(Meshing PUBLIC Sonoweave::Core PRIVATE Sonoweave::Vessel Boost::headers)
 sono_add_module(Pullback PUBLIC Sonoweave::Preprocessing)
 sono_add_module(Report PUBLIC Sonoweave::Vessel PRIVATE Boost::headers PNG::PNG)
 sono_add_module(Phantom PUBLIC Sonoweave::Numerics)
@@ -32,7 +33,7 @@ sono_add_module(Evaluation
 
 sono_add_module(Workflows PUBLIC Sonoweave::Calibration Sonoweave::Evaluation Sonoweave::Fusion Sonoweave::Gating
   Sonoweave::IO Sonoweave::Pullback Sonoweave::Refinement Sonoweave::Report Sonoweave::Sensorless Sonoweave::SliceAlignment
-  Sonoweave::VolumeRegistration)
+  Sonoweave::VolumeRegistration PRIVATE Sonoweave::Meshing)
 configure_file(Workflows/sonoVersion.h.in Workflows/sonoVersion.h)
 target_include_directories(SonoweaveWorkflows PUBLIC "${CMAKE_CURRENT_BINARY_DIR}/Workflows")
 sono_add_module(Validation PUBLIC Sonoweave::Workflows)
@@ -49,7 +50,7 @@ target_link_options(SonoweaveLibrary INTERFACE "LINKER:-rpath,${CMAKE_LIBRARY_OU
 
 # Each of these libraries would slow the start of every command, so IO loads them when it meets their files.
 sono_add_plugin(Mesh ${SONO_MESH_MODULES})
-sono_add_plugin(Dicom dcmdata dcmjpeg dcmjpls oflog ofstd PkgConfig::OpenJpeg)
+sono_add_plugin(Dicom dcmdata dcmjpeg dcmjpls oflog ofstd PkgConfig::OpenJpeg Boost::headers)
 # Ahead of ITK's folder, which has an older openjpeg.h.
 target_include_directories(SonoweaveDicomPlugin SYSTEM PRIVATE ${OpenJpeg_INCLUDE_DIRS} ${DCMTK_INCLUDE_DIRS})
 sono_add_plugin(Zip PkgConfig::Minizip)

@@ -14,6 +14,7 @@ std::vector<Command> AllCommands()
                         PullbackCommand(),
                         SegmentCommand(),
                         VesselCommand(),
+                        ExportCommand(),
                         RecordCommand(),
                         ReplayCommand(),
                         EcgCommand(),

@@ -36,6 +36,7 @@ Command CalibrateSpeckleCommand();
 Command PullbackCommand();
 Command SegmentCommand();
 Command VesselCommand();
+Command ExportCommand();
 std::vector<Command> CalibrateCommands();
 
 std::vector<Command> AllCommands();

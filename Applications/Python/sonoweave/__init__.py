@@ -14,20 +14,21 @@ from ._data import CatheterPath, Contour, Ecg, Surface, Volume
 from ._errors import ArgumentError, Error, ResultWarning
 from ._jobs import (align, calibrate_landmarks, calibrate_orientation, calibrate_pivot, calibrate_probe,
                     calibrate_speckle, calibrate_sweeps, calibrate_time, compare, compound, convert, ecg,
-                    evaluate_leave_one_out, evaluate_line, evaluate_spheres, fuse, info, pullback, register, segment,
-                    simulate, track, validate, vessel)
-from ._results import (BeatsResult, CalibrationResult, CompoundResult, ContourResult, FuseResult, PosesResult,
-                       PullbackResult, RegisterResult, Result, SimulateResult, SpeckleResult, SweepsResult,
-                       VesselResult)
+                    evaluate_leave_one_out, evaluate_line, evaluate_spheres, export, fuse, info, pullback, register,
+                    segment, simulate, track, validate, vessel)
+from ._results import (BeatsResult, CalibrationResult, CompoundResult, ContourResult, ExportResult, FuseResult,
+                       PosesResult, PullbackResult, RegisterResult, Result, SimulateResult, SpeckleResult,
+                       SweepsResult, VesselResult)
 from ._sweep import Sweep
 
 __version__ = _engine.version
 __all__ = [
     "align", "calibrate_landmarks", "calibrate_orientation", "calibrate_pivot", "calibrate_probe", "calibrate_speckle",
     "calibrate_sweeps", "calibrate_time", "compare", "compound", "convert", "ecg", "evaluate_leave_one_out",
-    "evaluate_line", "evaluate_spheres", "fuse", "info", "pullback", "register", "segment", "simulate", "track",
-    "validate", "vessel",
+    "evaluate_line", "evaluate_spheres", "export", "fuse", "info", "pullback", "register", "segment", "simulate",
+    "track", "validate", "vessel",
     "CatheterPath", "Contour", "Ecg", "Surface", "Sweep", "Volume", "ArgumentError", "Error", "ResultWarning",
-    "BeatsResult", "CalibrationResult", "CompoundResult", "ContourResult", "FuseResult", "PosesResult",
-    "PullbackResult", "RegisterResult", "Result", "SimulateResult", "SpeckleResult", "SweepsResult", "VesselResult",
+    "BeatsResult", "CalibrationResult", "CompoundResult", "ContourResult", "ExportResult", "FuseResult",
+    "PosesResult", "PullbackResult", "RegisterResult", "Result", "SimulateResult", "SpeckleResult", "SweepsResult",
+    "VesselResult",
 ]

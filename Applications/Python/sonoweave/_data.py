@@ -86,6 +86,7 @@ class Surface:
     points: Doubles
     triangles: NDArray[np.int32]
     plaque_thickness: NDArray[np.float32]  # of a vessel's surface, at each point
+    caps: NDArray[np.int32]  # likewise, for each triangle: 0, or on an end 1 proximal, 2 ICA or distal, 3 ECA
 
 
 @dataclass(eq=False)

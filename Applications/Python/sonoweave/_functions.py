@@ -23,6 +23,7 @@ _SHAPES: dict[str, tuple[dict[str, Kind], type[_results.Result]]] = {
     "pullback": ({"sweep": _kinds.SWEEP}, _results.PullbackResult),
     "segment": ({"scan": _kinds.SWEEP_OR_VOLUME}, _results.ContourResult),
     "vessel": ({"scan": _kinds.SWEEP_OR_VOLUME}, _results.VesselResult),
+    "export": ({"source": _kinds.VOLUME_OR_VESSEL}, _results.ExportResult),
     "ecg": ({"recording": _kinds.ECG}, _results.BeatsResult),
     "calibrate time": ({"video": _kinds.SWEEP}, _results.Result),
     "calibrate sweeps": ({"*sweeps": _kinds.SWEEP}, _results.CalibrationResult),

@@ -1,4 +1,5 @@
 """What each operand and keyword may be, and how it becomes a word of the command."""
+import json
 import numbers
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ import numpy as np
 from . import _checks, _engine
 from ._data import CatheterPath, Ecg, Volume, checked_volume, contour_table
 from ._errors import ArgumentError
+from ._results import VesselResult
 from ._sweep import Sweep, checked_frames
 
 Word = tuple[bytes, _engine.Thing | None]
@@ -118,6 +120,21 @@ def _contours(name: str, value: Any) -> _engine.Thing:
     return _engine.contours(name, contour_table(name, value).encode(errors="replace"))
 
 
+def _vessel(name: str, value: VesselResult) -> _engine.Thing:
+    triangles = _checks.numbers(f"{name}.lumen.triangles", value.lumen.triangles, ("triangles", 3))
+    columns = [value.profile[column] for column in ("lumen_x", "lumen_y", "lumen_z", "lumen_diameter_mm")]
+    doubts = {key: value.measurements.get(key) for key in ("warnings", "may_be_tighter")}
+    return _engine.vessel(_checks.doubles(f"{name}.lumen.points", value.lumen.points, ("points", 3)), triangles,
+                          _checks.numbers(f"{name}.lumen.caps", value.lumen.caps, (len(triangles),)),
+                          _checks.doubles(f"{name}.profile", columns, (4, "sections")).T, json.dumps(doubts))
+
+
+def _volume_or_vessel(name: str, value: Any) -> _engine.Thing:
+    if not isinstance(value, (Volume, VesselResult)):
+        raise _wrong_type(name, value, "a Volume, the result of vessel, or the name of a file or folder")
+    return _volume(name, value) if isinstance(value, Volume) else _vessel(name, value)
+
+
 def _curves(name: str, value: Any) -> _engine.Thing:
     if not isinstance(value, _engine.Thing):
         raise _wrong_type(name, value, "the curves of calibrate_speckle, or the name of a file")
@@ -134,6 +151,7 @@ SWEEP = _file_or("Sweep | ArrayLike", _sweep)
 VOLUME = _file_or("Volume", _volume)
 SWEEP_OR_VOLUME = _file_or("Sweep | Volume | ArrayLike", _either(Volume, _volume, _sweep))
 VOLUME_OR_POSES = _file_or("Volume | Sweep | ArrayLike", _either(Volume, _volume, _poses))
+VOLUME_OR_VESSEL = _file_or("Volume | VesselResult", _volume_or_vessel)
 TOOL = _file_or("Sweep | ArrayLike", _either(Sweep, _sweep, _poses))
 TOUCHES = _file_or("Sweep | ArrayLike", _either(
     Sweep, _sweep, lambda name, value: _engine.points(_checks.doubles(name, value, ("points", 3)))))
@@ -148,7 +166,8 @@ _BY_FLAG = {
     **dict.fromkeys(["poses", "orientation"], _POSES),
     **dict.fromkeys(["times", "beats"], _TIMES),
     **dict.fromkeys(["mask", "importance"], _PICTURE),
-    **dict.fromkeys(["flow", "coverage", "straight", "surface", "resampled"], Kind("File | bool", _file_or_kept)),
+    **dict.fromkeys(["flow", "coverage", "straight", "surface", "resampled", "flow-mesh"],
+                    Kind("File | bool", _file_or_kept)),
     **dict.fromkeys(["initial", "calibration"], _MATRIX),
     "like": _file_or("Volume", _grid),
     "ecg": ECG,

@@ -123,6 +123,15 @@ class VesselResult(ContourResult):
 
 
 @dataclass(eq=False, repr=False)
+class ExportResult(Result):
+    """The flow mesh, if that was asked for. `parts` holds for each triangle an index into `part_names`."""
+
+    surface: Surface | None = None
+    parts: NDArray[np.int32] | None = None
+    part_names: list[str] | None = None
+
+
+@dataclass(eq=False, repr=False)
 class CalibrationResult(Result):
     """A 4 x 4 transform, and its name, such as ImageToProbe."""
 

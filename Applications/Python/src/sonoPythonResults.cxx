@@ -1,6 +1,7 @@
 #include "sonoPython.h"
 
 #include "sonoCalibrate.h"
+#include "sonoExport.h"
 #include "sonoFuse.h"
 #include "sonoMeasureVessel.h"
 #include "sonoPullback.h"
@@ -45,7 +46,8 @@ py::object DataClass(const char * name)
 
 py::object SurfaceOf(const VesselSurface & surface)
 {
-  return DataClass("Surface")(Rows(surface.mesh.points), Rows(surface.mesh.triangles), Flat(surface.plaqueMm));
+  return DataClass("Surface")(Rows(surface.mesh.points), Rows(surface.mesh.triangles), Flat(surface.plaqueMm),
+                              Flat(surface.caps));
 }
 
 py::list ContoursOf(const std::vector<Contour> & contours)
@@ -124,6 +126,12 @@ py::dict ForPython(const VesselResult & result)
                   "centrelines"_a = centrelines);
 }
 
+py::dict ForPython(const FlowMeshResult & result)
+{
+  return py::dict("surface"_a = SurfaceOf({ result.mesh }), "parts"_a = Flat(result.parts),
+                  "part_names"_a = result.names);
+}
+
 py::dict ForPython(const CalibrationResult & result)
 {
   return py::dict("name"_a = TextOf(result.name.Text()), "transform"_a = ArrayOf(result.transform));
@@ -152,7 +160,7 @@ py::dict FieldsOfAnyOf(const std::any & result)
 py::dict FieldsOf(const std::any & result)
 {
   return FieldsOfAnyOf<CompoundResult, FuseResult, PosesResult, SweepsResult, SpeckleResult, RegisterResult,
-                       PullbackResult, ContourResult, VesselResult, CalibrationResult, BeatsResult, SimulateResult>(
-    result);
+                       PullbackResult, ContourResult, VesselResult, FlowMeshResult, CalibrationResult, BeatsResult,
+                       SimulateResult>(result);
 }
 } // namespace sono::python

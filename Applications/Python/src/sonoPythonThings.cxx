@@ -3,6 +3,7 @@
 #include "sonoContourFile.h"
 #include "sonoPullback.h"
 #include "sonoStagedOutputs.h"
+#include "sonoVesselFolder.h"
 #include "sonoVolumeFile.h"
 
 namespace sono::python
@@ -62,6 +63,28 @@ Ecg EcgOf(const std::vector<double> & timesS, const std::vector<std::pair<std::s
   Ecg ecg{ timesS };
   std::ranges::for_each(leads, [&](const auto & lead) { ecg.leads.push_back({ lead.first, lead.second }); });
   return ecg;
+}
+
+using WholeNumbers = py::array_t<int, py::array::c_style | py::array::forcecast>;
+
+/** What a flow mesh is made from. Each section is the centre of its lumen, and then its diameter. */
+VesselFolder VesselOf(const Doubles & points, const WholeNumbers & triangles, const WholeNumbers & caps,
+                      const Doubles & sections, std::string_view measurements)
+{
+  VesselFolder vessel{ .measurements = Json::parse(measurements, nullptr, false) };
+  vessel.lumen.mesh.points = RowsIn<3>(points);
+  for (py::ssize_t row = 0; row < triangles.shape(0); ++row)
+  {
+    vessel.lumen.mesh.triangles.push_back({ triangles.at(row, 0), triangles.at(row, 1), triangles.at(row, 2) });
+  }
+  vessel.lumen.caps.assign(caps.data(), caps.data() + caps.size());
+  for (const auto & row : RowsIn<4>(sections))
+  {
+    SectionMeasures & section = vessel.profile.emplace_back();
+    section.lumenCentre = row.head<3>();
+    section.lumenDiameterMm = row[3];
+  }
+  return vessel;
 }
 
 /** Without the conversion that would read a copy which is gone by the time of the job. */
@@ -132,6 +155,9 @@ void BindThings(py::module_ & module)
     { return Thing{ EcgOf(timesS, leads) }; });
   module.def("contours",
              [](const std::string & name, std::string_view table) { return Thing{ ParseContourTable(name, table) }; });
+  module.def("vessel", [](const Doubles & points, const WholeNumbers & triangles, const WholeNumbers & caps,
+                          const Doubles & sections, std::string_view measurements)
+             { return Thing{ VesselOf(points, triangles, caps, sections, measurements) }; });
   module.def("read_volume",
              [](const std::string & path)
              {

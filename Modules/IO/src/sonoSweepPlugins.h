@@ -1,5 +1,6 @@
 #pragma once
 
+#include "sonoDicomSeriesFile.h"
 #include "sonoStudyFile.h"
 
 namespace sono
@@ -32,6 +33,7 @@ using VideoReader = Sweep::Pointer (*)(const VideoSource & video);
 struct DicomPlugin
 {
   FrameFile (*read)(const Path & path, VideoReader readVideo);
+  DicomSeriesSummary (*writeSeries)(const Volume & volume, const Path & folder, const DicomSeriesOptions & options);
 };
 
 struct VideoPlugin

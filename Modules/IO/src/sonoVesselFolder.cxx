@@ -3,6 +3,7 @@
 #include "sonoContourFile.h"
 #include "sonoError.h"
 #include "sonoMeshFile.h"
+#include "sonoSlicerOutputs.h"
 #include "sonoTable.h"
 #include "sonoVolumeFile.h"
 
@@ -141,6 +142,8 @@ void WriteVesselFolder(const VesselFolder & vessel, const Path & folder)
     }
   }
   WriteVolume(*vessel.labels, folder / "labels.nrrd", { .type = PixelType::UInt8 });
+  WriteVesselSegmentation(*vessel.labels, folder / "labels.seg.nrrd");
+  WriteCentrelineMarkups(vessel.wallCentrelines, folder / "centreline.mrk.json");
   WriteCentrelines(vessel.wallCentrelines, folder / "centreline.vtp");
   WriteCentrelines(vessel.lumenCentrelines, folder / "lumen-centreline.vtp");
   WriteProfile(vessel.profile, folder / "profile.csv");

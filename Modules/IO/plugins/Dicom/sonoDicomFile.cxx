@@ -2,6 +2,7 @@
 #include "sonoDicomFrames.h"
 #include "sonoDicomGroups.h"
 #include "sonoDicomVideo.h"
+#include "sonoDicomWriting.h"
 #include "sonoError.h"
 #include "sonoLimits.h"
 #include "sonoSweepPlugins.h"
@@ -244,4 +245,4 @@ FrameFile ReadDicom(const Path & path, VideoReader readVideo)
 } // namespace
 } // namespace sono
 
-extern "C" const sono::DicomPlugin sonoDicomPlugin{ sono::ReadDicom };
+extern "C" const sono::DicomPlugin sonoDicomPlugin{ sono::ReadDicom, sono::WriteDicomSlices };
