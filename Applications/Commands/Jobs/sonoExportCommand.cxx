@@ -56,11 +56,10 @@ std::any RunFlowMeshExport(Run & run)
     options.outletExtension = diameters->back();
   }
   const auto output = run.Output("flow-mesh", RequirePartedMeshFormat);
-  const bool hasNamedTwin = output && ExtensionOf(*output) == ".stl";
-  const Path namedTwin = NamedPartsBeside(arguments.Require("flow-mesh"));
-  if (hasNamedTwin)
+  const auto companion = CompanionOfPartedMesh(arguments.Require("flow-mesh"));
+  if (companion)
   {
-    run.CheckOutput(namedTwin);
+    run.CheckOutput(*companion);
   }
 
   const auto flow = MakeFlowMesh(vessel, options, run.context);
@@ -71,9 +70,11 @@ std::any RunFlowMeshExport(Run & run)
   }
   run.Take(flow);
   run.Wrote("flow-mesh");
-  if (hasNamedTwin)
+  if (companion)
   {
-    run.Conclude(fmt::format("Wrote {}: the same as text, with the parts' names.", namedTwin.string()));
+    run.Conclude(fmt::format("Wrote {}: {}.", companion->string(),
+                             ExtensionOf(*companion) == ".stl" ? "the same as text, with the parts' names"
+                                                               : "the script by which Gmsh fills it"));
   }
   return flow;
 }

@@ -8,8 +8,9 @@ namespace sono
 /** Throws unless the extension is .stl, .vtp or .msh. */
 void RequirePartedMeshFormat(const Path & path);
 
-/** Binary STL holds no names, so they go into this text STL beside it, with a solid for each part. */
-Path NamedPartsBeside(const Path & stl);
+/** The second file that is written: beside a binary STL, which holds no names, a text one with a solid for each part,
+ *  and beside a mesh for Gmsh, the script that fills it. */
+std::optional<Path> CompanionOfPartedMesh(const Path & path);
 
 /** Parts are numbered from 1. VTP has the numbers as VMTK and SimVascular name them; Gmsh's format has the names too.
  */

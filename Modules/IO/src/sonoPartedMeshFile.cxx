@@ -44,57 +44,41 @@ std::string AsNamedSolids(const PartedMesh & surface)
   return text;
 }
 
-/** MSH 4.1, as in section 9.1 of Gmsh's manual. Each part is a surface and a physical group. Together they bound one
- *  volume that has no elements yet, which is what Gmsh then fills. */
+/** MSH 2.2, which more solvers read than its successor. Each part is a surface and a physical group. */
 std::string AsGmsh(const PartedMesh & surface)
 {
-  const auto & [points, triangles] = surface.mesh;
-  const auto parts = static_cast<int>(surface.names.size());
-  std::string text = "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n";
-
-  AddLine(text, "$PhysicalNames\n{}", parts + 1);
-  for (int part = 1; part <= parts; ++part)
-  {
-    AddLine(text, "2 {} \"{}\"", part, surface.names[part - 1]);
-  }
-  AddLine(text, "3 {} \"lumen\"\n$EndPhysicalNames", parts + 1);
-
-  const Box box = surface.mesh.Bounds();
-  const auto bounds = fmt::format("{} {}", fmt::join(box.min(), " "), fmt::join(box.max(), " "));
-  std::string boundingSurfaces;
-  AddLine(text, "$Entities\n0 0 {} 1", parts);
-  for (int part = 1; part <= parts; ++part)
-  {
-    AddLine(text, "{} {} 1 {} 0", part, bounds, part);
-    boundingSurfaces += fmt::format(" {}", part);
-  }
-  AddLine(text, "1 {} 1 {} {}{}\n$EndEntities", bounds, parts + 1, parts, boundingSurfaces);
-
-  // All points are listed under the first surface.
-  AddLine(text, "$Nodes\n1 {0} 1 {0}\n2 1 0 {0}", points.size());
-  for (std::size_t point = 1; point <= points.size(); ++point)
-  {
-    AddLine(text, "{}", point);
-  }
-  for (const Vector3 & point : points)
-  {
-    AddLine(text, "{}", fmt::join(point, " "));
-  }
-
+  constexpr int surfaceDimension = 2;
   constexpr int triangleType = 2;
-  AddLine(text, "$EndNodes\n$Elements\n{0} {1} 1 {1}", parts, triangles.size());
-  for (int part = 0; part < parts; ++part)
+  const auto & [points, triangles] = surface.mesh;
+  std::string text = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n";
+  AddLine(text, "$PhysicalNames\n{}", surface.names.size());
+  for (std::size_t part = 0; part < surface.names.size(); ++part)
   {
-    AddLine(text, "2 {} {} {}", part + 1, triangleType, std::ranges::count(surface.parts, part));
-    for (std::size_t triangle = 0; triangle < triangles.size(); ++triangle)
-    {
-      if (const auto [a, b, c] = triangles[triangle]; surface.parts[triangle] == part)
-      {
-        AddLine(text, "{} {} {} {}", triangle + 1, a + 1, b + 1, c + 1);
-      }
-    }
+    AddLine(text, "{} {} \"{}\"", surfaceDimension, part + 1, surface.names[part]);
+  }
+  AddLine(text, "$EndPhysicalNames\n$Nodes\n{}", points.size());
+  for (std::size_t point = 0; point < points.size(); ++point)
+  {
+    AddLine(text, "{} {}", point + 1, fmt::join(points[point], " "));
+  }
+  AddLine(text, "$EndNodes\n$Elements\n{}", triangles.size());
+  for (std::size_t triangle = 0; triangle < triangles.size(); ++triangle)
+  {
+    const auto [a, b, c] = triangles[triangle];
+    const int part = surface.parts[triangle] + 1;
+    const std::array groupAndSurface{ part, part };
+    AddLine(text, "{} {} {} {} {} {} {}", triangle + 1, triangleType, groupAndSurface.size(),
+            fmt::join(groupAndSurface, " "), a + 1, b + 1, c + 1);
   }
   return text + "$EndElements\n";
+}
+
+/** Gmsh fills only a volume that a script declares. */
+std::string GmshScriptFor(const PartedMesh & surface, const std::string & fileName)
+{
+  return fmt::format("Merge \"{0}\";\nSurface Loop(1) = {{1:{1}}};\nVolume(1) = {{1}};\n"
+                     "Physical Volume(\"lumen\", {2}) = {{1}};\n",
+                     fileName, surface.names.size(), surface.names.size() + 1);
 }
 } // namespace
 
@@ -104,11 +88,20 @@ void RequirePartedMeshFormat(const Path & path)
   {
     throw Error("{}: a mesh with named parts ends in .stl, .vtp or .msh.", path.string());
   }
+  if (ExtensionOf(path) == ".msh" && path.filename().string().find_first_of("\"\\\r\n") != std::string::npos)
+  {
+    throw Error("{}: Gmsh's script cannot name a file with a quote, a backslash or a line break.", path.string());
+  }
 }
 
-Path NamedPartsBeside(const Path & stl)
+std::optional<Path> CompanionOfPartedMesh(const Path & path)
 {
-  return stl.parent_path() / (stl.stem().string() + "-named.stl");
+  const auto extension = ExtensionOf(path);
+  if (extension != ".stl" && extension != ".msh")
+  {
+    return std::nullopt;
+  }
+  return path.parent_path() / (path.stem().string() + (extension == ".stl" ? "-named.stl" : "-volume.geo"));
 }
 
 void WritePartedMesh(const PartedMesh & surface, const Path & path)
@@ -117,6 +110,7 @@ void WritePartedMesh(const PartedMesh & surface, const Path & path)
   if (ExtensionOf(path) == ".msh")
   {
     WriteText(path, AsGmsh(surface));
+    WriteText(*CompanionOfPartedMesh(path), GmshScriptFor(surface, path.filename().string()));
     return;
   }
   std::vector<int> numbers = surface.parts;
@@ -124,7 +118,7 @@ void WritePartedMesh(const PartedMesh & surface, const Path & path)
   WriteMesh(surface.mesh, path, { .ofCells = { { "CellEntityIds", numbers }, { "ModelFaceID", numbers } } });
   if (ExtensionOf(path) == ".stl")
   {
-    WriteText(NamedPartsBeside(path), AsNamedSolids(surface));
+    WriteText(*CompanionOfPartedMesh(path), AsNamedSolids(surface));
   }
 }
 } // namespace sono

@@ -36,6 +36,6 @@ struct FlowMeshResult : Findings
  *  ends. Of the vessel it takes the lumen, the profile and the measurements' warnings. */
 FlowMeshResult MakeFlowMesh(const FileOr<VesselFolder> & vessel, const FlowMeshOptions & options, Context & context);
 
-/** As .vtp, as .msh, or as a binary .stl with a text one beside it that has the names. */
+/** As .vtp, .stl or .msh. The last two get a second file beside them: the named parts, or Gmsh's script. */
 void WriteFlowMesh(const FlowMeshResult & flow, const Path & path);
 } // namespace sono
