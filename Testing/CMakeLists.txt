@@ -47,6 +47,8 @@ sono_add_tests(Modules/Calibration Sonoweave::Calibration Sonoweave::Phantom)
 sono_add_tests(Modules/Refinement Sonoweave::Refinement)
 sono_add_tests(Modules/Vessel Sonoweave::Vessel Sonoweave::Phantom)
 target_include_directories(VesselTests PRIVATE ../Modules/Vessel/src)
+sono_add_tests(Modules/Meshing Sonoweave::Meshing Sonoweave::Vessel)
+target_include_directories(MeshingTests PRIVATE Modules/Vessel)
 sono_add_tests(Modules/Sensorless Sonoweave::Sensorless Sonoweave::Evaluation)
 sono_add_tests(Modules/Pullback Sonoweave::Pullback)
 sono_add_tests(Modules/Workflows Sonoweave::Sonoweave)
@@ -55,7 +57,8 @@ find_path(OpenIGTLink_INCLUDE_DIR igtlClientSocket.h PATH_SUFFIXES openigtlink i
 sono_add_tests(Acquisition Sonoweave::Acquisition Sonoweave::Phantom ${OpenIGTLink_LIBRARY})
 target_include_directories(AcquisitionTests PRIVATE ../Acquisition/src)
 target_include_directories(AcquisitionTests SYSTEM PRIVATE ${OpenIGTLink_INCLUDE_DIR})
-sono_add_tests(Applications/CommandLine Sonoweave::Acquisition)
+itk_module_load(ITKIOGDCM) # as an independent reader of the DICOM that we write
+sono_add_tests(Applications/CommandLine Sonoweave::Acquisition ${ITKIOGDCM_LIBRARIES} dcmdata ofstd)
 add_dependencies(CommandLineTests sonoweave)
 target_compile_definitions(CommandLineTests PRIVATE SONOWEAVE_PROGRAM="$<TARGET_FILE:sonoweave>")
 
@@ -90,6 +93,9 @@ foreach(script installed cohort messages)
   add_test(NAME Shipping.${script} COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/Shipping/${script}" "${PROJECT_SOURCE_DIR}" "${PROJECT_BINARY_DIR}")
   set_tests_properties(Shipping.${script} PROPERTIES TIMEOUT 600 LABELS shipping)
 endforeach()
+add_test(NAME Shipping.tutorial COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/Shipping/tutorial.py"
+  "${PROJECT_SOURCE_DIR}/Documentation/tutorial.md" "${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
+set_tests_properties(Shipping.tutorial PROPERTIES TIMEOUT 600 LABELS shipping)
 add_test(NAME Shipping.TheReferenceIsUpToDate
   COMMAND sh -c "'$<TARGET_FILE:sonoweave>' --reference markdown | diff - '${PROJECT_SOURCE_DIR}/Documentation/commands.md'")
 set_tests_properties(Shipping.TheReferenceIsUpToDate PROPERTIES TIMEOUT 60)

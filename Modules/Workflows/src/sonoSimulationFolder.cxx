@@ -52,12 +52,40 @@ void WriteTrueTables(const Scene & scene, const Path & folder)
   }
 }
 
+/** As a tracker would export it: a row for each tool at each time, with its marker's pose in the room. */
+void WriteTrackerLog(const Sweep & sweep, const Path & path)
+{
+  TableWriter log({ "time_s", "tool", "status", "x", "y", "z", "qx", "qy", "qz", "qw" });
+  for (std::size_t frame = 0; frame < sweep.frames.size(); ++frame)
+  {
+    for (const auto & [name, track] : sweep.recording->tracks)
+    {
+      const auto & [pose, status] = track.samples[frame];
+      const Eigen::Quaterniond turn(pose.linear());
+      log.Add(sweep.frames[frame].timeS).Add(name.from).Add(status == ToolStatus::Ok ? "OK" : "MISSING");
+      AddPoint(log, pose.translation()).Add(turn.x()).Add(turn.y()).Add(turn.z()).Add(turn.w());
+    }
+  }
+  log.Write(path);
+}
+
+void WriteCalibrationMatrix(const Pose & imageToProbe, const Path & path)
+{
+  std::string text;
+  for (const auto & row : imageToProbe.matrix().rowwise())
+  {
+    text += fmt::format("{} {} {} {}\n", row[0], row[1], row[2], row[3]);
+  }
+  WriteText(path, text);
+}
+
 /** With the tracker's record, unless the motion is one of stills. */
 void WriteSimulatedSweep(SweepSimulator & simulator, const Path & folder, const std::string & name,
                          FrameFileFormat format, const Progress & progress)
 {
   const auto sweep = simulator.GetOutput()->Copy();
   const bool tracked = simulator.GetOptions().motion.motion != Motion::Stills;
+  const std::string probe = name == "sweep" ? "probe" : name + "-probe";
   if (format == FrameFileFormat::Pictures)
   {
     std::filesystem::create_directory(folder / name);
@@ -70,12 +98,14 @@ void WriteSimulatedSweep(SweepSimulator & simulator, const Path & folder, const 
     {
       WritePoseTable(PosesOf(*Apply<PosingFilter>(sweep, { .calibration = simulator.GetCalibration() }), name),
                      folder / (name + "-tracker.csv"));
+      WriteTrackerLog(*sweep, folder / (name + "-log.csv"));
+      WriteCalibrationMatrix(simulator.GetCalibration().at({ "Image", "Probe" }).pose, folder / (probe + ".txt"));
     }
     return;
   }
   if (tracked)
   {
-    WritePlusConfiguration(simulator.GetCalibration(), folder / (name == "sweep" ? "probe.xml" : name + "-probe.xml"));
+    WritePlusConfiguration(simulator.GetCalibration(), folder / (probe + ".xml"));
   }
   else
   {

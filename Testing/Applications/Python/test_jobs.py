@@ -65,6 +65,31 @@ def test_contours_can_be_changed_and_passed_on(carotid):
     assert ratio == pytest.approx(0.64, abs=0.04)
 
 
+def test_a_flow_mesh_from_memory_is_closed_and_has_its_ends(carotid):
+    vessel = sonoweave.vessel(carotid.sweep)
+    flow = sonoweave.export(vessel, flow_mesh=True, edge=0.6, extension=(1, 2))
+    assert flow.part_names == ["wall", "inlet", "outlet_ICA", "outlet_ECA"]
+    corners = flow.surface.points[flow.surface.triangles]
+    extensions = sum(end["area_mm2"] * end["extension_mm"] for end in flow.figures["openings"])
+    expected = vessel.measurements["lumen_volume_mm3"] + extensions
+    assert np.linalg.det(corners).sum() / 6 == pytest.approx(expected, rel=0.005)
+    inlet = corners[flow.parts == 1]
+    area = np.linalg.norm(np.cross(inlet[:, 1] - inlet[:, 0], inlet[:, 2] - inlet[:, 0]), axis=1).sum() / 2
+    assert area == pytest.approx(np.pi * 3.8**2, rel=0.1)
+
+    vessel.lumen.triangles[5, 1] = len(vessel.lumen.points)
+    with pytest.raises(sonoweave.Error, match="not a closed surface"):
+        sonoweave.export(vessel, flow_mesh=True)
+
+
+def test_a_volume_in_memory_becomes_the_series_of_its_file(command):
+    volume = Volume(np.arange(60).reshape(3, 4, 5), np.diag([0.3, 0.4, 0.5, 1]))
+    volume.write("volume.nrrd")
+    assert sonoweave.export(volume, dicom="a").figures["slices"] == 3
+    command("export volume.nrrd --dicom b")
+    assert all(file.read_bytes() == (Path("a") / file.name).read_bytes() for file in Path("b").iterdir())
+
+
 def test_fuse_and_align_on_arrays(command):
     command("simulate carotid --orthogonal --frames 9,8 --stenosis 60 --calcified --pixel-size 0.15 --spacing 2 "
             "-o scan")
