@@ -42,6 +42,14 @@ SpeckleCurves ParseSpeckleCurves(const std::string & name, std::string_view text
     {
       throw Error("{} needs a width above 0 for each of its ascending depths, and an exponent from 1 to 3.", name);
     }
+    if (file.contains("structure"))
+    {
+      curves.structure = file["structure"].get<double>();
+    }
+    if (curves.uncertainty < 0 || std::abs(curves.structure.value_or(0)) > 1)
+    {
+      throw Error("{} needs an uncertainty of 0 or more, and a structure from -1 to 1.", name);
+    }
     return curves;
   }
   catch (const nlohmann::json::exception & error)
@@ -54,15 +62,19 @@ void WriteSpeckleCurves(const SpeckleCurves & curves, const Path & path)
 {
   const auto & [columns, rows, pixelMm, grain] = curves.setting.value();
   using Json = nlohmann::ordered_json;
-  const Json file{ { "format", speckleFormat },
-                   { "format_version", speckleVersion },
-                   { "image_area_pixels", { columns, rows } },
-                   { "pixel_size_mm", pixelMm ? Json{ pixelMm->x(), pixelMm->y() } : Json() },
-                   { "grain_pixels", { grain.x(), grain.y() } },
-                   { "exponent", curves.exponent },
-                   { "uncertainty", curves.uncertainty },
-                   { "depths_mm", curves.depthsMm },
-                   { "widths_mm", curves.widthsMm } };
+  Json file{ { "format", speckleFormat },
+             { "format_version", speckleVersion },
+             { "image_area_pixels", { columns, rows } },
+             { "pixel_size_mm", pixelMm ? Json{ pixelMm->x(), pixelMm->y() } : Json() },
+             { "grain_pixels", { grain.x(), grain.y() } },
+             { "exponent", curves.exponent },
+             { "uncertainty", curves.uncertainty },
+             { "depths_mm", curves.depthsMm },
+             { "widths_mm", curves.widthsMm } };
+  if (curves.structure)
+  {
+    file["structure"] = *curves.structure;
+  }
   WriteText(path, file.dump(2) + "\n");
 }
 } // namespace sono

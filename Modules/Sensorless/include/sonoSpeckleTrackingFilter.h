@@ -11,11 +11,16 @@ struct SpeckleCalibration
   double residual = 0; // RMS, of the mean correlations against the curves
 };
 
-/** From frames of a speckle block that are `stepMm` apart, or else from a sweep with poses. Throws if the frames are
- * too close together or too far apart to show the curves. */
+/** From frames of a speckle block that are `stepMm` apart, or else from a sweep with poses. The curves are such that
+ * tracking this sweep by them gives its known length. Throws if the frames are too close together or too far apart to
+ * show the curves. */
 SpeckleCalibration FitSpeckleCurves(
   const Sweep & sweep, const Vector2 & pixelSizeMm, std::optional<double> stepMm,
   const Progress & progress = [](double) {});
+
+/** A length or a calibration whose standard deviation is a larger share of it gets a warning. It is the error that
+ * Housden et al. (2007) saw in tissue. */
+constexpr double tolerableSpeckleUncertainty = 0.1;
 
 enum class SensorKind
 {
@@ -50,6 +55,7 @@ public:
     bool backwards = false;
     std::optional<double> sensorResidual = std::nullopt;  // RMS, in millimetres at the corners or in radians
     std::optional<double> poseUncertainty = std::nullopt; // likewise
+    double structureCorrection = 0; // the share by which distances were stretched for the tissue's anatomy
   };
   const Summary & GetSummary() const { return m_Summary; }
 

@@ -27,11 +27,24 @@ std::vector<double> SensedFrames(const SensedPoses & sensed)
   return frames;
 }
 
+/** Smooths over about `reach` frames to either side. A cubic spline's reach is the fourth root of its stiffness. */
 SmoothingSpline SplineOverFrames(const SensedPoses & sensed, double reach)
 {
+  constexpr double knotsInReach = 4; // more would not change the curve
   const auto frames = SensedFrames(sensed);
-  return { 0,      static_cast<double>(sensed.size() - 1),    std::max(1.0, reach / 4),
-           frames, Eigen::VectorXd::Ones(std::ssize(frames)), std::pow(reach, 4) };
+  const auto last = static_cast<double>(sensed.size() - 1);
+  const double knotStep = std::max(1.0, reach / knotsInReach), stiffness = std::pow(reach, 4);
+  return { 0, last, knotStep, frames, Eigen::VectorXd::Ones(std::ssize(frames)), stiffness };
+}
+
+Twist TwistOf(const Vector3 & turn, const Vector3 & shift)
+{
+  return (Twist() << turn, shift).finished();
+}
+
+Pose RigidOf(const Twist & twist)
+{
+  return Rigid(twist.head<3>(), twist.tail<3>());
 }
 
 /** A turn is weighed by how far it moves the corners. */
@@ -43,19 +56,22 @@ Eigen::MatrixXd MisfitsOf(const RigidPoses & poses, const SensedPoses & sensed, 
     if (sensed[i])
     {
       const Matrix3 back = poses[i].linear().transpose();
-      misfits.row(row++) =
-        (Twist() << TurnOf(back * sensed[i]->linear()), back * (sensed[i]->translation() - poses[i].translation()))
-          .finished()
-          .cwiseProduct(weights)
-          .transpose();
+      const Vector3 turn = TurnOf(back * sensed[i]->linear());
+      const Vector3 shift = back * (sensed[i]->translation() - poses[i].translation());
+      misfits.row(row++) = TwistOf(turn, shift).cwiseProduct(weights).transpose();
     }
   }
   return misfits;
 }
 
+/** Changes each step by its share of the way times a cubic in the way so far, in each of six degrees of freedom. */
 class StepBending
 {
 public:
+  static constexpr int freedoms = 6, cubicTerms = 4;
+  /** The first pose's twist, and then the cubics. */
+  static constexpr int unknowns = freedoms + freedoms * cubicTerms;
+
   StepBending(const RigidPoses & poses, const Vector2 & halfSizeMm)
   {
     double wayMm = 0;
@@ -63,33 +79,37 @@ public:
     {
       const Pose & step = m_Steps.emplace_back(poses[i - 1].inverse(Eigen::Isometry) * poses[i]);
       const Vector3 heights(step.translation().z(), step(2, 0) * halfSizeMm.x(), step(2, 1) * halfSizeMm.y());
-      wayMm += std::abs(m_Shares.emplace_back(std::copysign(heights.norm(), heights.x())));
+      m_Shares.push_back(std::copysign(heights.norm(), heights.x()));
+      wayMm += heights.norm();
     }
     std::ranges::for_each(m_Shares, [&](double & share) { share /= wayMm; });
   }
 
-  /** Six numbers for the first pose, and four for each of the six changes. */
   RigidPoses Bent(const Pose & first, const Eigen::VectorXd & x) const
   {
-    RigidPoses poses{ first * Rigid(x.head<3>(), x.segment<3>(3)) };
+    RigidPoses poses{ first * RigidOf(x.head<freedoms>()) };
+    const Eigen::Matrix<double, freedoms, cubicTerms> cubics =
+      x.tail<freedoms * cubicTerms>().reshaped(freedoms, cubicTerms);
     double done = 0;
     for (std::size_t i = 0; i < m_Steps.size(); ++i)
     {
-      const double t = 2 * (done += std::abs(m_Shares[i])) - 1;
-      Twist change = x.tail<24>().reshaped(6, 4) * Eigen::Vector4d(1, t, t * t, t * t * t) * std::abs(m_Shares[i]);
+      done += std::abs(m_Shares[i]);
+      const double t = 2 * done - 1; // from -1 to 1
+      Twist change = cubics * Eigen::Vector4d(1, t, t * t, t * t * t) * std::abs(m_Shares[i]);
       // Going back, a bias out of the plane goes back too.
-      for (const int part : { 0, 1, 5 })
+      constexpr int tilt = 0, yaw = 1, elevation = 5;
+      for (const int part : { tilt, yaw, elevation })
       {
         change[part] *= std::copysign(1.0, m_Shares[i]);
       }
-      poses.push_back(poses.back() * m_Steps[i] * Rigid(change.head<3>(), change.tail<3>()));
+      poses.push_back(poses.back() * m_Steps[i] * RigidOf(change));
     }
     return poses;
   }
 
 private:
   std::vector<Pose> m_Steps;
-  std::vector<double> m_Shares;
+  std::vector<double> m_Shares; // of the way out of the plane, with their signs
 };
 } // namespace
 
@@ -100,7 +120,9 @@ RigidPoses ChainMoves(const Course & inPlane, const Course & planes, double scal
   {
     const Vector3 along = (inPlane.row(i) - inPlane.row(i - 1)).transpose();
     const Vector3 out = scale * (planes.row(i) - planes.row(i - 1)).transpose();
-    poses.push_back(poses.back() * Rigid({ out.z(), -out.y(), along.z() }, { along.x(), along.y(), out.x() }));
+    // A slope down is a turn about the rows, and a slope across is one against the columns.
+    const Vector3 turn(out.z(), -out.y(), along.z()), shift(along.x(), along.y(), out.x());
+    poses.push_back(poses.back() * Rigid(turn, shift));
   }
   return poses;
 }
@@ -118,7 +140,8 @@ Course PlanesOf(const RigidPoses & poses)
 
 RigidPoses SmoothPoses(const SensedPoses & sensed, double frames)
 {
-  Eigen::MatrixXd entries(std::ranges::count_if(sensed, &std::optional<Pose>::has_value), 12);
+  // Each entry of the 3 x 4 matrices is smoothed alone.
+  Eigen::MatrixXd entries(std::ranges::count_if(sensed, &std::optional<Pose>::has_value), 3 * 4);
   for (Eigen::Index row = 0; const auto & pose : sensed)
   {
     if (pose)
@@ -140,9 +163,13 @@ RigidPoses SmoothPoses(const SensedPoses & sensed, double frames)
 DriftCorrection CorrectDrift(const RigidPoses & poses, const SensedPoses & sensed, const Vector2 & halfSizeMm,
                              bool rotationOnly)
 {
-  const Twist weights = rotationOnly
-                          ? (Twist() << 1, 1, 1, 0, 0, 0).finished()
-                          : (Twist() << halfSizeMm.y(), halfSizeMm.x(), halfSizeMm.norm(), 1, 1, 1).finished();
+  // What the sensor does not determine stays as it is.
+  constexpr double faintPull = 1e-3;
+  // In frames: from a spline that is all but straight, to one that follows a fifth of a second at 30 Hz.
+  constexpr std::array reaches{ 400.0, 100.0, 50.0, 25.0, 12.0, 6.0 };
+
+  const Vector3 leversMm(halfSizeMm.y(), halfSizeMm.x(), halfSizeMm.norm());
+  const Twist weights = rotationOnly ? TwistOf(Vector3::Ones(), Vector3::Zero()) : TwistOf(leversMm, Vector3::Ones());
   const StepBending bending(poses, halfSizeMm);
   const auto known = static_cast<std::size_t>(SensedFrames(sensed).front());
   const Pose first = *sensed[known] * poses[known].inverse(Eigen::Isometry) * poses[0];
@@ -150,33 +177,40 @@ DriftCorrection CorrectDrift(const RigidPoses & poses, const SensedPoses & sense
     [&](const Eigen::VectorXd & x)
     {
       const Eigen::MatrixXd misfits = MisfitsOf(bending.Bent(first, x), sensed, weights);
-      // What the sensor does not determine stays as it is.
-      return (Eigen::VectorXd(misfits.size() + x.size()) << misfits.reshaped(), 1e-3 * x).finished();
+      return (Eigen::VectorXd(misfits.size() + x.size()) << misfits.reshaped(), faintPull * x).finished();
     },
-    Eigen::VectorXd::Zero(30));
+    Eigen::VectorXd::Zero(StepBending::unknowns));
   DriftCorrection corrected{ bending.Bent(first, fit.unknowns) };
 
   const Eigen::MatrixXd misfits = MisfitsOf(corrected.poses, sensed, weights);
-  const double reach = std::ranges::min(
-    std::array{ 400.0, 100.0, 50.0, 25.0, 12.0, 6.0 }, {},
-    [&](double tried) { return SplineOverFrames(sensed, tried).LeftOutDistances(misfits).squaredNorm(); });
+  const auto leftOutErrorOf = [&](double tried)
+  { return SplineOverFrames(sensed, tried).LeftOutDistances(misfits).squaredNorm(); };
+  const double reach = std::ranges::min(reaches, {}, leftOutErrorOf);
   const auto spline = SplineOverFrames(sensed, reach);
   const Eigen::MatrixXd knots = spline.Fit(misfits);
   for (std::size_t i = 0; i < poses.size(); ++i)
   {
-    const Twist change = spline.At(knots, static_cast<double>(i)).transpose().cwiseQuotient(weights.cwiseMax(1e-9));
-    corrected.poses[i] = corrected.poses[i] * Rigid(change.head<3>(), change.tail<3>());
+    const Twist change =
+      spline.At(knots, static_cast<double>(i)).transpose().cwiseQuotient(weights.cwiseMax(againstZero));
+    corrected.poses[i] = corrected.poses[i] * RigidOf(change);
   }
-  for (std::size_t i = 0; rotationOnly && i < poses.size(); ++i)
+  if (rotationOnly)
   {
     // The middle of each frame keeps its step from the frame before.
-    corrected.poses[i].translation() =
-      i == 0 ? Vector3::Zero()
-             : corrected.poses[i - 1] * (poses[i - 1].inverse(Eigen::Isometry) * poses[i].translation());
+    corrected.poses[0].translation().setZero();
+    for (std::size_t i = 1; i < poses.size(); ++i)
+    {
+      const Vector3 stepMm = poses[i - 1].inverse(Eigen::Isometry) * poses[i].translation();
+      corrected.poses[i].translation() = corrected.poses[i - 1] * stepMm;
+    }
   }
   const auto samples = static_cast<double>(misfits.rows());
   corrected.residual = MisfitsOf(corrected.poses, sensed, weights).norm() / std::sqrt(samples);
-  corrected.uncertainty = corrected.residual * std::sqrt(std::min(1.0, 5 / samples + 0.35 / reach));
+  // A fit keeps a share of the sensor's variance: its unknowns over its samples. A smoothing spline has one unknown in
+  // 2 sqrt(2) reaches (Silverman 1984).
+  constexpr double bendingUnknowns = 1 + StepBending::cubicTerms, splineUnknownsInReach = 0.35;
+  const double keptShare = std::min(1.0, bendingUnknowns / samples + splineUnknownsInReach / reach);
+  corrected.uncertainty = corrected.residual * std::sqrt(keptShare);
   return corrected;
 }
 } // namespace sono

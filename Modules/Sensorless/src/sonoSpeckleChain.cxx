@@ -10,9 +10,11 @@ namespace
 /** The curve is steepest here, so it tells a distance best. */
 constexpr double anchorCorrelation = 0.6;
 
+/** In beam widths. A step that is lost counts as about one and a half at most. */
 double DistanceAt(double correlation)
 {
-  return std::pow(-std::log(std::clamp(correlation, faintestCorrelation / 2, 1.0)), 1 / SpeckleCurves().exponent);
+  const double credible = std::clamp(correlation, faintestCorrelation / 2, 1.0);
+  return std::pow(-std::log(credible), 1 / SpeckleCurves().exponent);
 }
 
 class Chain
@@ -64,10 +66,10 @@ private:
 
 std::vector<SpeckleStep> ChainSpeckle(const Sweep & sweep, const Vector2 & pixelMm, const Progress & progress)
 {
-  constexpr std::size_t framesAtOnce = 32;
+  constexpr std::size_t framesAtOnce = 32; // their textures are made in parallel, and are in memory together
   const FramePairs layout{ sweep.UsableFrames(), PatchGrid(sweep.mask.bounds), pixelMm };
   const std::size_t count = layout.frames.size();
-  if (layout.grid.count.minCoeff() < 2)
+  if (layout.grid.IsTooSmall())
   {
     return std::vector(count - 1, SpeckleStep{ .lost = true });
   }
@@ -84,8 +86,14 @@ std::vector<SpeckleStep> ChainSpeckle(const Sweep & sweep, const Vector2 & pixel
                    });
     for (SpeckleTexture & texture : textures)
     {
-      chain ? steps.push_back(chain->Add(std::move(texture)))
-            : static_cast<void>(chain.emplace(layout, std::move(texture)));
+      if (chain)
+      {
+        steps.push_back(chain->Add(std::move(texture)));
+      }
+      else
+      {
+        chain.emplace(layout, std::move(texture));
+      }
     }
     progress(static_cast<double>(first + frames.size()) / static_cast<double>(count));
   }

@@ -14,22 +14,30 @@ struct PatchGrid
 {
   explicit PatchGrid(const Rectangle & area);
 
+  /** Pixels along each edge of the area that no patch covers, so that the pattern has room to shift. */
+  static constexpr int margin = 4;
+  /** In pixels. The least holds about a hundred speckles, and the greatest keeps a row's sums within 32 bits. */
+  static constexpr int leastSide = 24, greatestSide = 96;
+
   int side;
   Eigen::Array2i count;
   Eigen::Array2i first;
 
   int Patches() const { return count.prod(); }
-  Eigen::Array2i CornerOf(int patch) const
-  {
-    return first + side * Eigen::Array2i(patch % count.x(), patch / count.x());
-  }
+  Eigen::Array2i CellOf(int patch) const { return { patch % count.x(), patch / count.x() }; }
+  Eigen::Array2i CornerOf(int patch) const { return first + side * CellOf(patch); }
   /** In pixels from the middle of the area. */
   Vector2 CentreOf(int patch) const
   {
-    return side *
-           (Eigen::Array2i(patch % count.x(), patch / count.x()).cast<double>() - (count - 1).cast<double>() / 2);
+    const Eigen::Array2d middle = (count - 1).cast<double>() / 2;
+    return side * (CellOf(patch).cast<double>() - middle);
   }
+  /** Slopes need two patches each way. */
+  bool IsTooSmall() const { return count.minCoeff() < 2; }
 };
+
+/** About twice what a patch correlates by with other speckle. Below it, a peak is chance. */
+constexpr double faintestPatchCorrelation = 0.15;
 
 struct PatchMatch
 {

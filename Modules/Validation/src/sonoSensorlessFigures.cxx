@@ -4,9 +4,25 @@
 #include "sonoScenes.h"
 #include "sonoTrack.h"
 #include "sonoValidationGroups.h"
+#include "sonoVariedNeck.h"
 
 namespace sono
 {
+namespace
+{
+/** The tracked length against the true one, both from the middle of the first frame to that of the last. */
+void ReportTrackedLength(const Trial & trial, std::string_view name, const PosesResult & tracked, const Sweep & truth)
+{
+  const Vector3 middle = truth.mask.bounds.Centre();
+  const double trueMm =
+    (*truth.frames.back().imageToWorld * middle - *truth.frames.front().imageToWorld * middle).norm();
+  const double errorMm = std::abs(tracked.figures.at("length_mm").get<double>() - trueMm);
+  trial.AtMost(8, fmt::format("{}, length error, %", name), 100 * errorMm / trueMm);
+  trial.AtMost(3, fmt::format("{}, error over its uncertainty", name),
+               errorMm / tracked.figures.at("length_uncertainty_mm").get<double>());
+}
+} // namespace
+
 void ValidateSensorless(const Trial & trial)
 {
   const Probe probe{ .columns = 320, .rows = 260 };
@@ -26,7 +42,15 @@ void ValidateSensorless(const Trial & trial)
   const auto errorsOf = [&, &sweep = sensed](const TrackOptions & options)
   { return ComparePoses(PosesOf(*Track(sweep, options, *Quiet()).sweep, ""), exact); };
   const InputOptions sized{ .pixelSizeMm = pixelMm };
-  trial.AtMost(8, "images alone, drift, % of the length", errorsOf({ sized, curves }).driftPercent.value_or(NAN));
+  const auto alone = Track(sensed, { sized, curves }, *Quiet());
+  trial.AtMost(8, "images alone, drift, % of the length",
+               ComparePoses(PosesOf(*alone.sweep, ""), exact).driftPercent.value_or(NAN));
+  ReportTrackedLength(trial, "images alone", alone, *truth);
+  const auto layered = trial.ScanTracked({ .scene = VariedNeckScene({ .seed = trial.options.seed }),
+                                           .probe = probe,
+                                           .motion = { .extent = 15 },
+                                           .frames = 100 });
+  ReportTrackedLength(trial, "muscle and fascia", Track(layered.posed, { sized, curves }, *Quiet()), *layered.truth);
   auto orientations = sensor;
   std::ranges::for_each(orientations,
                         [](PoseRow & row) { row.storedToWorld = Pose(NearestRotation(row.storedToWorld->linear())); });

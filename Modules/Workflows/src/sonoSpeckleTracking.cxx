@@ -17,6 +17,7 @@ Sweep::Pointer TrackBySpeckle(Job & job, const Sweep * sweep, const FileOr<Speck
   const auto & found = filter->GetSummary();
   job.figures.update(Json{ { "length_mm", found.lengthMm },
                            { "length_uncertainty_mm", found.lengthUncertaintyMm },
+                           { "structure_correction_percent", 100 * found.structureCorrection },
                            { "step_correlation", found.stepCorrelation },
                            { "turns_at_frames", found.turns },
                            { "backwards", found.backwards } });

@@ -112,6 +112,13 @@ SpeckleResult CalibrateSpeckle(const SweepSource & sweep, const SpeckleOptions &
     job.Warn(fmt::format("A beam of {:.2g} mm is hardly credible. Here `stepMm` is the distance between frames, in mm.",
                          widthMm));
   }
+  if (curves.uncertainty > tolerableSpeckleUncertainty)
+  {
+    job.Warn(
+      fmt::format("{}: the curves are uncertain by {:.0f} %, and so is every length that they give. Use a longer "
+                  "sweep over even speckle, keep to the image with `crop`, `fan` or `mask`, and check the poses.",
+                  prepared->name, 100 * curves.uncertainty));
+  }
   for (std::size_t i = 0; i < curves.depthsMm.size(); ++i)
   {
     job.Print(
@@ -120,6 +127,7 @@ SpeckleResult CalibrateSpeckle(const SweepSource & sweep, const SpeckleOptions &
   job.figures = { { "depths_mm", curves.depthsMm }, { "widths_mm", curves.widthsMm } };
   job.Report("exponent", "exponent", curves.exponent);
   job.Report("residual", "residual, correlation RMS", residual);
+  job.Report("structure_percent", "structure, %", 100 * curves.structure.value());
   job.Report("uncertainty_percent", "uncertainty, %", 100 * curves.uncertainty);
   return { job.Found(), curves };
 }
