@@ -37,4 +37,8 @@ VoxelMask::Pointer MaskOf(const Volume & volume, const std::function<bool(float)
 
 /** Millimetres from each voxel to the nearest voxel of the mask; 0 within it, and infinity if it is empty. */
 Volume::Pointer DistanceTo(const VoxelMask & mask);
+
+/** Numbers the sets of voxels that are joined by their faces, from 1 on in the order of their first voxels. */
+using VoxelLabels = itk::Image<std::uint32_t, 3>;
+VoxelLabels::Pointer ConnectedComponentsOf(const VoxelMask & mask);
 } // namespace sono

@@ -3,6 +3,7 @@
 #include "sonoParallel.h"
 #include "sonoPlane.h"
 
+#include <itkConnectedComponentImageFilter.h>
 #include <itkSignedMaurerDistanceMapImageFilter.h>
 
 namespace sono
@@ -164,5 +165,15 @@ Volume::Pointer DistanceTo(const VoxelMask & mask)
   std::ranges::transform(VoxelsOf(*distances), set, distances->GetBufferPointer(),
                          [](float distance, std::uint8_t inside) { return inside > 0 ? 0 : distance; });
   return distances;
+}
+
+VoxelLabels::Pointer ConnectedComponentsOf(const VoxelMask & mask)
+{
+  const auto filter = itk::ConnectedComponentImageFilter<VoxelMask, VoxelLabels>::New();
+  filter->SetInput(&mask);
+  filter->Update();
+  VoxelLabels::Pointer labels = filter->GetOutput();
+  labels->DisconnectPipeline();
+  return labels;
 }
 } // namespace sono

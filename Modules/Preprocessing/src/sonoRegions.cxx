@@ -1,5 +1,6 @@
 #include "sonoRegions.h"
 #include "sonoStatistics.h"
+#include "sonoVolumeTools.h"
 
 namespace sono
 {
@@ -32,32 +33,16 @@ PixelWeights Majority(const PixelWeights & set, int radius)
 
 std::vector<Region> RegionsOf(const PixelWeights & set)
 {
-  PixelWeights unvisited = set;
-  std::vector<Region> regions;
-  Region region;
-  const auto visit = [&](int column, int row)
+  const auto mask = MakeVolume<VoxelMask>({ Index3(set.columns, set.rows, 1) });
+  std::ranges::copy(set.values, mask->GetBufferPointer());
+  const auto components = ConnectedComponentsOf(*mask);
+  const std::span labels(components->GetBufferPointer(), set.values.size());
+  std::vector<Region> regions(std::ranges::max(labels));
+  for (int pixel = 0; pixel < std::ssize(labels); ++pixel)
   {
-    if (column >= 0 && row >= 0 && column < set.columns && row < set.rows &&
-        std::exchange(unvisited(column, row), 0) > 0)
+    if (labels[pixel] > 0)
     {
-      region.emplace_back(column, row);
-    }
-  };
-  for (int start = 0; start < std::ssize(set.values); ++start)
-  {
-    region.clear();
-    visit(start % set.columns, start / set.columns);
-    for (std::size_t next = 0; next != region.size();)
-    {
-      const Eigen::Vector2i pixel = region[next++];
-      visit(pixel.x() - 1, pixel.y());
-      visit(pixel.x() + 1, pixel.y());
-      visit(pixel.x(), pixel.y() - 1);
-      visit(pixel.x(), pixel.y() + 1);
-    }
-    if (!region.empty())
-    {
-      regions.push_back(region);
+      regions[labels[pixel] - 1].emplace_back(pixel % set.columns, pixel / set.columns);
     }
   }
   std::ranges::stable_sort(regions, std::greater(), &Region::size);

@@ -37,6 +37,20 @@ TEST(VolumeTools, DistancesAreInMillimetres)
                   5);
 }
 
+TEST(VolumeTools, ComponentsAreJoinedByFacesAndNotByCorners)
+{
+  const auto labelsOf = [](const Index3 & size, const std::vector<std::uint8_t> & set)
+  {
+    const auto mask = MakeVolume<VoxelMask>({ size });
+    std::ranges::copy(set, mask->GetBufferPointer());
+    const auto labels = ConnectedComponentsOf(*mask);
+    return std::vector(labels->GetBufferPointer(), labels->GetBufferPointer() + set.size());
+  };
+  EXPECT_THAT(labelsOf({ 3, 3, 1 }, { 1, 1, 0, 0, 1, 0, 1, 0, 1 }), ElementsAre(1, 1, 0, 0, 1, 0, 2, 0, 3));
+  EXPECT_THAT(labelsOf({ 4, 1, 1 }, { 1, 0, 1, 1 }), ElementsAre(1, 0, 2, 2));
+  EXPECT_THAT(labelsOf({ 1, 4, 1 }, { 1, 0, 1, 1 }), ElementsAre(1, 0, 2, 2));
+}
+
 TEST(BestRigid, RecoversAMoveFromPointsInOnePlane)
 {
   ForSeeds(20,
