@@ -28,13 +28,17 @@ public:
   {
     for (std::size_t first = 0, end = 0; first < steps.size(); first = end)
     {
-      for (end = first + 1; end < steps.size() && steps[end].first == steps[end - 1].second;)
+      // A stretch of steps in which each starts at the frame where the last ended.
+      end = first + 1;
+      while (end < steps.size() && steps[end].first == steps[end - 1].second)
       {
         ++end;
       }
       const auto frames = FramesOf(first, end - 1);
-      auto gaps = ModelGaps(
-        { frames, scan.ThicknessMm(frames[0].planeToWorld), makers[StepAt(first).path].BlurVariance() }, morph);
+      const Stretch stretch{ .frames = frames,
+                             .voxelMm = scan.ThicknessMm(frames[0].planeToWorld),
+                             .blurVariance = makers[StepAt(first).path].BlurVariance() };
+      auto gaps = ModelGaps(stretch, morph);
       for (std::size_t step = first, gap = 0; step < end; ++step)
       {
         if (StepAt(step).first != StepAt(step).second)
@@ -64,13 +68,12 @@ public:
         slab.second.softValues = gap.secondSoft.values.data();
       }
       const auto dataOf = [](const std::vector<float> & values) { return values.empty() ? nullptr : values.data(); };
-      AddSwept(slab,
-               { WeightOf(StepAt(step)),
-                 static_cast<float>(gap.follow),
-                 std::max(static_cast<float>(gap.gapMm), slab.aboveMm),
-                 { dataOf(gap.flow[0].values), dataOf(gap.flow[1].values) },
-                 dataOf(risks) },
-               block);
+      const SweptOptions options{ .weight = WeightOf(StepAt(step)),
+                                  .follow = static_cast<float>(gap.follow),
+                                  .gapMm = std::max(static_cast<float>(gap.gapMm), slab.aboveMm),
+                                  .flow = { dataOf(gap.flow[0].values), dataOf(gap.flow[1].values) },
+                                  .risks = dataOf(risks) };
+      AddSwept(slab, options, block);
     }
   }
 
@@ -118,7 +121,8 @@ public:
 
   void FinishRow(const Block & block, int first, Estimates & estimates) const override
   {
-    EstimateMeans(block.tallies + first, 1e-20, estimates);
+    constexpr double leastWeight = 1e-20; // far below that of a rim
+    EstimateMeans(block.tallies + first, leastWeight, estimates);
   }
 
 private:

@@ -62,6 +62,14 @@ void EstimateMeans(const Tally * tallies, double leastWeight, Estimates & estima
 void EstimateMeans(const SingleTally * tallies, float leastWeight, Estimates & estimates);
 void EstimateMeans(const ByteTally * tallies, Estimates & estimates);
 
+constexpr std::size_t cacheLineBytes = 64;
+
+/** Packs eight bytes that are each 0 or 1 into eight bits. The product shifts each one's bit into the highest byte. */
+constexpr std::uint32_t GatherLowestBits(std::uint64_t bytes)
+{
+  return static_cast<std::uint32_t>(bytes * 0x0102040810204080 >> 56);
+}
+
 /** Kernels read whole vectors, so arrays that they read have this many spare elements at their end. */
 constexpr std::size_t vectorSlack = 64;
 } // namespace sono

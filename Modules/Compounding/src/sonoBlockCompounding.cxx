@@ -212,13 +212,28 @@ std::size_t CompoundBlocks(const Scan & scan, const Estimator & estimator, const
     const auto addTo = [&](const BlockSchedule::Visit & visit)
     {
       const Index3 origin = schedule.OriginOf(visit.block);
+      // A block that opens and completes in one round needs no sums from the pool.
       thread_local std::vector<Tally> passing(paddedVoxels);
       const Block block{ { origin.x(), origin.y(), origin.z() },
                          talliesOf[visit.block] ? talliesOf[visit.block] : passing.data() };
       batch->AddTo(block, visit.steps);
-      stored += visit.completes ? StoreBlock(block, scan.grid, estimator, outputs) : 0;
+      if (visit.completes)
+      {
+        stored += StoreBlock(block, scan.grid, estimator, outputs);
+      }
     };
-    ParallelFor(visits.size() + 1, [&](std::size_t task) { task == 0 ? readAhead() : addTo(visits[task - 1]); });
+    const auto work = [&](std::size_t task)
+    {
+      if (task == 0)
+      {
+        readAhead();
+      }
+      else
+      {
+        addTo(visits[task - 1]);
+      }
+    };
+    ParallelFor(visits.size() + 1, work);
 
     for (const auto & visit : visits)
     {

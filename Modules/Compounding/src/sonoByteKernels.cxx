@@ -14,7 +14,8 @@ namespace sono::HWY_NAMESPACE
 {
 namespace hn = hwy::HWY_NAMESPACE;
 
-using RunTag = hn::CappedTag<std::uint32_t, 16>;
+constexpr int mostRunLanes = 16;
+using RunTag = hn::CappedTag<std::uint32_t, mostRunLanes>;
 using RunWords = hn::Vec<RunTag>;
 
 /** Runs of pixels that go to the same voxel. A run's word holds its sum, and above that its count. */
@@ -23,8 +24,10 @@ class Runs
 public:
   static constexpr int countShift = 20;
 
-  /** So many rows of 16 columns fit in a word. */
+  /** A run may join all pixels of a strip, whose sum and count must both fit. */
   static constexpr int mostRows = 255;
+  static_assert(mostRunLanes * mostRows * UINT8_MAX < 1 << countShift);
+  static_assert(mostRunLanes * mostRows < 1 << (32 - countShift));
 
   explicit Runs(const Block & block)
     : m_Tallies(reinterpret_cast<std::byte *>(block.tallies))
@@ -86,6 +89,7 @@ private:
       const auto voxels = hn::Load(w, m_Voxels + i);
       const auto end =
         hn::Or(hn::Ne(voxels, hn::LoadU(w, m_Voxels + i + 1)), hn::RebindMask(w, hn::Eq(lane, hn::Set(n, lanes - 1))));
+      // A running total over the lanes. The differences between its values at the ends are the joined runs.
       auto totals = hn::Load(w, m_Words + i);
       for (int by = 1; by < lanes; by *= 2)
       {
@@ -99,7 +103,7 @@ private:
     return joined;
   }
 
-  static constexpr std::size_t room = 16 * (mostRows + 1) + vectorSlack;
+  static constexpr std::size_t room = mostRunLanes * (mostRows + 1) + vectorSlack;
 
   std::byte * m_Tallies;
   HWY_ALIGN std::uint32_t m_Voxels[room];
@@ -139,19 +143,20 @@ HWY_INLINE void AddStrip(const PlacedPixels & frame, const Block & block, const 
     const auto x = hn::ShiftRight<fractionBits>(hn::Add(offsetsX, hn::Set(w, rowStarts[row][0])));
     const auto y = hn::ShiftRight<fractionBits>(hn::Add(offsetsY, hn::Set(w, rowStarts[row][1])));
     const auto z = hn::ShiftRight<fractionBits>(hn::Add(offsetsZ, hn::Set(w, rowStarts[row][2])));
-    auto counts =
-      hn::And(inFrame, hn::RebindMask(w, hn::Lt(hn::BitCast(n, hn::Max(x, hn::Max(y, z))), hn::Set(n, blockSide))));
+    // A coordinate below the block has wrapped around to a large one, so one comparison tests both sides.
+    const auto largest = hn::BitCast(n, hn::Max(x, hn::Max(y, z)));
+    auto counts = hn::And(inFrame, hn::RebindMask(w, hn::Lt(largest, hn::Set(n, blockSide))));
     if constexpr (masked)
     {
       counts = hn::And(counts, hn::Ne(hn::PromoteTo(w, hn::LoadU(b, weights + row * stride)), hn::Zero(w)));
     }
     const auto index =
       hn::Add(hn::Mul(hn::Add(hn::Mul(z, side), y), side), hn::Add(x, hn::Set(w, TallyIndex(0, 0, 0))));
-    const auto next = hn::IfThenElseZero(counts, index);
+    const auto next = hn::IfThenElseZero(counts, index); // 0 stands for no voxel
     const auto end = hn::Ne(next, voxels);
     count = runs.Append(count, hn::And(end, hn::Ne(voxels, hn::Zero(w))), voxels, words);
-    words =
-      hn::Add(hn::IfThenZeroElse(end, words), hn::Or(hn::PromoteTo(w, hn::LoadU(b, bytes + row * stride)), onePixel));
+    const auto pixels = hn::Or(hn::PromoteTo(w, hn::LoadU(b, bytes + row * stride)), onePixel);
+    words = hn::Add(hn::IfThenZeroElse(end, words), pixels);
     voxels = next;
   }
   runs.Drain(runs.Append(count, hn::Ne(voxels, hn::Zero(w)), voxels, words));
@@ -166,7 +171,14 @@ void AddBytes(PlacedFrames frames, const Block & block)
     FindStrips(*frame, block, { static_cast<int>(hn::Lanes(RunTag())), Runs::mostRows, 0 }, strips);
     for (const Strip & strip : strips)
     {
-      frame->weights ? AddStrip<true>(*frame, block, strip, runs) : AddStrip<false>(*frame, block, strip, runs);
+      if (frame->weights)
+      {
+        AddStrip<true>(*frame, block, strip, runs);
+      }
+      else
+      {
+        AddStrip<false>(*frame, block, strip, runs);
+      }
     }
   }
 }

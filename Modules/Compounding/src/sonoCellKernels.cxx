@@ -27,8 +27,8 @@ using CellFloats = hn::Vec<CellTag>;
  *  corners along x, and its shares of the four edges that run along x. */
 struct Shares
 {
-  static constexpr int mostRows = 36;
-  static constexpr int room = 16 * mostRows;
+  static constexpr int mostRows = 36; // the quads then take 18 KiB, and stay in the first cache
+  static constexpr int room = cellFloats * mostRows;
 
   HWY_ALIGN float quads[8 * room];
   /** For each pixel that lies in the block: where its first quad is, and above that its cell. */
@@ -77,6 +77,7 @@ HWY_INLINE void FindShares(const PlacedPixels & frame, const Block & block, cons
   const auto offsetsZ = offsetsOf(2);
   const auto lane = hn::Iota(w, 0);
   const auto limit = hn::IfThenElseZero(hn::Lt(hn::Iota(n, 0), hn::Set(n, strip.columns)), hn::Set(n, blockSide + 1));
+  // StoreQuads puts the quad of lane 4i + j at j * lanes + 4i.
   auto places = hn::Add(hn::Mul(hn::And(lane, hn::Set(w, 3)), hn::Set(w, lanes)), hn::AndNot(hn::Set(w, 3), lane));
 
   std::uint32_t sideCells = paddedSide;
@@ -115,7 +116,7 @@ HWY_INLINE void FindShares(const PlacedPixels & frame, const Block & block, cons
     }
     else if (frame.weights)
     {
-      const auto weight = hn::Div(loadBytes(frame.weights + pixel), hn::Set(f, 255));
+      const auto weight = hn::Div(loadBytes(frame.weights + pixel), hn::Set(f, UINT8_MAX));
       left = hn::Mul(left, weight);
       right = hn::Mul(right, weight);
     }
@@ -202,7 +203,7 @@ public:
         const auto around = touched[row] | touched[row - 1] | touched[row - paddedSide] | touched[row - paddedSide - 1];
         if (around != 0)
         {
-          for (int x = 0; x < paddedSide; x += 64 / sizeof(Sums))
+          for (int x = 0; x < paddedSide; x += cacheLineBytes / sizeof(Sums))
           {
             hwy::Prefetch(tallies + (row + paddedSide) * paddedSide + x); // for the next slice
           }
@@ -223,8 +224,7 @@ private:
     std::uint32_t bits = 0;
     for (std::size_t group = 0; group < flags.size(); ++group)
     {
-      // The product gathers the lowest bits of eight bytes in the highest one.
-      bits |= static_cast<std::uint32_t>(flags[group] * 0x0102040810204080 >> 56) << 8 * group;
+      bits |= GatherLowestBits(flags[group]) << 8 * group;
     }
     return bits & ((1 << paddedSide) - 1);
   }
@@ -271,9 +271,12 @@ private:
   std::vector<std::uint8_t> m_Touched;
 };
 
+/** A bound on the columns or rows of a frame that pass through one voxel. */
 int PixelsAcrossVoxel(const std::array<double, 3> & gradient)
 {
-  return 1 + static_cast<int>(std::min(1e4, std::abs(gradient[0]) + std::abs(gradient[1]) + std::abs(gradient[2])));
+  constexpr double mostPixels = 1e4; // the product of two still fits an int
+  const double pixels = std::abs(gradient[0]) + std::abs(gradient[1]) + std::abs(gradient[2]);
+  return 1 + static_cast<int>(std::min(mostPixels, pixels));
 }
 
 Cells & CellsOfThread()
@@ -289,7 +292,7 @@ void AddThroughCells(PlacedFrames frames, const Block & block)
   Cells & cells = CellsOfThread();
   Shares shares;
   std::vector<Strip> strips;
-  int mostInCell = 0;
+  int mostInCell = 0; // a bound on the pixels that any one cell has summed since they were emptied
   for (std::size_t number = 0; number < frames.size(); ++number)
   {
     const PlacedPixels * frame = frames[number];
@@ -301,8 +304,14 @@ void AddThroughCells(PlacedFrames frames, const Block & block)
     FindStrips(*frame, block, { static_cast<int>(hn::Lanes(CellTag())), Shares::mostRows, 1 }, strips);
     for (const Strip & strip : strips)
     {
-      frame->bytes && !frame->weights ? FindShares<true>(*frame, block, strip, nextBytes, shares)
-                                      : FindShares<false>(*frame, block, strip, nextBytes, shares);
+      if (frame->bytes && !frame->weights)
+      {
+        FindShares<true>(*frame, block, strip, nextBytes, shares);
+      }
+      else
+      {
+        FindShares<false>(*frame, block, strip, nextBytes, shares);
+      }
       cells.Add(shares);
       const int meeting = std::min(stillToMeet, static_cast<int>(shares.count));
       stillToMeet -= meeting;

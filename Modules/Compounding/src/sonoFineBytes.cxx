@@ -24,7 +24,8 @@ int FineByteVolume::StoreRow(const Index3 & start, const Estimates & row, int wi
   for (int x = 0; x < width; ++x)
   {
     const std::uint32_t covered = row.coverage[x] > 0 ? ~0U : 0U;
-    values[x] = FineByte(std::bit_cast<float>(std::bit_cast<std::uint32_t>(row.values[x]) & covered));
+    const auto valueOrZero = std::bit_cast<float>(std::bit_cast<std::uint32_t>(row.values[x]) & covered);
+    values[x] = FineByte(valueOrZero);
     known |= bitOf[x] & covered;
   }
   static_assert(blockSide % 8 == 0);

@@ -1,6 +1,7 @@
 #include "sonoFrameBuffers.h"
 
-#include <sys/mman.h>
+#include "sonoBlock.h"
+#include "sonoMemory.h"
 
 #include <algorithm>
 #include <stdexcept>
@@ -9,16 +10,15 @@ namespace sono
 {
 FrameBuffers::FrameBuffers(std::size_t count, std::size_t bytesEach)
 {
-  constexpr std::size_t cacheLine = 64;
-  constexpr std::size_t hugePage = std::size_t{ 2 } << 20;
-  const std::size_t stride = (bytesEach + cacheLine - 1) / cacheLine * cacheLine;
-  std::size_t room = count * stride + hugePage;
+  const std::size_t stride = (bytesEach + cacheLineBytes - 1) / cacheLineBytes * cacheLineBytes;
+  std::size_t room = count * stride + hugePageBytes;
   m_Memory = std::make_unique_for_overwrite<std::byte[]>(room);
   void * start = m_Memory.get();
-  std::align(hugePage, count * stride, start, room);
-  madvise(start, count * stride, MADV_HUGEPAGE); // only a hint, so a refusal does no harm
+  std::align(hugePageBytes, count * stride, start, room);
+  AskForHugePages(start, count * stride);
   for (std::size_t index = 0; index < count; ++index)
   {
+    // The pointers own nothing. They only count who still uses a buffer.
     m_Buffers.emplace_back(static_cast<std::byte *>(start) + index * stride, [](std::byte *) {});
   }
 }

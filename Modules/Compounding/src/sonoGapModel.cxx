@@ -12,10 +12,12 @@ namespace
  *  Nyquist limit is 2. */
 double Resolved(double gapMm, double voxelMm)
 {
-  return std::clamp(gapMm / voxelMm - 1.5, 0.0, 1.0);
+  constexpr double firstResolvedVoxels = 1.5;
+  return std::clamp(gapMm / voxelMm - firstResolvedVoxels, 0.0, 1.0);
 }
 
-/** A gap that is resolved has a model of its own. The others share one, from a sample of them. */
+/** A gap that is resolved has a model of its own. The others share one, from a sample of about four pairs of gaps.
+ *  Either way, some thousands of places give a correlation to about 0.02. */
 constexpr int placesForOneGap = 3000;
 constexpr int placesInSample = 600;
 constexpr std::size_t gapsInSample = 4;
@@ -87,7 +89,7 @@ std::vector<GapEvidence> GatherEvidence(const Stretch & stretch, bool withFlow, 
               [&](std::size_t i)
               {
                 const bool resolved = Resolved(gaps[i].gapMm, stretch.voxelMm) > 0;
-                const bool sampled = i % stride < 2;
+                const bool sampled = i % stride < 2; // two in a row, so that they can be compared with the double gap
                 auto & [overOne, overTwo, asModelled] = evidence[i];
                 const int places = resolved ? placesForOneGap : placesInSample;
                 if (resolved || sampled)
@@ -187,7 +189,8 @@ std::vector<GapModel> ModelGaps(const Stretch & stretch, bool withFlow)
                 }
                 else
                 {
-                  // The flow has taken up the misplacement that the jitter and the stretch's smoothness stand for.
+                  // The flow has already corrected the poses' noise, so the jitter and the pooled smoothness do not
+                  // apply.
                   sharing.smoothness = Sharing{}.smoothness;
                 }
                 const PerBand inMiddle =
@@ -195,18 +198,25 @@ std::vector<GapModel> ModelGaps(const Stretch & stretch, bool withFlow)
                 atSides[i] = inMiddle + resolved * (unblurring - inMiddle);
                 if (resolved > 0)
                 {
-                  ScaleBands(gap.firstSoft = frames[i].values, inMiddle);
-                  ScaleBands(gap.secondSoft = frames[i + 1].values, inMiddle);
+                  gap.firstSoft = frames[i].values;
+                  gap.secondSoft = frames[i + 1].values;
+                  ScaleBands(gap.firstSoft, inMiddle);
+                  ScaleBands(gap.secondSoft, inMiddle);
                 }
               });
 
-  ParallelFor(frames.size(),
-              [&](std::size_t i)
-              {
-                ScaleBands(frames[i].values,
-                           gaps.empty() ? unblurring
-                                        : (atSides[i > 0 ? i - 1 : 0] + atSides[std::min(i, gaps.size() - 1)]) / 2);
-              });
+  // A frame gets the mean of the gains that its two gaps want at their sides.
+  const auto gainsOfFrame = [&](std::size_t i) -> PerBand
+  {
+    if (gaps.empty())
+    {
+      return unblurring;
+    }
+    const std::size_t before = i > 0 ? i - 1 : 0;
+    const std::size_t after = std::min(i, gaps.size() - 1);
+    return (atSides[before] + atSides[after]) / 2;
+  };
+  ParallelFor(frames.size(), [&](std::size_t i) { ScaleBands(frames[i].values, gainsOfFrame(i)); });
   return gaps;
 }
 } // namespace sono

@@ -29,7 +29,10 @@ std::size_t FillHoles(const FillTarget<Voxel> & target, const std::vector<FillSt
         auto left = holes;
         for (const auto & fill : fillers)
         {
-          left &= left != 0 ? ~fill({ x, y, z }, left) : 0;
+          if (left != 0)
+          {
+            left &= ~fill({ x, y, z }, left);
+          }
         }
         count += std::popcount(holes & ~left);
       }

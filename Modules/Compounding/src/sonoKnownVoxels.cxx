@@ -1,5 +1,6 @@
 #include "sonoKnownVoxels.h"
 
+#include "sonoBlock.h"
 #include "sonoParallel.h"
 
 namespace sono
@@ -10,8 +11,9 @@ namespace
 KnownVoxels::Bits PackBytes(std::uint64_t bytes)
 {
   constexpr std::uint64_t lowSeven = 0x7F7F7F7F7F7F7F7F;
+  // Adding 127 to a byte's lower seven bits carries into its top bit unless they are all 0.
   const std::uint64_t topBits = (((bytes & lowSeven) + lowSeven) | bytes) & ~lowSeven;
-  return (topBits >> 7) * 0x0102040810204080 >> 56;
+  return GatherLowestBits(topBits >> 7);
 }
 } // namespace
 
@@ -27,7 +29,8 @@ KnownVoxels::KnownVoxels(const Index3 & size)
 KnownVoxels::KnownVoxels(const VoxelMask & mask)
   : KnownVoxels(Grid::Of(mask).size)
 {
-  ParallelForRanges(static_cast<std::size_t>(m_Size.y()) * m_Size.z(), 1024,
+  constexpr std::size_t rowsPerTask = 1024;
+  ParallelForRanges(static_cast<std::size_t>(m_Size.y()) * m_Size.z(), rowsPerTask,
                     [&](std::size_t first, std::size_t end)
                     {
                       std::vector<std::uint64_t> groups((m_Size.x() + 7) / 8);

@@ -76,6 +76,7 @@ public:
       {
         return word[0];
       }
+      // The shift divides by the run's length, and rounds down where a division would round towards 0.
       word += m_AlongX * steps >> std::countr_zero(unsigned{ runLength });
       return Joined(word, static_cast<unsigned>(m_AlongX * steps) % runLength);
     }
@@ -120,6 +121,7 @@ public:
   };
 
 private:
+  /** The run that starts `shift` bits into the first of two words. Two shifts avoid one by 64, which is undefined. */
   static Bits Joined(const Bits * word, unsigned shift)
   {
     return word[0] >> shift | word[1] << 1 << (runLength - 1 - shift);

@@ -6,10 +6,12 @@ namespace sono
 {
 namespace
 {
-/** Gives a little shared energy to mixtures that the frames do not have, as a smooth or striped one does not. */
+/** A smooth or striped frame has no energy in some mixtures of bands. A small ridge keeps the matrix invertible, and
+ *  makes those mixtures count as shared. */
 BandMatrix FullEnergyOf(const Likeness & likeness)
 {
-  return likeness.energy + (1e-4 * likeness.energy.trace() + 1e-30) * BandMatrix::Identity();
+  constexpr double ridgeShare = 1e-4;
+  return likeness.energy + (ridgeShare * likeness.energy.trace() + 1e-30) * BandMatrix::Identity();
 }
 
 bool Shows(const WorkingFrame & frame, const Eigen::Vector2f & at)
@@ -23,6 +25,9 @@ bool Shows(const WorkingFrame & frame, const Eigen::Vector2f & at)
 std::vector<Vector2> ScatteredPlaces(const Plane & plane, int count)
 {
   const int stride = std::max(1, static_cast<int>(std::sqrt(static_cast<double>(plane.values.size()) / count)));
+  // The inverse of the plastic number, and its square (Roberts, 2018).
+  constexpr double stepAcross = 0.7548777;
+  constexpr double stepDown = 0.5698403;
   const auto fractionOf = [](double value) { return value - static_cast<double>(static_cast<int>(value)); };
   std::vector<Vector2> places;
   for (int row = stride / 2; row < plane.rows; row += stride)
@@ -30,7 +35,7 @@ std::vector<Vector2> ScatteredPlaces(const Plane & plane, int count)
     for (int column = stride / 2; column < plane.columns; column += stride)
     {
       const auto scatter = static_cast<double>(places.size());
-      places.emplace_back(column + fractionOf(0.7548777 * scatter), row + fractionOf(0.5698403 * scatter));
+      places.emplace_back(column + fractionOf(stepAcross * scatter), row + fractionOf(stepDown * scatter));
     }
   }
   return places;
@@ -107,13 +112,25 @@ std::vector<Likeness> CompareFrames(const WorkingFrame & first, const WorkingFra
 
 std::size_t MostAlike(std::span<const Likeness> choices)
 {
-  // Minus the log-likelihood of Gaussian differences. The floor is for rounding. Frames that do not overlap come last.
+  // Minus the log-likelihood of Gaussian differences, whose variances go with 1 less the correlations.
   const auto surprise = [](const Likeness & likeness)
-  { return likeness.energy.isZero(0) ? HUGE_VAL : (1 + 1e-4 - Factors(likeness).CorrelationIn(likeness)).log().sum(); };
+  {
+    if (likeness.energy.isZero(0))
+    {
+      return HUGE_VAL; // the frames do not overlap
+    }
+    constexpr double leastVariance = 1e-4; // of equal frames, which rounding could make negative
+    const PerBand correlations = Factors(likeness).CorrelationIn(likeness);
+    return (1 + leastVariance - correlations).log().sum();
+  };
+  constexpr double tie = 1e-3; // so that rounding does not choose
   std::size_t best = 0;
   for (std::size_t choice = 1; choice < choices.size(); ++choice)
   {
-    best = surprise(choices[choice]) < surprise(choices[best]) - 1e-3 ? choice : best;
+    if (surprise(choices[choice]) < surprise(choices[best]) - tie)
+    {
+      best = choice;
+    }
   }
   return best;
 }

@@ -15,7 +15,8 @@ struct Likeness
 };
 
 /** The bands overlap, so each holds some of what its neighbours hold. Factors are mixtures of them that do not
- * correlate with each other, within a frame or across the gap. The first is the one that the frames share most. */
+ * correlate with each other, within a frame or across the gap. The first is the one that the frames share most. These
+ * are the maximum autocorrelation factors of Switzer and Green (1984). */
 class Factors
 {
 public:

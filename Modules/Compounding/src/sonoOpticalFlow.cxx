@@ -43,10 +43,20 @@ Plane Warp(const Plane & plane, const Flow & start, const Flow & flow, float sha
 void Refine(const Plane & first, const Plane & second, const Flow & start, const Flow & prior, float freedom,
             Flow & flow)
 {
-  constexpr double window = 3.5;
+  constexpr double window = 3.5; // pixels; it must hold several grains of speckle
   const Plane behind = Warp(first, start, flow, -0.5F);
   const Plane ahead = Warp(second, start, flow, 0.5F);
-  std::array<Plane, 6> sums;
+  enum Term
+  {
+    AcrossAcross,
+    AcrossDown,
+    DownDown,
+    AcrossDifference,
+    DownDifference,
+    SquaredDifference,
+    TermCount
+  };
+  std::array<Plane, TermCount> sums;
   sums.fill(Plane(first.columns, first.rows));
   for (int row = 0, i = 0; row < first.rows; ++row)
   {
@@ -65,7 +75,7 @@ void Refine(const Plane & first, const Plane & second, const Flow & start, const
                             down * (flow[1].values[i] - prior[1].values[i]);
       const std::array terms{ across * across,  across * down,  down * down,
                               across * atPrior, down * atPrior, difference * difference };
-      for (int term = 0; term < 6; ++term)
+      for (int term = 0; term < TermCount; ++term)
       {
         sums[term].values[i] = terms[term];
       }
@@ -73,35 +83,51 @@ void Refine(const Plane & first, const Plane & second, const Flow & start, const
   }
   std::ranges::for_each(sums, [](Plane & sum) { sum = Blur(sum, window, window); });
 
-  const Eigen::ArrayXf stiffness = (ArrayOf(sums[5]) + 0.02F * ArrayOf(sums[5]).mean() + 1e-9F) / (freedom * freedom) +
-                                   0.01F * (ArrayOf(sums[0]) + ArrayOf(sums[2]));
-  const Eigen::ArrayXf xx = ArrayOf(sums[0]) + stiffness;
-  const Eigen::ArrayXf yy = ArrayOf(sums[2]) + stiffness;
-  const Eigen::ArrayXf determinant = xx * yy - ArrayOf(sums[1]).square() + 1e-30F;
-  ArrayOf(flow[0]) = ArrayOf(prior[0]) - (yy * ArrayOf(sums[3]) - ArrayOf(sums[1]) * ArrayOf(sums[4])) / determinant;
-  ArrayOf(flow[1]) = ArrayOf(prior[1]) - (xx * ArrayOf(sums[4]) - ArrayOf(sums[1]) * ArrayOf(sums[3])) / determinant;
+  // The first gives the prior a weight in blank parts. The second damps the flow along an edge, where it cannot show.
+  constexpr float shareOfMeanNoise = 0.02F;
+  constexpr float shareOfSlopes = 0.01F;
+  const auto sum = [&](Term term) { return ArrayOf(sums[term]); };
+  const auto noise = sum(SquaredDifference) + shareOfMeanNoise * sum(SquaredDifference).mean() + 1e-9F;
+  const Eigen::ArrayXf stiffness = noise / (freedom * freedom) + shareOfSlopes * (sum(AcrossAcross) + sum(DownDown));
+
+  // Two equations at each pixel, by Cramer's rule.
+  const Eigen::ArrayXf xx = sum(AcrossAcross) + stiffness;
+  const Eigen::ArrayXf yy = sum(DownDown) + stiffness;
+  const auto xy = sum(AcrossDown);
+  const Eigen::ArrayXf determinant = xx * yy - xy.square() + 1e-30F;
+  ArrayOf(flow[0]) = ArrayOf(prior[0]) - (yy * sum(AcrossDifference) - xy * sum(DownDifference)) / determinant;
+  ArrayOf(flow[1]) = ArrayOf(prior[1]) - (xx * sum(DownDifference) - xy * sum(AcrossDifference)) / determinant;
 }
 } // namespace
 
 Flow FindFlow(const Plane & first, const Plane & second, const std::function<Vector2(const Vector2 &)> & start,
               double pixelMm, double gapMm)
 {
-  // From pixels of about a quarter of the gap down to 0.3 mm, below which there is little but speckle.
+  // The pyramid runs from pixels of about a quarter of the gap down to those that show little but speckle.
+  constexpr double finestPixelMm = 0.3;
+  constexpr double fewestPixelsInGap = 2.5;
+  // A level must be a few windows wide.
+  constexpr int fewestPixelsAtFinest = 16;
+  constexpr int fewestPixelsToHalve = 24;
+  constexpr double levelSigma = 0.8; // pixels; makes the slopes hold between them
+  constexpr int stepsPerLevel = 3;
   const int smallestSide = std::min(first.columns, first.rows);
-  const int finest = std::clamp(static_cast<int>(std::lround(0.3 / pixelMm)), 1, std::max(1, smallestSide / 16));
+  const int wanted = static_cast<int>(std::lround(finestPixelMm / pixelMm));
+  const int finest = std::clamp(wanted, 1, std::max(1, smallestSide / fewestPixelsAtFinest));
   int factor = finest;
-  while (2 * factor * pixelMm < gapMm / 2.5 && smallestSide / factor >= 24)
+  while (2 * factor * pixelMm < gapMm / fewestPixelsInGap && smallestSide / factor >= fewestPixelsToHalve)
   {
     factor *= 2;
   }
 
-  // At a stenosis one wall moves by nearly the gap, and the other stays. With less, the lumen fades and does not move.
+  // In pixels of each level. At a stenosis one wall moves by nearly the gap, and the other stays. With less freedom,
+  // the lumen would fade from one frame to the next instead of moving.
   constexpr float freedom = 3;
   Flow flow;
   for (; factor >= finest; factor /= 2)
   {
-    const Plane coarseFirst = Blur(Shrink(first, factor), 0.8, 0.8);
-    const Plane coarseSecond = Blur(Shrink(second, factor), 0.8, 0.8);
+    const Plane coarseFirst = Blur(Shrink(first, factor), levelSigma, levelSigma);
+    const Plane coarseSecond = Blur(Shrink(second, factor), levelSigma, levelSigma);
     const Flow prior = Enlarge(flow, 2, coarseFirst.columns, coarseFirst.rows);
     Flow coarseStart = prior;
     for (int row = 0; row < coarseFirst.rows; ++row)
@@ -115,7 +141,7 @@ Flow FindFlow(const Plane & first, const Plane & second, const std::function<Vec
       }
     }
     flow = prior;
-    for (int iteration = 0; iteration < 3; ++iteration)
+    for (int iteration = 0; iteration < stepsPerLevel; ++iteration)
     {
       Refine(coarseFirst, coarseSecond, coarseStart, prior, freedom, flow);
     }

@@ -9,8 +9,9 @@ PlacedPixels Place(const LoadedFrame & frame, const Grid & grid, bool linear)
 {
   const Pose imageToIndex = grid.IndexToWorld().inverse() * frame.imageToWorld;
   const Matrix3 indexToImage = imageToIndex.linear().inverse();
-  // The little more makes a pixel on the border of two voxels go up, whatever the rounding did to it.
-  const double shift = linear ? 0 : 0.5 + 0x1p-21;
+  // A few steps of the fixed point make a pixel on the border of two voxels go up, whatever the rounding did to it.
+  constexpr double tieBreakVoxels = 8.0 / (1 << fractionBits);
+  const double shift = linear ? 0 : 0.5 + tieBreakVoxels;
 
   const auto & bounds = frame.bounds;
   PlacedPixels placed{};
@@ -51,7 +52,10 @@ double MostPixelsInVoxel(const Scan & scan)
     for (std::size_t position = 0; position < path.frames.size(); ++position)
     {
       const Matrix3 imageToIndex = worldToIndex * path.PoseAt(position).linear();
-      most += (imageToIndex.inverse().topRows<2>().rowwise().lpNorm<1>().array() + 2).prod();
+      // The columns and the rows that one voxel spans, with one more at each end.
+      const Matrix3 indexToImage = imageToIndex.inverse();
+      const Eigen::Array2d pixelsAcross = indexToImage.topRows<2>().rowwise().lpNorm<1>().array() + 2;
+      most += pixelsAcross.prod();
     }
   }
   return most;

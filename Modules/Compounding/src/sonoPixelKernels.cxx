@@ -64,7 +64,8 @@ HWY_INLINE void Enqueue(const PlacedPixels & frame, const std::array<std::uint32
   const int queued = queue.count;
 
   // A block takes a short piece of each row, which is no pattern that the processor sees coming.
-  const std::size_t below = start + std::min(16, frame.rows[1] - row) * frame.stride;
+  constexpr int prefetchedRows = 16;
+  const std::size_t below = start + std::min(prefetchedRows, frame.rows[1] - row) * frame.stride;
   for (const std::size_t pixel : { below, below + count })
   {
     hwy::Prefetch(bytes ? bytes + pixel : reinterpret_cast<const std::uint8_t *>(grey + pixel));
@@ -90,7 +91,7 @@ HWY_INLINE void Enqueue(const PlacedPixels & frame, const std::array<std::uint32
     hn::StoreU(hn::IfThenElseZero(hn::RebindMask(w, inside), index), w, &queue.index[queued + i]);
 
     const auto value = bytes ? loadBytes(bytes + start + i) : hn::LoadU(f, grey + start + i);
-    const auto given = weights ? hn::Div(loadBytes(weights + start + i), hn::Set(f, 255)) : hn::Set(f, 1);
+    const auto given = weights ? hn::Div(loadBytes(weights + start + i), hn::Set(f, UINT8_MAX)) : hn::Set(f, 1);
     const auto weight = hn::IfThenElseZero(hn::RebindMask(f, inside), given);
     hn::StoreInterleaved2(hn::Mul(value, weight), weight, f, &queue.valueAndWeight[2 * (queued + i)]);
   }
@@ -212,13 +213,14 @@ void Replace(PlacedFrames frames, bool keepsLargest, const Block & block)
     unsigned corners = 1;
     if constexpr (linear)
     {
+      constexpr float leastShare = 1.0F / 8;
       corners = 0;
       for (unsigned corner = 0; corner < 8; ++corner)
       {
         const auto along = [&](int axis)
         { return (corner >> axis & 1) != 0 ? queue.fraction[axis][i] : 1 - queue.fraction[axis][i]; };
         shares[corner] = along(0) * along(1) * along(2);
-        corners |= static_cast<unsigned>(shares[corner] >= 0.125F) << corner;
+        corners |= static_cast<unsigned>(shares[corner] >= leastShare) << corner;
       }
     }
     for (; corners != 0; corners &= corners - 1)

@@ -40,8 +40,9 @@ Scan ScanOf(const std::vector<const Sweep *> & sweeps, const Grid & grid, const 
     throw Error("There are {} volumes of risk for {} sweeps.", options.risks.size(), sweeps.size());
   }
   Scan scan{ .grid = grid, .rejectBelow = options.rejectBelow };
-  scan.workingBytes =
-    options.workingBytes.value_or(std::max(std::size_t{ 80 } << 20, workingBytesPerVoxel * grid.Voxels()));
+  constexpr std::size_t leastWorkingBytes = std::size_t{ 80 }
+                                            << 20; // some 300 blocks, so that a small volume takes one pass
+  scan.workingBytes = options.workingBytes.value_or(std::max(leastWorkingBytes, workingBytesPerVoxel * grid.Voxels()));
   for (const Sweep * sweep : sweeps)
   {
     scan.paths.push_back(TraceProbePath(*sweep, options.bridgeMm));

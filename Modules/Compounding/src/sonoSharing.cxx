@@ -9,18 +9,21 @@ namespace
 /** About how much a low correlation varies from one pair of frames to the next, by chance and with the tissue. */
 constexpr double correlationError = 0.05;
 
-/** Has a logarithm. A correlation that is lost in its error still stands for twice that error over half the gap. */
+/** Keeps a correlation above 0 and below 1, so that its logarithm can be scaled. One that is too small to be measured
+ *  may still be twice its error over half the gap, and so the square of that over the whole. */
 PerBand Measurable(const PerBand & correlation)
 {
-  return correlation.max(std::pow(2 * correlationError, 2)).min(1 - 1e-6);
+  const double least = std::pow(2 * correlationError, 2);
+  constexpr double most = 1 - 1e-6;
+  return correlation.max(least).min(most);
 }
 
 /** The weights of the frames on one side of a gap, from the nearest on, in what is read from the volume in its middle.
  *  A voxel is a mean over its thickness and is read linearly, which makes a quadratic B-spline. */
 std::vector<double> WeightsOfFrames(double gapVoxels)
 {
-  constexpr double reachVoxels = 1.5;
-  constexpr int parts = 24;
+  constexpr double reachVoxels = 1.5; // of that spline
+  constexpr int parts = 24;           // of the midpoint rule: two for each of the densest gaps
   std::vector<double> weights(std::lround(reachVoxels / gapVoxels) + 1);
   for (int part = 0; part < parts; ++part)
   {
@@ -40,6 +43,7 @@ PerBand SmoothnessOf(const PerBand & overOne, const PerBand & overTwo)
 {
   const PerBand one = Measurable(overOne);
   const PerBand two = Measurable(overTwo);
+  // log(two) / log(one) is 2 to the power of the smoothness.
   const PerBand measured = ((two.log() / one.log()).log() / std::numbers::ln2).max(0).min(2);
 
   // A correlation r has the error (1 - r^2) correlationError. The prior is an even spread from 0 to 2.
@@ -52,13 +56,16 @@ PerBand SmoothnessOf(const PerBand & overOne, const PerBand & overTwo)
 PerBand GainsInGap(const Sharing & sharing, double gapMm, double voxelMm)
 {
   // One and two gaps say little about dozens, so denser frames are taken as this dense.
-  const double leastGapMm = voxelMm / 8;
+  constexpr double mostGapsInVoxel = 8;
+  const double leastGapMm = voxelMm / mostGapsInVoxel;
   gapMm = std::max(gapMm, leastGapMm);
   const auto weights = WeightsOfFrames(gapMm / voxelMm);
-  const PerBand logOverGap = Measurable(sharing.correlation).log() *
-                             (sharing.smoothness * std::log(gapMm / std::max(sharing.gapMm, leastGapMm))).exp();
-  const auto over = [&](double gaps) -> PerBand
-  { return (logOverGap * (sharing.smoothness * std::log(gaps)).exp()).exp(); };
+
+  // The correlation over any number of these gaps, by the model of Sharing.
+  const auto toSmoothness = [&](double ratio) -> PerBand { return (sharing.smoothness * std::log(ratio)).exp(); };
+  const double measuredGapMm = std::max(sharing.gapMm, leastGapMm);
+  const PerBand logOverGap = Measurable(sharing.correlation).log() * toSmoothness(gapMm / measuredGapMm);
+  const auto over = [&](double gaps) -> PerBand { return (logOverGap * toSmoothness(gaps)).exp(); };
   std::vector<PerBand> overWhole{ PerBand::Ones() };
   while (overWhole.size() < 2 * weights.size())
   {

@@ -20,10 +20,14 @@ bool IsPassedThrough(const ProbePath & path, std::size_t position, double depthM
     below = below || heights.maxCoeff() <= -depthMm;
     above = above || heights.minCoeff() >= depthMm;
   };
-  for (std::size_t back = position, ahead = position, turn = 0; turn < farthestLook && !(below && above); ++turn)
+  std::size_t back = position;
+  std::size_t ahead = position;
+  for (std::size_t turn = 0; turn < farthestLook && !(below && above); ++turn)
   {
-    look(back -= path.BridgedBefore(back) ? 1 : 0);
-    look(ahead += path.BridgedAfter(ahead) ? 1 : 0);
+    back -= path.BridgedBefore(back) ? 1 : 0;
+    ahead += path.BridgedAfter(ahead) ? 1 : 0;
+    look(back);
+    look(ahead);
   }
   return below && above;
 }
@@ -38,7 +42,8 @@ std::vector<Step> SweptSteps(const Scan & scan)
     for (std::size_t position = 0; position < path.frames.size(); ++position)
     {
       // A hair more, for the voxel whose centre is exactly half a voxel beyond the last frame.
-      const double half = 0.5005 * scan.ThicknessMm(path.PoseAt(position));
+      constexpr double reachVoxels = 0.5005;
+      const double half = reachVoxels * scan.ThicknessMm(path.PoseAt(position));
       if (!path.BridgedBefore(position))
       {
         steps.push_back({ index, position, position, half, half });
@@ -134,7 +139,8 @@ Slab SlabBatch::SlabOf(std::size_t step, const Block & block) const
 {
   const auto & entry = m_Entries[step];
   int axis = 0;
-  (m_GridAxes.transpose() * FirstOf(step).planeToWorld.linear().col(2)).cwiseAbs().maxCoeff(&axis);
+  const Vector3 normalInGrid = m_GridAxes.transpose() * FirstOf(step).planeToWorld.linear().col(2);
+  normalInGrid.cwiseAbs().maxCoeff(&axis);
   return { ViewOf(entry.first, block), ViewOf(entry.second, block), static_cast<float>(entry.step.belowMm),
            static_cast<float>(entry.step.aboveMm), axis };
 }

@@ -123,9 +123,10 @@ HWY_INLINE void VisitVoxels(const Slab & slab, Take take)
         from = hn::Min(from, hn::Min(lower, upper));
         to = hn::Max(to, hn::Max(lower, upper));
       }
-      auto depth = hn::ConvertTo(n, hn::Ceil(hn::Max(from - All(1e-3F), All(0))));
+      constexpr float slackVoxels = 1e-3F; // for rounding
+      auto depth = hn::ConvertTo(n, hn::Ceil(hn::Max(from - All(slackVoxels), All(0))));
       const auto end = hn::IfThenElseZero(hn::Lt(lanes, hn::Set(n, blockSide)),
-                                          hn::ConvertTo(n, Limit(to + All(1.001F), 0, blockSide)));
+                                          hn::ConvertTo(n, Limit(to + All(1 + slackVoxels), 0, blockSide)));
       const auto line = hn::Or(hn::ShiftLeftSame(lanes, 8 * inner), hn::Set(n, j << (8 * outer)));
       for (; !hn::AllFalse(n, hn::Lt(depth, end)); depth = hn::Add(depth, hn::Set(n, 1)))
       {
@@ -230,7 +231,7 @@ struct Weighted
 template <typename Estimate>
 HWY_INLINE void AddWeighted(const Slab & slab, const Block & block, Estimate estimate)
 {
-  constexpr std::size_t tallyPrefetchStep = 64 / sizeof(Tally); // those in a cache line
+  constexpr std::size_t tallyPrefetchStep = cacheLineBytes / sizeof(Tally);
   VisitVoxels(slab,
               [&](const VoxelList & list) HWY_ATTR
               {
@@ -257,6 +258,10 @@ HWY_INLINE void AddWeighted(const Slab & slab, const Block & block, Estimate est
 
 HWY_FLATTEN void AddSwept(const Slab & slab, const SweptOptions & options, const Block & block)
 {
+  constexpr float leastGapShare = 1e-3F; // of half a voxel: frames at one place must not divide by 0
+  constexpr float standInWeight = 1e-4F; // counts only if the other frame has no more
+  // A sweep that is wrong between its frames is not quite right on them either, since their poses are uncertain.
+  constexpr float riskShareOnFrames = 0.2F;
   const float half = slab.aboveMm;
   AddWeighted(
     slab, block,
@@ -267,7 +272,7 @@ HWY_FLATTEN void AddSwept(const Slab & slab, const SweptOptions & options, const
 
       // Time runs from 0 at the first frame to 1 at the second. The plane is within the voxel for a part of it.
       const auto travel = a.height - b.height;
-      const auto gap = hn::Max(hn::Abs(travel), All(1e-3F * half));
+      const auto gap = hn::Max(hn::Abs(travel), All(leastGapShare * half));
       const auto perMm = hn::CopySign(All(1) / gap, travel);
       const auto enter = Limit((a.height - All(half)) * perMm, 0, 1);
       const auto leave = Limit((a.height + All(half)) * perMm, 0, 1);
@@ -280,6 +285,7 @@ HWY_FLATTEN void AddSwept(const Slab & slab, const SweptOptions & options, const
 
       const auto column = Mix(a.column, b.column, time);
       const auto row = Mix(a.row, b.row, time);
+      // From 0 on a frame to 1 in the middle of the gap.
       const auto softness = All(4) * time * (All(1) - time) * hn::Min(gap * All(1 / options.gapMm), All(1));
       auto flowColumns = All(0);
       auto flowRows = All(0);
@@ -297,7 +303,8 @@ HWY_FLATTEN void AddSwept(const Slab & slab, const SweptOptions & options, const
         const auto sharp = sampler.Read(frame.values);
         // A frame that does not show the place still stands in, by its nearest pixel, if the other does not either.
         return Weighted{ frame.softValues ? Mix(sharp, sampler.Read(frame.softValues), softness) : sharp,
-                         share * hn::IfThenElse(WeightAt(frame, atColumn, atRow) > All(0), All(1), All(1e-4F)) };
+                         share *
+                           hn::IfThenElse(WeightAt(frame, atColumn, atRow) > All(0), All(1), All(standInWeight)) };
       };
       const auto first = read(slab.first, a, All(1) - time, hn::Neg(time));
       const auto second = read(slab.second, b, time, All(1) - time);
@@ -307,9 +314,8 @@ HWY_FLATTEN void AddSwept(const Slab & slab, const SweptOptions & options, const
       {
         swept = hn::IfThenElse(time < All(0.5F), swept, WeightAt<true>(slab.second, column, row));
       }
-      // A sweep that is wrong between its frames is not quite right on them either, since their poses are uncertain.
-      const auto risk =
-        options.risks ? RiskAt(options.risks, voxels) * Mix(All(0.2F), All(1), softness) : voxelsOff * voxelsOff;
+      const auto risk = options.risks ? RiskAt(options.risks, voxels) * Mix(All(riskShareOnFrames), All(1), softness)
+                                      : voxelsOff * voxelsOff;
       return Weighted{ Mix(first.value, second.value, second.weight / (first.weight + second.weight)),
                        swept * dwell / (risk + All(1)) };
     });

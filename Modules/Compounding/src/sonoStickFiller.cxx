@@ -41,6 +41,7 @@ public:
                    {
                      const int lane = std::countr_zero(bits);
                      auto & list = candidates[lane];
+                     // A list is cleared at its first stick, which is cheaper than clearing all of them.
                      list.count = (found >> lane & 1) != 0 ? list.count : 0;
                      list.sticks[list.count++] = stick;
                      found |= Bits{ 1 } << lane;

@@ -8,6 +8,7 @@ namespace sono
 void FindStrips(const PlacedPixels & frame, const Block & block, const StripShape & shape, std::vector<Strip> & strips)
 {
   constexpr double slack = 1e-5; // for the rounding to fixed point
+  // A quarter of the range at which fixed-point coordinates wrap around.
   constexpr double widestStripVoxels = 1 << (32 - fractionBits - 2);
   const double halfSide = (blockSide + shape.rimVoxels) / 2.0 + slack;
   std::array<double, 3> toCentre{};

@@ -1,56 +1,13 @@
 #include "sonoWorkingFrame.h"
 
+#include "sonoNearestWeighted.h"
+
 #include <numeric>
 
 namespace sono
 {
 namespace
 {
-/** Two passes hand each pixel the nearest source of the neighbours that went before it. */
-std::vector<std::pair<int, int>> NearestWeighted(const Plane & weights)
-{
-  constexpr std::int16_t far = -16'000;
-  using Place = std::array<std::int16_t, 2>;
-  Raster<Place> source(weights.columns + 2, weights.rows + 2, { far, far });
-  for (const int way : { 1, -1 })
-  {
-    for (int j = 0; j < weights.rows; ++j)
-    {
-      const int row = way > 0 ? j : weights.rows - 1 - j;
-      for (int i = 0; i < weights.columns; ++i)
-      {
-        const int column = way > 0 ? i : weights.columns - 1 - i;
-        Place & nearest = source(column + 1, row + 1);
-        if (weights(column, row) > 0)
-        {
-          nearest = { static_cast<std::int16_t>(column), static_cast<std::int16_t>(row) };
-          continue;
-        }
-        const auto distance = [&](const Place & place)
-        { return (place[0] - column) * (place[0] - column) + (place[1] - row) * (place[1] - row); };
-        for (const Place & other : { source(column + 1 - way, row + 1), source(column, row + 1 - way),
-                                     source(column + 1, row + 1 - way), source(column + 2, row + 1 - way) })
-        {
-          nearest = distance(other) < distance(nearest) ? other : nearest;
-        }
-      }
-    }
-  }
-
-  std::vector<std::pair<int, int>> copies;
-  for (int row = 0; row < weights.rows; ++row)
-  {
-    for (int column = 0; column < weights.columns; ++column)
-    {
-      if (const Place & from = source(column + 1, row + 1); weights(column, row) <= 0 && from[0] != far)
-      {
-        copies.emplace_back(row * weights.columns + column, from[1] * weights.columns + from[0]);
-      }
-    }
-  }
-  return copies;
-}
-
 template <int width>
 void SumGroups(const float * __restrict values, int groups, float scale, float * __restrict sums)
 {
@@ -93,14 +50,21 @@ WorkingFrameMaker::WorkingFrameMaker(const ProbePath & path, const Grid & grid, 
   }
   const Eigen::Array2d largest(m_Bounds.columns, m_Bounds.rows);
   // Reading between the boxes smooths again. Together they then weigh about a voxel's worth of pixels.
-  m_Box =
-    reduce ? Eigen::Array2i((0.75 / voxelsPerPixel + 0.501).min(largest).max(1).cast<int>()) : Eigen::Array2i::Ones();
+  constexpr double boxVoxels = 0.75;
+  constexpr double roundingUp = 0.501; // a hair over a half, so that rounding errors do not decide a tie
+  m_Box = Eigen::Array2i::Ones();
+  if (reduce)
+  {
+    m_Box = (boxVoxels / voxelsPerPixel + roundingUp).min(largest).max(1).cast<int>();
+  }
   // A box of width w has the variance w^2 / 12, and linear reading w^2 / 6. What single pixels would have is no loss.
   const Eigen::Array2d boxSquared = m_Box.square().cast<double>();
   const Eigen::Array2d ofBoxes = (boxSquared - 1) * (1.0 / 12 + 1.0 / 6);
   const Eigen::Array2d ofVoxels = (voxelsPerPixel.inverse().min(largest).square() - 1).max(0) / 6;
   m_BlurVariance = ((ofBoxes + ofVoxels) / boxSquared).mean();
-  m_Margin = (0.5 / voxelsPerPixel).max(0.5) + 1e-3;
+  // A frame reaches half a voxel or half a pixel beyond its outer pixels, whichever is more.
+  constexpr double slackPixels = 1e-3; // for rounding
+  m_Margin = (0.5 / voxelsPerPixel).max(0.5) + slackPixels;
   if (const auto & weights = path.sweep->mask.weights)
   {
     m_SharedSupport = SupportOf(weights->values.data(), weights->columns);

@@ -14,4 +14,10 @@ void RequireMemory(double bytes, std::string_view what);
 
 std::string DescribeBytes(double bytes);
 
+/** On x86-64, and on ARM with its usual pages. */
+constexpr std::size_t hugePageBytes = std::size_t{ 2 } << 20;
+
+/** For memory that has not been touched yet, from the start of a page. The system may ignore the hint. */
+void AskForHugePages(void * start, std::size_t bytes);
+
 } // namespace sono

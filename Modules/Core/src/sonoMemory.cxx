@@ -2,6 +2,7 @@
 
 #include "sonoError.h"
 
+#include <sys/mman.h>
 #include <sys/resource.h>
 
 #include <algorithm>
@@ -86,6 +87,11 @@ std::string DescribeBytes(double bytes)
     bytes /= 1024;
   }
   return fmt::format("{:.3g} TiB", bytes);
+}
+
+void AskForHugePages(void * start, std::size_t bytes)
+{
+  madvise(start, bytes, MADV_HUGEPAGE);
 }
 
 } // namespace sono

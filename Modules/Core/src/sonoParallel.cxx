@@ -1,5 +1,7 @@
 #include "sonoParallel.h"
 
+#include "sonoMemory.h"
+
 #include <itkMultiThreaderBase.h>
 #include <itkThreadPool.h>
 
@@ -15,8 +17,6 @@ namespace sono
 {
 namespace
 {
-constexpr std::size_t hugePageBytes = std::size_t{ 2 } << 20;
-
 /** Linux zeroes the heap's pages as it maps them anew. Touching each is then enough, and saves writing them twice. */
 void ZeroPages(char * start, std::size_t bytes, std::size_t page)
 {
@@ -144,7 +144,7 @@ void ZeroFreshMemory(void * buffer, std::size_t bytes)
   }
   std::memset(start, 0, head);
   std::memset(start + head + inPages, 0, bytes - head - inPages);
-  madvise(start + head, inPages, MADV_HUGEPAGE); // only a hint, so a refusal does no harm
+  AskForHugePages(start + head, inPages);
 
   // Each thread takes whole huge pages, or two would map the same one.
   const std::size_t lead = (address + head) % hugePageBytes;
