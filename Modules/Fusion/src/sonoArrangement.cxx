@@ -4,6 +4,7 @@ namespace sono
 {
 bool Arrangement::Leans() const
 {
+  // The standard deviation of the tilts. It is well above that of a hand that slides: see PriorsOfHand.
   constexpr double leastSpread = Radians(8);
   const auto spreadOf = [&](int sweep)
   {
@@ -29,8 +30,10 @@ Placement Arrangement::Sheared(const Placement & frame, double radians) const
 
 FrameStep Arrangement::StepPerAngle(const Placement & frame) const
 {
-  FrameStep step;
-  step << 0, frame.sweep == longitudinal ? -1 : 0, 0, frame.face.z() * Vector3(-1, 0, 1 / std::tan(angle)), 0;
+  // The derivative of Sheared() at 0.
+  FrameStep step = FrameStep::Zero();
+  step[TurnAbout(depthAxis)] = frame.sweep == longitudinal ? -1 : 0;
+  step.segment<3>(ShiftAlong(0)) = frame.face.z() * Vector3(-1, 0, 1 / std::tan(angle));
   return step;
 }
 

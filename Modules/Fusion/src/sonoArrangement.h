@@ -16,8 +16,8 @@ struct Arrangement
   Eigen::Index Unknowns() const { return unknowns * std::ssize(layout) + 1; }
   Eigen::Index AngleUnknown() const { return Unknowns() - 1; }
 
-  /** Whether a sweep's frames lean so far that their crossings do tell the angle. Those of a hand's usual tilts seem
-   * to, but a bias of a tenth of a millimetre then passes for tens of degrees. */
+  /** Whether a sweep's frames are tilted so differently that the crossings do determine the angle. With the small tilts
+   *  of a sliding hand, a bias of a tenth of a millimetre would change the angle by tens of degrees. */
   bool Leans() const;
 
   /** The frame as it lies once the angle has grown by so much. */

@@ -31,7 +31,7 @@ std::array<Profiles, 2> AllProfiles(const Stacks & stacks, const ColumnTable::Sm
   return profiles;
 }
 
-/** At which the mean profiles of the two sweeps differ least. */
+/** The shift in rows, up to a quarter of the depth, at which the mean profiles of the two sweeps differ least. */
 int CommonShift(const std::array<Profiles, 2> & profiles)
 {
   std::array<Profiles, 2> means;
@@ -40,7 +40,7 @@ int CommonShift(const std::array<Profiles, 2> & profiles)
     const Profiles & own = profiles[sweep];
     means[sweep] = own.isNaN().select(0, own).rowwise().sum() / (!own.isNaN()).cast<float>().rowwise().sum();
   }
-  // A small shift wins a tie.
+  // A share of the variance, just enough for the smaller of two equally good shifts to win.
   constexpr float costPerRow = 0.02F;
   const int rows = static_cast<int>(means[0].rows());
   int best = 0;
@@ -53,7 +53,8 @@ int CommonShift(const std::array<Profiles, 2> & profiles)
     const auto known = static_cast<float>((!difference.isNaN()).count());
     const float mean = difference.isNaN().select(0, difference).sum() / known;
     const float variance = difference.isNaN().select(0, difference - mean).square().sum() / known;
-    if (const float miss = variance * (1 + costPerRow * static_cast<float>(std::abs(shift))); miss < least)
+    const float miss = variance * (1 + costPerRow * static_cast<float>(std::abs(shift)));
+    if (miss < least)
     {
       least = miss;
       best = shift;
@@ -83,9 +84,11 @@ ColumnTable::ColumnTable(const Stacks & stacks, const SmoothFrames & smooth, std
     own = Normalised(std::move(own), grid.rowMm, grid.scale);
   }
 
-  // Each pair of columns finds its own depth, since frames are pressed and rolled. The farthest costs some correlation.
+  // Frames are pressed and rolled, so each pair of columns is compared at its best shift in depth. The search covers
+  // over three times usualPressMm. A penalty on the correlation keeps chance matches far out from winning.
   constexpr double farthestMm = 2.5;
   constexpr float farthestCost = 0.1F;
+  constexpr std::size_t columnsPerTask = 128;
   const int reach = static_cast<int>(farthestMm * grid.scale / grid.rowMm);
   std::vector<Eigen::MatrixXf> shifted;
   for (int press = -reach; press <= reach; ++press)
@@ -94,7 +97,7 @@ ColumnTable::ColumnTable(const Stacks & stacks, const SmoothFrames & smooth, std
   }
   m_Scores.setConstant(profiles[longitudinal].cols(), profiles[transversal].cols(), -1);
   m_Shifts.setZero(m_Scores.rows(), m_Scores.cols());
-  ParallelForRanges(m_Scores.cols(), 128,
+  ParallelForRanges(m_Scores.cols(), columnsPerTask,
                     [&](std::size_t first, std::size_t end)
                     {
                       const auto own = profiles[transversal].middleCols(first, end - first).matrix();
@@ -116,6 +119,8 @@ ColumnTable::ColumnTable(const Stacks & stacks, const SmoothFrames & smooth, std
                       }
                       m_Shifts.middleCols(first, own.cols()) = bestShifts.cast<std::int8_t>();
                     });
+
+  // A column that correlates with all others says nothing of its place, so each one's mean score is taken off.
   const Eigen::ArrayXf ofLongitudinal = m_Scores.rowwise().mean();
   const Eigen::ArrayXf ofTransversal = m_Scores.colwise().mean();
   m_Scores.colwise() -= ofLongitudinal / 2;

@@ -15,7 +15,7 @@ public:
   ColumnTable(const Stacks & stacks, const SmoothFrames & smooth, std::optional<int> leaningSweep, int deeperRows = 0);
 
   /** By how many rows the longitudinal sweep seems to show the same things deeper, as it does after another crop or in
-   * a water bath. Tissue that differs between the views can feign that. */
+   * a water bath. Tissue that differs between the views can give a false shift. */
   static int DeeperRows(const Stacks & stacks, const SmoothFrames & smooth);
 
   int Columns(int sweep) const { return m_Columns[sweep]; }

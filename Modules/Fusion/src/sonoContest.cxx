@@ -8,8 +8,10 @@ namespace sono
 {
 namespace
 {
-/** Two solutions that lie nearer than this, RMS, are the same answer. */
+/** Two solutions that lie nearer than this, RMS, are the same answer. It is about twice the coarsest smoothing. */
 constexpr double sameAnswerMm = 2;
+
+/** Enough for the winner to have rivals. Each costs a descent. */
 constexpr std::size_t survivors = 4;
 
 /** How many independent lines a square millimetre of skin gives. */
@@ -20,15 +22,15 @@ double MeasurementsPerMm2(const CrossingNoise & noise)
 
 bool IsSameAnswer(const Stacks & stacks, const Contender & one, const Contender & other)
 {
-  // The crossings do not tell the angle, so it makes no other answer.
+  // The crossings do not determine the angle, so both are compared at the same one.
   Arrangement sheared = one.solver.GetArrangement();
   sheared.Shear(other.solver.GetArrangement().angle - sheared.angle);
   return DistanceMm(stacks, other.solver.GetLayout(), sheared.layout) < sameAnswerMm * stacks.scale;
 }
 
-/** Lets each contender improve itself, and keeps the best few answers. */
-void Compete(std::vector<Contender> & contenders, const Stacks & stacks, const Crossings & middle,
-             const std::function<void(JointSolver &)> & improve)
+/** Improves each contender, and ranks them by their log-likelihood. */
+void ImproveAndRank(std::vector<Contender> & contenders, const Stacks & stacks, const Crossings & middle,
+                    const std::function<void(JointSolver &)> & improve)
 {
   ParallelFor(contenders.size(),
               [&](std::size_t i)
@@ -40,16 +42,22 @@ void Compete(std::vector<Contender> & contenders, const Stacks & stacks, const C
                 own.areaMm2 = fit.areasMm2.sum();
                 own.agreement = fit.agreement;
               });
-  const double perMm2 =
-    MeasurementsPerMm2(std::ranges::max_element(contenders, {}, &Contender::score)->solver.GetNoise());
+  // All are weighed by the noise of the one that fits best, or their likelihoods could not be compared.
+  const Contender & bestFit = *std::ranges::max_element(contenders, {}, &Contender::score);
+  const double perMm2 = MeasurementsPerMm2(bestFit.solver.GetNoise());
   for (Contender & own : contenders)
   {
     const auto lengthsMm = LengthsOf(stacks, own.solver.GetLayout());
-    own.nats = perMm2 * own.areaMm2 * NatsOfLine(own.score) - LengthCost(stacks, transversal, lengthsMm[0]) -
-               LengthCost(stacks, longitudinal, lengthsMm[1]);
+    const double natsOfCrossings = perMm2 * own.areaMm2 * NatsOfLine(own.score);
+    own.nats = natsOfCrossings - LengthCost(stacks, transversal, lengthsMm[transversal]) -
+               LengthCost(stacks, longitudinal, lengthsMm[longitudinal]);
   }
   std::ranges::stable_sort(contenders, std::greater(), &Contender::nats);
+}
 
+/** Keeps the best few of the ranked contenders that differ from each other. */
+void KeepDistinct(std::vector<Contender> & contenders, const Stacks & stacks)
+{
   std::vector<Contender> kept;
   for (auto & contender : contenders)
   {
@@ -61,7 +69,7 @@ void Compete(std::vector<Contender> & contenders, const Stacks & stacks, const C
     }
     else if (same != kept.end() && contender.score > same->score)
     {
-      // Of one answer, the form that fits best is wanted, and not the one that is stretched most.
+      // The likelihood grows with the area, so between copies of one answer it would favour the most stretched.
       *same = std::move(contender);
     }
   }
@@ -69,8 +77,8 @@ void Compete(std::vector<Contender> & contenders, const Stacks & stacks, const C
   contenders = std::move(kept);
 }
 
-/** A frame can stick in a wrong place, and hold its neighbours there. So those that fit least let go, are drawn to
- * where the others expect them, and settle anew. */
+/** A frame can stick in a local minimum, and hold its neighbours there. So the crossings of the frames that fit worst
+ *  are left out until the prior has drawn those back between their neighbours, and are then fitted again. */
 void LoosenPoorFrames(JointSolver & solver, const Stacks & stacks, const Crossings & coarse, const Crossings & middle)
 {
   const CrossingFit before(stacks, middle, solver.GetLayout());
@@ -81,9 +89,12 @@ void LoosenPoorFrames(JointSolver & solver, const Stacks & stacks, const Crossin
     auto frames = UsedFrames(solver.GetLayout(), sweep);
     const auto likenessOf = [&](std::size_t index) { return before.frames[index].likeness; };
     std::ranges::stable_sort(frames, {}, likenessOf);
+    // A frame is poor if it is among the worst third, and clearly less alike than a good one.
     constexpr double poorShare = 0.7;
-    const double poor = poorShare * likenessOf(frames[2 * frames.size() / 3]);
-    std::ranges::copy_if(std::span(frames).first(frames.size() / 3), std::back_inserter(loose),
+    const std::size_t goodFrame = frames[2 * frames.size() / 3];
+    const double poor = poorShare * likenessOf(goodFrame);
+    const auto worstThird = std::span(frames).first(frames.size() / 3);
+    std::ranges::copy_if(worstThird, std::back_inserter(loose),
                          [&](std::size_t index) { return likenessOf(index) < poor; });
   }
   if (loose.empty())
@@ -91,12 +102,12 @@ void LoosenPoorFrames(JointSolver & solver, const Stacks & stacks, const Crossin
     return;
   }
   std::ranges::for_each(loose, [&](std::size_t index) { tried.LeaveOut(index); });
-  tried.Descend(middle, 4);
+  tried.Descend(middle, { .mostSteps = 4 });
   tried.LearnHand();
-  tried.Descend(middle, 2);
+  tried.Descend(middle, { .mostSteps = 2 });
   std::ranges::for_each(loose, [&](std::size_t index) { tried.TakeBack(index); });
-  tried.Descend(coarse, 4);
-  tried.Descend(middle, 6);
+  tried.Descend(coarse, { .mostSteps = 4 });
+  tried.Descend(middle, { .mostSteps = 6 });
   if (CrossingFit(stacks, middle, tried.GetLayout()).Score() > before.Score())
   {
     solver = std::move(tried);
@@ -113,37 +124,40 @@ std::vector<Contender> HoldContest(const Stacks & stacks, const Crossings & midd
   {
     std::vector<Contender> contenders;
     std::ranges::for_each(guesses, [&](const Layout & start) { contenders.push_back({ { stacks, start, hand } }); });
-    Compete(contenders, stacks, middle,
-            [&](JointSolver & solver)
-            {
-              solver.Descend(coarse, 8);
-              solver.Descend(middle, 4);
-            });
+    ImproveAndRank(contenders, stacks, middle,
+                   [&](JointSolver & solver)
+                   {
+                     solver.Descend(coarse, { .mostSteps = 8 });
+                     solver.Descend(middle, { .mostSteps = 4 });
+                   });
+    KeepDistinct(contenders, stacks);
     return contenders;
   };
   auto contenders = descendWith(Hand::Usual);
 
-  // Free turns can trade against the length of a plain object, such as a cone. If frames that do not turn fit about as
-  // well, they are right.
+  // In a plain object such as a cone, a fan of tilted frames fits as well as a sweep of another length. So a solution
+  // whose frames hardly turn is preferred if it scores nearly as high. Speckle keeps tissue below this agreement.
   constexpr double plainAgreement = 0.99;
-  constexpr double asWell = 0.93;
+  constexpr double leastShareOfScore = 0.93;
   if (contenders[0].agreement > plainAgreement)
   {
-    if (auto steady = descendWith(Hand::Steady); steady[0].score > asWell * contenders[0].score)
+    auto steady = descendWith(Hand::Steady);
+    if (steady[0].score > leastShareOfScore * contenders[0].score)
     {
       contenders = std::move(steady);
     }
   }
   progress(0.7);
-  Compete(contenders, stacks, middle,
-          [&](JointSolver & solver)
-          {
-            solver.LearnHand();
-            solver.Descend(middle, 5);
-            LoosenPoorFrames(solver, stacks, coarse, middle);
-            solver.LearnHand();
-            solver.Descend(middle, 5);
-          });
+  ImproveAndRank(contenders, stacks, middle,
+                 [&](JointSolver & solver)
+                 {
+                   solver.LearnHand();
+                   solver.Descend(middle, { .mostSteps = 5 });
+                   LoosenPoorFrames(solver, stacks, coarse, middle);
+                   solver.LearnHand();
+                   solver.Descend(middle, { .mostSteps = 5 });
+                 });
+  KeepDistinct(contenders, stacks);
   return contenders;
 }
 } // namespace sono

@@ -35,10 +35,11 @@ struct Lines
   {
     for (const CrossingSample & sample : samples)
     {
-      greys[transversal](sample.row, line) = sample.first[0];
-      greys[longitudinal](sample.row, line) = sample.second[0];
-      squaresAside[line] +=
-        asideMm * asideMm * (sample.first[1] * sample.first[1] + sample.second[1] * sample.second[1]) / 2;
+      greys[transversal](sample.row, line) = sample.first[CrossingSample::Grey];
+      greys[longitudinal](sample.row, line) = sample.second[CrossingSample::Grey];
+      const float first = sample.first[CrossingSample::Across];
+      const float second = sample.second[CrossingSample::Across];
+      squaresAside[line] += asideMm * asideMm * (first * first + second * second) / 2;
     }
   }
 
@@ -49,19 +50,21 @@ struct Lines
   }
 
   Eigen::Index rows;
-  Eigen::ArrayXd squaresAside;
+  Eigen::ArrayXd squaresAside; // of the differences that a shift across the frames by 1 mm would make
   std::array<Profiles, 2> greys;
 };
 
-/** Any two scans share the layers near the probe, and any two of one body those that run on beside the scan. So only
- *  what departs from the mean profile counts, whether that follows the skin or lies at one depth. */
+/** Skin, fat and flat muscle match wherever the frames are placed. So only what departs from the mean profile counts.
+ *  That mean is taken off twice: by the depth in the world, and by the depth below the probe. */
 Eigen::ArrayXd ScoresOf(const Lines & lines, const Crossings & crossings, const Layout & layout)
 {
+  constexpr double farthestRows = 1000; // bounds the memory if a descent has run away
   std::vector<int> firstRows(lines.Count());
   for (Eigen::Index line = 0; line < lines.Count(); ++line)
   {
     const double depthMm = layout[lines.FrameOf(line, transversal)].face.y();
-    firstRows[line] = static_cast<int>(std::clamp<double>(std::round(depthMm / crossings.StepMm()), -1000, 1000));
+    firstRows[line] =
+      static_cast<int>(std::clamp<double>(std::round(depthMm / crossings.StepMm()), -farthestRows, farthestRows));
   }
   std::ranges::for_each(firstRows, [least = std::ranges::min(firstRows)](int & row) { row -= least; });
   std::array<Profiles, 2> layers;
@@ -73,15 +76,16 @@ Eigen::ArrayXd ScoresOf(const Lines & lines, const Crossings & crossings, const 
                 RemoveMeanProfile(layers[sweep]);
                 layers[sweep] = Normalised(std::move(layers[sweep]), crossings.StepMm(), crossings.Scale());
               });
-  // Fisher's transform of the correlation, in a form that holds for a perfect match and gives a blank line nothing.
-  constexpr float perfect = 0.004F;
+  // For unit profiles with the correlation r, the sums below are 2 + 2r and the differences 2 - 2r. The result is then
+  // Fisher's transform, log((1 + r) / (1 - r)) / 2. For a blank line it is 0.
+  constexpr float perfect = 0.004F; // keeps it finite: no match scores above r = 0.998
   const Eigen::ArrayXf sums = (layers[0] + layers[1]).square().colwise().sum();
   const Eigen::ArrayXf differences = (layers[0] - layers[1]).square().colwise().sum();
   return ((sums + differences) / 8 * ((sums + perfect) / (differences + perfect)).log()).cast<double>();
 }
 
-/** Of the tissue that each frame in use stands for. They shrink together as the sweep does, so that a frame which fits
- *  badly cannot escape notice by lying on its neighbour. */
+/** The width of tissue that each frame in use stands for. All widths scale with the sweep's length, and not with a
+ *  frame's own steps. Otherwise a frame that fits badly could lose its weight by moving onto its neighbour. */
 Eigen::VectorXd WidthsOf(const Stacks & stacks, const Layout & layout, int sweep)
 {
   const Pace & pace = stacks.paces[sweep];
@@ -92,27 +96,27 @@ Eigen::VectorXd WidthsOf(const Stacks & stacks, const Layout & layout, int sweep
     widthsMm[position] = pace.WidthMm(position);
   }
   const Eigen::VectorXd placesMm = PlacesAlong(stacks, layout, sweep);
-  // Frames along a vessel differ by up to 2.3 times what their distance suggests. Less than that is a gathered sweep.
+  // The images overestimate the steps along a vessel by up to 2.3 times. A sweep that is shorter still has collapsed.
   constexpr double leastShare = 0.4;
   const double lengthMm = std::abs(placesMm[placesMm.size() - 1] - placesMm[0]);
   return widthsMm * CoveredMm(stacks, sweep, lengthMm, leastShare) / (leastShare * pace.medianStepsMm);
 }
 
-/** By their means and spreads, since a regression would shrink the contrast by what the views do not share. */
+/** Matches means and standard deviations. A regression would lower the contrast by what the views do not share. */
 Vector2 GreyMapOf(const std::array<Profiles, 2> & greys)
 {
-  std::array<Vector2, 2> meanAndSpread;
+  Vector2 means;
+  Vector2 spreads;
   for (const int sweep : { transversal, longitudinal })
   {
     const auto known = !greys[sweep].isNaN();
     const double count = std::max(1.0, static_cast<double>(known.count()));
-    const double mean = known.select(greys[sweep], 0).cast<double>().sum() / count;
-    meanAndSpread[sweep] = {
-      mean, std::sqrt(known.select(greys[sweep].cast<double>() - mean, 0).square().sum() / count) + 1e-9
-    };
+    means[sweep] = known.select(greys[sweep], 0).cast<double>().sum() / count;
+    const double squares = known.select(greys[sweep].cast<double>() - means[sweep], 0).square().sum();
+    spreads[sweep] = std::sqrt(squares / count) + 1e-9;
   }
-  const double factor = meanAndSpread[transversal][1] / meanAndSpread[longitudinal][1];
-  return { factor, meanAndSpread[transversal][0] - factor * meanAndSpread[longitudinal][0] };
+  const double factor = spreads[transversal] / spreads[longitudinal];
+  return { factor, means[transversal] - factor * means[longitudinal] };
 }
 } // namespace
 
@@ -129,8 +133,8 @@ CrossingFit::CrossingFit(const Stacks & stacks, const Crossings & crossings, con
   m_MeanProfile = unseen.select(0, lines.greys[0] + lines.greys[1] * greyMap[0] + greyMap[1]).rowwise().sum() /
                   (2 * (!unseen).cast<float>().rowwise().sum()).max(1);
 
-  std::vector<Sums> sums(layout.size(), Sums::Zero());
-  Sums all = Sums::Zero();
+  std::vector<Sums> sums(layout.size());
+  Sums all;
   double squaresAside = 1e-30;
   for (Eigen::Index line = 0; line < lines.Count(); ++line)
   {
@@ -138,18 +142,30 @@ CrossingFit::CrossingFit(const Stacks & stacks, const Crossings & crossings, con
     const std::array pair{ lines.FrameOf(line, transversal), lines.FrameOf(line, longitudinal) };
     for (int side = 0; side < 2; ++side)
     {
-      sums[pair[side]] += own * (layout[pair[1 - side]].used ? 1 : 0);
+      if (layout[pair[1 - side]].used)
+      {
+        sums[pair[side]].Add(own);
+      }
     }
     if (layout[pair[0]].used && layout[pair[1]].used)
     {
-      all += own;
+      all.Add(own);
       squaresAside += lines.squaresAside[line];
     }
-    areasMm2(line) *= own[0] / crossings.Rows();
+    areasMm2(line) *= own.samples / crossings.Rows();
   }
   std::ranges::transform(sums, frames.begin(), FitOf);
   agreement = FitOf(all).agreement;
-  mismatch = std::sqrt(all[1] / squaresAside);
+  mismatch = std::sqrt(all.squaredDifferences / squaresAside);
+}
+
+void CrossingFit::Sums::Add(const Sums & other)
+{
+  samples += other.samples;
+  squaredDifferences += other.squaredDifferences;
+  squaredDepartures += other.squaredDepartures;
+  scores += other.scores;
+  crossings += other.crossings;
 }
 
 CrossingFit::Sums CrossingFit::SumsOf(const Eigen::ArrayXf & first, const Eigen::ArrayXf & second, double score) const
@@ -158,21 +174,26 @@ CrossingFit::Sums CrossingFit::SumsOf(const Eigen::ArrayXf & first, const Eigen:
   const auto unseen = first.isNaN();
   const auto count = static_cast<double>((!unseen).count());
   const auto departures = (first - m_MeanProfile).square() + (mapped - m_MeanProfile).square();
-  return { count, unseen.select(0, (first - mapped).square()).sum(), unseen.select(0, departures).sum(), count * score,
-           count > m_FewestSamples ? 1.0 : 0.0 };
+  return { .samples = count,
+           .squaredDifferences = unseen.select(0, (first - mapped).square()).sum(),
+           .squaredDepartures = unseen.select(0, departures).sum(),
+           .scores = count * score,
+           .crossings = count > m_FewestSamples ? 1 : 0 };
 }
 
 CrossingFit::OfFrame CrossingFit::FitOf(const Sums & sums)
 {
-  const double count = std::max(sums[0], 1.0);
-  return { static_cast<int>(sums[4]), std::sqrt(sums[1] / count), sums[2] > 0 ? 1 - sums[1] / sums[2] : 0,
-           std::tanh(sums[3] / count) };
+  const double count = std::max(sums.samples, 1.0);
+  return { .crossings = sums.crossings,
+           .residual = std::sqrt(sums.squaredDifferences / count),
+           .agreement = sums.squaredDepartures > 0 ? 1 - sums.squaredDifferences / sums.squaredDepartures : 0,
+           .likeness = std::tanh(sums.scores / count) };
 }
 
 CrossingFit::OfFrame CrossingFit::Measure(const Crossings & crossings, const PlacedPlane & frame,
                                           const Layout & layout) const
 {
-  Sums sums = Sums::Zero();
+  Sums sums;
   std::vector<CrossingSample> samples;
   for (const std::size_t index : UsedFrames(layout, 1 - frame.place.sweep))
   {
@@ -181,8 +202,12 @@ CrossingFit::OfFrame CrossingFit::Measure(const Crossings & crossings, const Pla
     const PlacedPlane & second = frame.place.sweep == transversal ? other : frame;
     crossings.Sample({ first.place, second.place }, first, second, samples);
     Eigen::ArrayX2f greys = Eigen::ArrayX2f::Constant(crossings.Rows(), 2, NAN);
-    std::ranges::for_each(samples, [&](const CrossingSample & at) { greys.row(at.row) << at.first[0], at.second[0]; });
-    sums += SumsOf(greys.col(0), greys.col(1), 0);
+    for (const CrossingSample & at : samples)
+    {
+      greys(at.row, transversal) = at.first[CrossingSample::Grey];
+      greys(at.row, longitudinal) = at.second[CrossingSample::Grey];
+    }
+    sums.Add(SumsOf(greys.col(transversal), greys.col(longitudinal), 0));
   }
   return FitOf(sums);
 }
@@ -201,20 +226,27 @@ std::optional<std::size_t> CrossingFit::Misfit(const Layout & layout) const
       candidates.push_back(index);
     }
   }
-  // A frame with little in it is easily unlike, and one with much in it has a large residual. A misfit has both.
-  const double mostResidual = 1.4 * Median(residuals);
-  const double leastLikeness = 0.5 * Median(likenessesOfFrames);
+  // A frame with little contrast has a low likeness anyway, and one with much has a large residual. So a misfit must
+  // be worse than the median frame in both, and by more than frames usually differ.
+  constexpr double mostOfMedianResidual = 1.4;
+  constexpr double leastOfMedianLikeness = 0.5;
+  const double mostResidual = mostOfMedianResidual * Median(residuals);
+  const double leastLikeness = leastOfMedianLikeness * Median(likenessesOfFrames);
   std::erase_if(candidates, [&](std::size_t index)
                 { return frames[index].residual <= mostResidual || frames[index].likeness >= leastLikeness; });
-  return candidates.empty()
-           ? std::nullopt
-           : std::optional(std::ranges::max(candidates, {}, [&](std::size_t index) { return frames[index].residual; }));
+  if (candidates.empty())
+  {
+    return std::nullopt;
+  }
+  return std::ranges::max(candidates, {}, [&](std::size_t index) { return frames[index].residual; });
 }
 
 double CrossingFit::Score() const
 {
-  constexpr double shareOfAgreement = 0.25;
-  return std::lerp(MeanScore(), std::atanh(std::clamp(agreement, 0.0, 0.9999)), shareOfAgreement);
+  constexpr double shareOfAgreement = 0.25; // small, since shadows and gain spoil the agreement and not the layers
+  constexpr double mostAgreement = 0.9999;  // keeps Fisher's transform finite
+  const double scoreOfAgreement = std::atanh(std::clamp(agreement, 0.0, mostAgreement));
+  return std::lerp(MeanScore(), scoreOfAgreement, shareOfAgreement);
 }
 
 double CrossingFit::MeanScore() const

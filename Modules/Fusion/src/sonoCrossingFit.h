@@ -38,21 +38,29 @@ struct CrossingFit
   /** By area. Its hyperbolic tangent is the likeness. */
   double MeanScore() const;
 
-  /** By which layouts are compared: the mean score, and some of the agreement, which sees slow changes too. */
+  /** By which layouts are compared: the mean score, mixed with the agreement, which also sees slow changes in depth. */
   double Score() const;
 
   /** The factor and the offset that take the longitudinal frames' greys to the transversal ones'. */
   Vector2 greyMap = { 1, 0 };
 
 private:
-  /** Of one line: its samples, their squared differences, their squared departures from the mean profile, its score
-   *  times the samples, and 1 if it is long enough to count as a crossing. */
-  using Sums = Eigen::Array<double, 5, 1>;
+  /** Over the samples of one line or of several. */
+  struct Sums
+  {
+    double samples = 0;
+    double squaredDifferences = 0;
+    double squaredDepartures = 0; // of both frames from the mean profile
+    double scores = 0;            // each line's, once for each of its samples
+    int crossings = 0;            // the lines that are long enough to count
+
+    void Add(const Sums & other);
+  };
   Sums SumsOf(const Eigen::ArrayXf & first, const Eigen::ArrayXf & second, double score) const;
   static OfFrame FitOf(const Sums & sums);
 
   Eigen::ArrayXf m_MeanProfile;
-  double m_FewestSamples;
+  double m_FewestSamples; // a line counts as a crossing if both frames show a third of its depth
 };
 
 } // namespace sono

@@ -10,17 +10,21 @@ namespace
 double LinesPerMeasurement(std::span<const LineResiduals> lines, std::size_t perFrame, int sweep)
 {
   const std::size_t apart = sweep == transversal ? perFrame : 1;
-  Vector2 productAndPower(0, 1e-9);
+  double product = 0;
+  double power = 1e-9;
   for (std::size_t line = apart; line < lines.size(); ++line)
   {
     const Eigen::ArrayXf & one = lines[line - apart].errors;
     const Eigen::ArrayXf & other = lines[line].errors;
-    if (one.size() > 0 && other.size() > 0 && (sweep == transversal || line % perFrame > 0))
+    const bool areNeighbours = sweep == transversal || line % perFrame > 0;
+    if (areNeighbours && one.size() > 0 && other.size() > 0)
     {
-      productAndPower += Vector2((one * other).sum(), (one.square() + other.square()).sum() / 2);
+      product += (one * other).sum();
+      power += (one.square() + other.square()).sum() / 2;
     }
   }
-  const double correlation = std::clamp(productAndPower[0] / productAndPower[1], 0.0, 0.95);
+  constexpr double mostCorrelation = 0.95; // keeps the quotient finite
+  const double correlation = std::clamp(product / power, 0.0, mostCorrelation);
   const std::size_t frames = sweep == transversal ? lines.size() / perFrame : perFrame;
   return std::min((1 + correlation) / (1 - correlation), static_cast<double>(frames) / 2);
 }
@@ -29,9 +33,9 @@ double LinesPerMeasurement(std::span<const LineResiduals> lines, std::size_t per
 CrossingNoise::ByGrey NoiseOfSamples(const CrossingNoise::ByGrey & squares, const CrossingNoise::ByGrey & weights)
 {
   constexpr float robustToNormal = 1.25F; // Cauchy's weights take this much off a normal spread
-  constexpr float leastNoise =
-    0.03F; // even noiseless frames differ, since they are smoothed across different directions
-  constexpr float pooledShare = 0.03F;
+  // A share of the grey range. Even noiseless frames differ, since they are smoothed across different directions.
+  constexpr float leastNoise = 0.03F;
+  constexpr float pooledShare = 0.03F; // of all samples, added to each bin. It matters only in a nearly empty one
   const CrossingNoise::ByGrey variances =
     (squares + pooledShare * squares.sum()) / (weights + pooledShare * weights.sum() + 1e-12F);
   return (robustToNormal * variances.sqrt()).max(leastNoise);
@@ -61,19 +65,22 @@ CrossingNoise LearnNoise(std::span<const LineResiduals> lines, std::size_t perFr
   {
     return before;
   }
-  // By MacKay's rule: the squares, over the number of them that the images decide.
+  // MacKay's (1992) estimate of a prior's variance: the sum of squares over the number of well-determined parameters.
   const auto slackOf = [&](const std::vector<int> & which)
   { return std::sqrt(slackSquares(which).sum() / (sums.decided(which).sum() + 1e-9)); };
+  // Logarithms of contrast. The bounds keep a wrong start from explaining its misfit by the gain.
   constexpr double mostGain = 1;
   constexpr double leastGainSlack = 0.02;
   constexpr double mostGainSlack = 0.2;
+  using enum LineResiduals::SlackPart;
+  const double meanGainError = sums.slack[Gain] / (sums.decided[Gain] + 1);
   const ErrorSummary ofOffsets = Summarise(offsets);
   return { .samples = NoiseOfSamples(sums.squares, sums.weights),
-           .gain = std::clamp(before.gain + sums.slack[4] / (sums.decided[4] + 1), -mostGain, mostGain),
+           .gain = std::clamp(before.gain + meanGainError, -mostGain, mostGain),
            .offset = before.offset + ofOffsets.mean,
-           .slackAsideMm = slackOf({ 0, 2 }),
-           .slackDownMm = slackOf({ 1, 3 }),
-           .gainSlack = std::clamp(slackOf({ 4 }), leastGainSlack, mostGainSlack),
+           .slackAsideMm = slackOf({ ShiftX, ShiftZ }),
+           .slackDownMm = slackOf({ ShiftDown, Squeeze }),
+           .gainSlack = std::clamp(slackOf({ Gain }), leastGainSlack, mostGainSlack),
            .offsetSlack = ofOffsets.rms,
            .driftPerMm = std::max(0.0, sums.driftPerMm) / static_cast<double>(offsets.size()),
            .independentMm = { stepsMm[transversal] * LinesPerMeasurement(lines, perFrame, transversal),

@@ -5,24 +5,24 @@
 namespace sono
 {
 /** How two views of one line differ, beyond what the frames' places explain. It is learnt from the sweeps: a phantom
- *  repeats itself, and living tissue does not. */
+ *  repeats itself, and living tissue does not. The values here only start that estimate. Greys run from 0 to 1. */
 struct CrossingNoise
 {
-  /** Of a sample, at even greys from black to white. Speckle grows with the echo. */
+  /** The standard deviation of a sample, in equal bins of grey from black to white. Speckle grows with the echo. */
   using ByGrey = Eigen::Array<float, 5, 1>;
   ByGrey samples = ByGrey::Constant(0.08F);
 
   double gain = 0;   // the logarithm of the longitudinal sweep's contrast over the transversal one's
   double offset = 0; // by which the transversal sweep is then brighter
 
-  /** Each line has errors of its own that do not average out along it. The tissue gives way and the artery pulses;
-   *  shadows fall differently, and muscle is brighter from one side. Without them a small bias would outweigh the prior
-   *  wherever the images say little. */
+  /** The standard deviations of a line's *slack*: errors that all its samples share, and that do not average out. The
+   *  tissue gives way, the artery pulses, shadows fall differently, and muscle is brighter from one side. Without
+   * slack, a small bias would outweigh the prior wherever the images say little. */
   double slackAsideMm = 0;
   double slackDownMm = 0;
   double gainSlack = 0.12;
   double offsetSlack = 0.2;
-  double driftPerMm = 3e-4; // the variance by which the two views' brightness walks apart
+  double driftPerMm = 3e-4; // the variance of a random walk in the two views' difference of brightness
 
   /** Along each sweep, the distance at which lines err independently. On living tissue it is many frames. */
   std::array<double, 2> independentMm = {};
@@ -43,12 +43,21 @@ struct LineResiduals
 {
   Eigen::ArrayXf errors; // by row, in standard deviations; none if the frames do not cross
 
-  /** By grey, and where the frames have slopes: still water would make the noise look small. */
+  /** By grey. Samples are weighted by their gradient, since blank water would make the noise look small. */
   CrossingNoise::ByGrey squares = CrossingNoise::ByGrey::Zero();
   CrossingNoise::ByGrey weights = CrossingNoise::ByGrey::Zero();
 
-  /** The shift along three axes, the squeeze and the gain; and how far the images decide each, from 0 to 1. */
-  using Slack = Eigen::Array<double, 5, 1>;
+  /** The line's own errors, and how far the images determine each, from 0 to 1. */
+  enum SlackPart
+  {
+    ShiftX,
+    ShiftDown,
+    ShiftZ,
+    Squeeze,
+    Gain,
+    SlackParts
+  };
+  using Slack = Eigen::Array<double, SlackParts, 1>;
   Slack slack = Slack::Zero();
   Slack decided = Slack::Zero();
 

@@ -9,17 +9,25 @@ namespace
 constexpr std::array<std::array<double, 2>, 3> smoothingsMm{ { { 1.1, 0.8 }, { 0.7, 0.45 }, { 0.45, 0.3 } } };
 constexpr double beamMm = 0.17;
 
+/** Shares of a smoothing's standard deviation. Samples that lie nearer in depth would repeat each other. The vagueness
+ *  shrinks with the smoothing, so that a fine level trusts sharp edges more. */
+constexpr double sampleStepOverSigma = 1.2;
+constexpr double sigmaOverVagueness = 6;
+
 /** The outermost lines of a probe are darker, and their slope would push a crossing inwards. */
 constexpr double fringeMm = 0.25;
 
-/** A frame shows the power from all through the beam's thickness, which widens what is bright. This does the same
- * across a frame, so that it shows what the frames that cross it do. */
+/** A frame averages the echo's power through the beam's thickness, which widens bright structures. This averages the
+ *  power across the frame as well, so that it shows them as wide as the frames that cross it do. */
 void BlurPower(Plane & plane, double sigmaColumns)
 {
   // The logarithm of the ratio of power from black to white; displays show about 40 dB between them.
   constexpr float range = 9;
+  // Greys run from about 0 to 1. These bounds keep an outlier's power within a float.
+  constexpr float darkest = -1;
+  constexpr float brightest = 2;
   const Eigen::ArrayX<bool> unseen = ArrayOf(plane).isNaN();
-  ArrayOf(plane) = (range * ArrayOf(plane).min(2).max(-1)).exp();
+  ArrayOf(plane) = (range * ArrayOf(plane).min(brightest).max(darkest)).exp();
   ArrayOf(plane) = unseen.select(NAN, ArrayOf(plane));
   plane = BlurKnown(plane, sigmaColumns, 0);
   ArrayOf(plane) = ArrayOf(plane).log() / range;
@@ -31,9 +39,12 @@ void BlurPower(Plane & plane, double sigmaColumns)
 Eigen::Array4f Read(const SlopedPlane & plane, float halfWidthMm, float overhangMm, const Eigen::Array2f & place)
 {
   const float beyond = std::abs(place.x()) - halfWidthMm;
-  return beyond <= 0 || beyond > overhangMm
-           ? plane.At(place)
-           : plane.At({ std::copysign(halfWidthMm, place.x()), place.y() }) * Eigen::Array4f(1, 0, 1, 0);
+  if (beyond <= 0 || beyond > overhangMm)
+  {
+    return plane.At(place);
+  }
+  const Eigen::Array4f withoutSlopeAcross(1, 0, 1, 0);
+  return plane.At({ std::copysign(halfWidthMm, place.x()), place.y() }) * withoutSlopeAcross;
 }
 } // namespace
 
@@ -54,8 +65,8 @@ Crossings::Crossings(const Stacks & stacks, Level level)
   : m_Scale(stacks.scale)
   , m_SigmaMm(m_Scale * Vector2(smoothingsMm[level].data()))
   , m_BeamMm(level == Finest && stacks.speckled ? beamMm * m_Scale : 0)
-  , m_VaguenessMm(SmoothingMm() / 6)
-  , m_StepMm(1.2 * m_SigmaMm.y())
+  , m_VaguenessMm(SmoothingMm() / sigmaOverVagueness)
+  , m_StepMm(sampleStepOverSigma * m_SigmaMm.y())
   , m_Rows(static_cast<int>(stacks.frames[transversal].sizeMm.y() / m_StepMm))
 {
   // Smoothing across a frame has no counterpart in the frames that cross it, so it only serves against speckle.
@@ -70,8 +81,10 @@ Crossings::Crossings(const Stacks & stacks, Level level)
 
 std::vector<SlopedPlane> Crossings::Prepare(ReducedFrames & frames) const
 {
-  ParallelFor(m_BeamMm > 0 ? frames.Count() : 0,
-              [&](std::size_t i) { BlurPower(frames.planes[i], m_BeamMm / frames.pixelMm.x()); });
+  if (m_BeamMm > 0)
+  {
+    ParallelFor(frames.Count(), [&](std::size_t i) { BlurPower(frames.planes[i], m_BeamMm / frames.pixelMm.x()); });
+  }
   return frames.Smoothed(m_SigmaMm);
 }
 

@@ -14,8 +14,17 @@ struct PlacedPlane
 /** What a transversal and a longitudinal frame show at one place on the line where they cross. */
 struct CrossingSample
 {
+  /** What each frame's four values are. */
+  enum Part
+  {
+    Grey,
+    Across, // the grey's slope, for each millimetre
+    Down,
+    ShareOfSqueeze
+  };
+
   int row;
-  Eigen::Array4f first; // the grey, its slopes across and down, and the share of the squeeze
+  Eigen::Array4f first;
   Eigen::Array4f second;
 };
 
@@ -26,10 +35,10 @@ struct CrossingLine
 
   Matrix3 first; // the frames' axes
   Matrix3 second;
-  double squareness;
+  double squareness; // the cosine between the first's columns and the second's normal
   Vector3 top;
   Vector3 perDepth;
-  Eigen::Array4f places; // in the first frame and in the second
+  Eigen::Array4f places; // across and down in the first frame, and then in the second
   Eigen::Array4f placesPerDepth;
 };
 
@@ -53,7 +62,7 @@ public:
   /** How far aside a frame may seem to lie, since the other's beam is thick. */
   double VaguenessMm() const { return m_VaguenessMm; }
 
-  /** The frames are changed. */
+  /** Smooths frames as the keys were. It overwrites them. */
   std::vector<SlopedPlane> Prepare(ReducedFrames & frames) const;
   PlacedPlane OfKey(const Placement & key) const { return { m_Planes[key.sweep][key.position], key }; }
 

@@ -7,14 +7,16 @@ namespace sono
 Evidence CrossValidate(const JointSolver & solver, const Stacks & stacks, const Crossings & middle)
 {
   constexpr int folds = 3;
+  constexpr int stepsOfRefit = 4;
+  // Wider than the beam and the smoothing, so that most left-out lines share no speckle with the fitted ones.
   constexpr double blockMm = 3;
   std::array<std::vector<int>, 2> blocks;
   for (const int sweep : { transversal, longitudinal })
   {
     const Pace & pace = stacks.paces[sweep];
     const auto count = static_cast<int>(pace.shares.size());
-    const int perBlock =
-      std::clamp<int>(std::lround(blockMm * stacks.scale * count / pace.lengthMm), 1, std::max(1, count / folds));
+    const long framesInBlockMm = std::lround(blockMm * stacks.scale * count / pace.lengthMm);
+    const int perBlock = std::clamp<int>(framesInBlockMm, 1, std::max(1, count / folds));
     for (int position = 0; position < count; ++position)
     {
       blocks[sweep].push_back(position / perBlock);
@@ -30,7 +32,7 @@ Evidence CrossValidate(const JointSolver & solver, const Stacks & stacks, const 
                 const auto counts = [&](std::size_t i, std::size_t j)
                 { return foldOf(i, j) != static_cast<int>(fold); };
                 JointSolver without = solver;
-                without.Descend(middle, 4, counts);
+                without.Descend(middle, { stepsOfRefit, counts });
                 const auto scores = CrossingFit(stacks, middle, without.GetLayout()).scores;
                 for (Eigen::Index line = 0; line < scores.size(); ++line)
                 {
@@ -45,9 +47,10 @@ Evidence CrossValidate(const JointSolver & solver, const Stacks & stacks, const 
 
 void WeighRivals(std::span<const Contender> contenders, const Stacks & stacks, Solution & solution)
 {
+  // A rival is a mirror image if it runs another way, fits very well too, and has about the same lengths.
   constexpr double symmetricAgreement = 0.9;
   constexpr double sameLengthShare = 0.1;
-  constexpr double clearLead = 0.05;
+  constexpr double clearLead = 0.05; // as a share of the log-likelihood; with less, the direction is unsure
   const Contender & best = contenders[0];
   const auto lengthsMm = LengthsOf(stacks, best.solver.GetLayout());
   for (const Contender & rival : contenders.subspan(1))
@@ -56,13 +59,16 @@ void WeighRivals(std::span<const Contender> contenders, const Stacks & stacks, S
     const auto rivalLengthsMm = LengthsOf(stacks, rival.solver.GetLayout());
     const auto ways = RunsBackwards(rival.solver.GetLayout());
     const auto ownWays = RunsBackwards(best.solver.GetLayout());
-    const bool mirrorImage = ways != ownWays && rival.agreement > symmetricAgreement &&
-                             std::abs(rivalLengthsMm[0] / lengthsMm[0] - 1) < sameLengthShare &&
-                             std::abs(rivalLengthsMm[1] / lengthsMm[1] - 1) < sameLengthShare;
+    const auto isAsLong = [&](int sweep)
+    { return std::abs(rivalLengthsMm[sweep] / lengthsMm[sweep] - 1) < sameLengthShare; };
+    const bool mirrorImage =
+      ways != ownWays && rival.agreement > symmetricAgreement && isAsLong(transversal) && isAsLong(longitudinal);
     for (const int sweep : { transversal, longitudinal })
     {
-      solution.directionUnsure[sweep] =
-        solution.directionUnsure[sweep] || (mirrorImage && ways[sweep] != ownWays[sweep] && lead < clearLead);
+      if (mirrorImage && ways[sweep] != ownWays[sweep] && lead < clearLead)
+      {
+        solution.directionUnsure[sweep] = true;
+      }
     }
     if (!mirrorImage)
     {

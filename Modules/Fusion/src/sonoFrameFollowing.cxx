@@ -29,7 +29,7 @@ public:
     m_Found[course.keys[0]] = { solution.layout[m_FirstKey] };
   }
 
-  /** The frame is the neighbour of one that has been taken. */
+  /** One step of the Kalman filter. The frame's neighbour towards the first key must have been taken. */
   void Take(std::size_t frame, const SlopedPlane & plane, const Profiles & sketch)
   {
     const std::size_t from = frame > m_Course.keys[0] ? frame - 1 : frame + 1;
@@ -42,14 +42,18 @@ public:
     constexpr double leastShare = 0.05; // a frame in a pause still has noise of its own
     const double share =
       std::max(leastShare, m_Solution.noise.IndependentShare(m_Which, m_Motion.DistanceMm(from, frame)));
-    m_Found[frame] =
-      FrameSettler(m_Stacks, m_Middle, m_Solution.layout, m_Solution.noise)
-        .Settle(plane, m_Foreseen[frame], m_Foreseen[frame].place, share, m_Course.speckle.empty() ? 6 : 2)
-        .belief;
-    m_Placed[frame].fit = m_Fit.Measure(m_Middle, { plane, m_Found[frame].place }, m_Solution.layout);
-    m_Placed[frame].place.used =
-      LooksLikeItsKey(m_Found[frame].place, sketch) && FitsLikeItsKey(m_Found[frame].place, m_Placed[frame].fit);
-    m_Found[frame] = m_Placed[frame].place.used ? m_Found[frame] : m_Foreseen[frame];
+    // Speckle predicts the place closely, so fewer steps are needed with it.
+    constexpr int stepsWithSpeckle = 2;
+    constexpr int stepsWithout = 6;
+    const int steps = m_Course.speckle.empty() ? stepsWithout : stepsWithSpeckle;
+    const FrameSettler settler(m_Stacks, m_Middle, m_Solution.layout, m_Solution.noise);
+    const Belief & foreseen = m_Foreseen[frame];
+    const Belief settled = settler.Settle(plane, foreseen, foreseen.place, share, steps).belief;
+
+    PlacedFrame & placed = m_Placed[frame];
+    placed.fit = m_Fit.Measure(m_Middle, { plane, settled.place }, m_Solution.layout);
+    placed.place.used = LooksLikeItsKey(settled.place, sketch) && FitsLikeItsKey(settled.place, placed.fit);
+    m_Found[frame] = placed.place.used ? settled : foreseen;
   }
 
   std::vector<PlacedFrame> Finish()
@@ -93,8 +97,11 @@ private:
   std::optional<std::size_t> KeyAt(std::size_t frame) const
   {
     const auto found = std::ranges::lower_bound(m_Course.keys, frame);
-    return found != m_Course.keys.end() && *found == frame ? std::optional(m_FirstKey + (found - m_Course.keys.begin()))
-                                                           : std::nullopt;
+    if (found == m_Course.keys.end() || *found != frame)
+    {
+      return std::nullopt;
+    }
+    return m_FirstKey + (found - m_Course.keys.begin());
   }
 
   /** The index in the layout of the key in use that lies nearest, and its distance. */
@@ -112,13 +119,15 @@ private:
     // Another pass is tilted and pressed in its own way, which makes it look some millimetres off.
     constexpr double toleranceMm = 4;
     const auto [key, distanceMm] = NearestKey(frame);
-    return m_Stacks.gauges[m_Which].DistanceMm(m_Stacks.sketches[m_Which][key - m_FirstKey], sketch) <
-           distanceMm + toleranceMm * m_Stacks.scale;
+    const Profiles & sketchOfKey = m_Stacks.sketches[m_Which][key - m_FirstKey];
+    const double apparentMm = m_Stacks.gauges[m_Which].DistanceMm(sketchOfKey, sketch);
+    return apparentMm < distanceMm + toleranceMm * m_Stacks.scale;
   }
 
   bool FitsLikeItsKey(const Placement & frame, const CrossingFit::OfFrame & own) const
   {
-    // A key has been fitted to these very crossings, and a frame beside it may be at another phase of the pulse.
+    // Factors on the key's figures. They are generous, since a key has been fitted to these very crossings, and a frame
+    // beside it may be at another phase of the pulse.
     constexpr double mostResidual = 1.6;
     constexpr double leastAgreement = 0.75;
     const auto & key = m_Fit.frames[NearestKey(frame).first];
@@ -167,9 +176,10 @@ std::vector<PlacedFrame> FollowKeys(const Sweep & sweep, const Vector2 & pixelMm
       const std::size_t position = backwards ? planes.size() - 1 - i : i;
       follower.Take(first + position, planes[position], sketches[position]);
     }
-    progress(static_cast<double>(done += planes.size()) / static_cast<double>(count));
+    done += planes.size();
+    progress(static_cast<double>(done) / static_cast<double>(count));
   };
-  constexpr std::size_t framesAtOnce = 32;
+  constexpr std::size_t framesAtOnce = 32; // work for all threads, in little memory
   for (std::size_t end = course.keys[0]; end > 0; end -= std::min(end, framesAtOnce))
   {
     take(end - std::min(end, framesAtOnce), end, true);

@@ -48,21 +48,30 @@ FrameSettler::Settled FrameSettler::Settle(const SlopedPlane & plane, const Beli
 
 double FrameSettler::ShareAtEdge(const Placement & frame) const
 {
+  // The edge is a logistic step about as wide as the smoothing. Each line is tried at three depths around the echoes.
   const double softMm = 0.5 * m_Stacks.scale;
+  constexpr std::array sharesOfEchoDepth{ 0.3, 1.0, 1.7 };
   const auto inside = [&](float acrossMm, int sweep)
-  { return 1 / (1 + std::exp((std::abs(acrossMm) - m_Stacks.frames[sweep].sizeMm.x() / 2) / softMm)); };
-  Vector2 outsideAndAll(1e-9, 1e-9);
+  {
+    const double beyondMm = std::abs(acrossMm) - m_Stacks.frames[sweep].sizeMm.x() / 2;
+    return 1 / (1 + std::exp(beyondMm / softMm));
+  };
+  double outside = 1e-9;
+  double all = 1e-9;
   for (const std::size_t index : UsedFrames(m_Layout, 1 - frame.sweep))
   {
     const CrossingLine line(frame, m_Layout[index]);
-    for (const double share : { 0.3, 1.0, 1.7 })
+    for (const double share : sharesOfEchoDepth)
     {
       const Eigen::Array4f places =
         line.places + static_cast<float>(share * m_Stacks.echoDepthMm) * line.placesPerDepth;
-      outsideAndAll += inside(places[0], frame.sweep) * Vector2(1 - inside(places[2], 1 - frame.sweep), 1);
+      const double inOwn = inside(places[0], frame.sweep);
+      const double inOther = inside(places[2], 1 - frame.sweep);
+      outside += inOwn * (1 - inOther);
+      all += inOwn;
     }
   }
-  return outsideAndAll[0] / outsideAndAll[1];
+  return outside / all;
 }
 
 std::pair<Placement, double> FrameSettler::Reseat(const Placement & key, const Belief & expected) const
@@ -73,37 +82,46 @@ std::pair<Placement, double> FrameSettler::Reseat(const Placement & key, const B
   std::vector<Settled> tries{ Settle(plane, expected, key, share, iterations),
                               Settle(plane, expected, expected.place, share, 2 * iterations) };
 
-  // The layers fix a frame's depth and roll. What sticks is its slide, and the three that move it out of its plane.
+  // The layers fix a frame's depth and roll. Local minima lie in its tilt, yaw, advance and slide.
+  const int slide = ShiftAlong(AxisOfColumns(key.sweep));
+  const std::array loose{ TurnAbout(AxisOfColumns(key.sweep)), TurnAbout(depthAxis), ShiftAlong(AxisAlong(key.sweep)),
+                          slide };
   const FrameStep back = StepBetween(key, expected.place);
-  const std::array loose{ AxisOfColumns(key.sweep), 1, 3 + AxisAlong(key.sweep), 3 + AxisOfColumns(key.sweep) };
-  constexpr double deviations = 1.2;
-  for (int corner = 0; corner < 8; ++corner)
+  constexpr double deviations = 1.2; // of the prior: far enough to leave a minimum, and still likely
+
+  // The starts are those corners of a box in the four that have an even number of plus signs: a half factorial design.
+  for (unsigned signs = 0; signs < 1U << loose.size(); ++signs)
   {
-    // Half of the corners of a box in four dimensions.
-    const int signs = 2 * corner + std::popcount(static_cast<unsigned>(corner)) % 2;
+    if (std::popcount(signs) % 2 != 0)
+    {
+      continue;
+    }
     FrameStep step = FrameStep::Zero();
-    for (int axis = 0; axis < 4; ++axis)
+    for (std::size_t axis = 0; axis < loose.size(); ++axis)
     {
       const int unknown = loose[axis];
-      const double aside =
-        ((signs >> axis) % 2 == 0 ? -1 : 1) * deviations * std::sqrt(expected.covariance(unknown, unknown));
-      // The slide starts near where it was found, since the images tell it best.
-      step[unknown] = axis == 3 ? aside / 2 : back[unknown] + aside;
+      const int sign = (signs >> axis) % 2 == 0 ? -1 : 1;
+      const double aside = sign * deviations * std::sqrt(expected.covariance(unknown, unknown));
+      // The slide starts near where it was found, since the images determine it best.
+      step[unknown] = unknown == slide ? aside / 2 : back[unknown] + aside;
     }
     tries.push_back(Settle(plane, expected, key.Stepped(step), share, iterations));
   }
 
   const Settled & best = *std::ranges::min_element(tries, {}, &Settled::cost);
   const auto bestPoints = LandmarksOf(best.belief.place, m_Stacks.frames[key.sweep].sizeMm);
-  Vector2 squaresAndWeights = Vector2::Zero();
+  double squares = 0;
+  double weights = 0;
   for (const Settled & tried : tries)
   {
     const auto points = LandmarksOf(tried.belief.place, m_Stacks.frames[key.sweep].sizeMm);
+    const double likelihood = std::exp(best.cost - tried.cost);
     for (std::size_t i = 0; i < points.size(); ++i)
     {
-      squaresAndWeights += std::exp(best.cost - tried.cost) * Vector2((points[i] - bestPoints[i]).squaredNorm(), 1);
+      squares += likelihood * (points[i] - bestPoints[i]).squaredNorm();
+      weights += likelihood;
     }
   }
-  return { best.belief.place, std::sqrt(squaresAndWeights[0] / squaresAndWeights[1]) };
+  return { best.belief.place, std::sqrt(squares / weights) };
 }
 } // namespace sono

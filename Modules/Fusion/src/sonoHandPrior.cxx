@@ -34,10 +34,10 @@ HandPrior::HandPrior(const Stacks & stacks, const Arrangement & start, Hand hand
   {
     for (int which = 0; which < unknowns; ++which)
     {
-      constexpr double turnsOfMotor = 0.03; // as a share of a hand's
+      constexpr double turnsOfMotor = 0.03; // as a share of a hand's: next to none
       SeriesPrior & prior = m_Priors[IndexOf(sweep, which)];
       prior.Admit(series[IndexOf(sweep, which)].values);
-      prior.Narrow(hand == Hand::Steady && which < 3 ? turnsOfMotor : 1);
+      prior.Narrow(hand == Hand::Steady && which < ShiftAlong(0) ? turnsOfMotor : 1);
     }
   }
 }
@@ -45,12 +45,13 @@ HandPrior::HandPrior(const Stacks & stacks, const Arrangement & start, Hand hand
 void HandPrior::HoldAngle(double radians)
 {
   m_Angle = radians;
-  m_AngleDeviation = Radians(0.01);
+  constexpr double heldDeviation = Radians(0.01); // far below what the angle could be measured to
+  m_AngleDeviation = heldDeviation;
+  // With the angle known, the images measure each hand's sideways drift, so its usual size hardly counts any more.
   constexpr double littleConviction = 0.02;
-  // The headings are then measured, and may well turn out to be true.
   for (const int sweep : { transversal, longitudinal })
   {
-    m_Priors[IndexOf(sweep, 3 + AxisOfColumns(sweep))].Doubt(driftPart, littleConviction);
+    m_Priors[IndexOf(sweep, ShiftAlong(AxisOfColumns(sweep)))].Doubt(driftPart, littleConviction);
   }
 }
 
@@ -65,14 +66,14 @@ void HandPrior::AddSeriesOfHand(const Arrangement & now, int sweep, std::vector<
   const Eigen::VectorXd placesMm = PlacesAlong(*m_Stacks, now.layout, sweep);
   const auto used = UsedFrames(now.layout, sweep);
   const double shareUsed = pace.shares[used.back() - first] - pace.shares[used.front() - first];
-  const double lengthMm =
-    std::max(std::abs(placesMm[placesMm.size() - 1] - placesMm[0]) / shareUsed, pace.lengthMm / 4);
+  const double foundMm = std::abs(placesMm[placesMm.size() - 1] - placesMm[0]) / shareUsed;
+  const double lengthMm = std::max(foundMm, pace.lengthMm / 4); // a collapsed sweep would make the unit of steps vanish
   const auto valuesOf = [&](const Placement & frame, double angle)
   {
     const Placement own = Arrangement::InOwnAxes(frame, angle);
     FrameStep values;
     values << RotationVectorOf(own.turn), own.face, own.squeezeMm;
-    values[3 + along] = own.PointAt(pivotMm)[along] * static_cast<double>(count - 1) / lengthMm;
+    values[ShiftAlong(along)] = own.PointAt(pivotMm)[along] * static_cast<double>(count - 1) / lengthMm;
     return values;
   };
 
@@ -82,20 +83,23 @@ void HandPrior::AddSeriesOfHand(const Arrangement & now, int sweep, std::vector<
   {
     const Placement & frame = now.layout[first + i];
     values.col(i) = valuesOf(frame, now.angle);
-    for (int by = 0; by <= unknowns; ++by)
+    const auto note = [&](Eigen::Index unknown, const FrameStep & nudgedValues)
     {
-      const FrameStep change = (by < unknowns ? valuesOf(frame.Stepped(nudge * FrameStep::Unit(by)), now.angle)
-                                              : valuesOf(now.Sheared(frame, nudge), now.angle + nudge)) -
-                               values.col(i);
+      constexpr double negligibleSlope = 1e-6; // dropping these keeps the matrix sparse
+      const FrameStep change = nudgedValues - values.col(i);
       for (int which = 0; which < unknowns; ++which)
       {
-        if (std::abs(change[which]) > 1e-6 * nudge)
+        if (std::abs(change[which]) > negligibleSlope * nudge)
         {
-          slopes[which].emplace_back(i, by < unknowns ? unknowns * (first + i) + by : now.AngleUnknown(),
-                                     change[which] / nudge);
+          slopes[which].emplace_back(i, unknown, change[which] / nudge);
         }
       }
+    };
+    for (int by = 0; by < unknowns; ++by)
+    {
+      note(unknowns * (first + i) + by, valuesOf(frame.Stepped(nudge * FrameStep::Unit(by)), now.angle));
     }
+    note(now.AngleUnknown(), valuesOf(now.Sheared(frame, nudge), now.angle + nudge));
   }
   for (int which = 0; which < unknowns; ++which)
   {
@@ -125,7 +129,7 @@ void HandPrior::AddSeriesOfSpeckle(const Arrangement & now, int sweep, std::vect
         slopes[which].emplace_back(link, unknown, slope[which]);
       }
     };
-    for (int by = 0; by < 6; ++by)
+    for (int by = 0; by < squeezeUnknown; ++by)
     {
       note(unknowns * (first + link) + by, from.Stepped(nudge * FrameStep::Unit(by)), to);
       note(unknowns * (first + link + 1) + by, from, to.Stepped(nudge * FrameStep::Unit(by)));
@@ -169,11 +173,13 @@ void HandPrior::AddLength(const Arrangement & now, int sweep, Eigen::MatrixXd & 
     lengthMm += sign * normal.dot(point);
     for (int axis = 0; axis < 3; ++axis)
     {
-      perUnknown.coeffRef(unknowns * index + axis) = sign * perTurn[axis];
-      perUnknown.coeffRef(unknowns * index + 3 + axis) = sign * normal[axis];
+      perUnknown.coeffRef(unknowns * index + TurnAbout(axis)) = sign * perTurn[axis];
+      perUnknown.coeffRef(unknowns * index + ShiftAlong(axis)) = sign * normal[axis];
     }
   }
-  perUnknown /= lengthDeviation * std::copysign(std::max(std::abs(lengthMm), 0.1 * m_Stacks->scale), lengthMm);
+  // The residual is the length's logarithm, whose slope is 1 / length. The weight is that of Student's distribution.
+  const double shortestMm = 0.1 * m_Stacks->scale; // keeps that slope finite
+  perUnknown /= lengthDeviation * std::copysign(std::max(std::abs(lengthMm), shortestMm), lengthMm);
   const double residual = LengthResidual(*m_Stacks, sweep, lengthMm);
   const double weight = (lengthTails + 1) / (lengthTails + residual * residual);
   curvature += weight * perUnknown * perUnknown.transpose();
@@ -182,7 +188,9 @@ void HandPrior::AddLength(const Arrangement & now, int sweep, Eigen::MatrixXd & 
 
 void HandPrior::AddOrder(const Series & advances, int sweep, Eigen::MatrixXd & curvature, Eigen::VectorXd & slope) const
 {
-  // In mean steps. A hand may falter by this much, but does not go back over a stretch.
+  // Keeps the frames in their order: a step that falls below a share of the expected one is penalised. The penalty's
+  // standard deviation, in mean steps, lets a hand falter but not go back over a stretch.
+  constexpr double leastOfExpected = 0.2;
   constexpr double falter = 0.15;
   const Eigen::VectorXd & shares = m_Stacks->paces[sweep].shares;
   const auto steps = advances.values.size() - 1;
@@ -193,7 +201,6 @@ void HandPrior::AddOrder(const Series & advances, int sweep, Eigen::MatrixXd & c
   }
   for (Eigen::Index step = 0; step < steps; ++step)
   {
-    constexpr double leastOfExpected = 0.2;
     const double least = leastOfExpected * advance * (shares[step + 1] - shares[step]);
     const double residual = (advances.values[step + 1] - advances.values[step] - least) / falter;
     if (residual * advance < 0)
@@ -208,6 +215,7 @@ void HandPrior::AddOrder(const Series & advances, int sweep, Eigen::MatrixXd & c
 
 std::size_t HandPrior::IndexOf(int sweep, int which) const
 {
+  // A clip has three more priors, for the speckle's moves.
   const int before = m_Stacks->paces[transversal].bySpeckle ? unknowns + 3 : unknowns;
   return (sweep == transversal ? 0 : before) + which;
 }
@@ -225,7 +233,7 @@ void HandPrior::AddTo(const Arrangement & now, Eigen::MatrixXd & curvature, Eige
   for (const int sweep : { transversal, longitudinal })
   {
     AddLength(now, sweep, curvature, slope);
-    AddOrder(series[IndexOf(sweep, 3 + AxisAlong(sweep))], sweep, curvature, slope);
+    AddOrder(series[IndexOf(sweep, ShiftAlong(AxisAlong(sweep)))], sweep, curvature, slope);
   }
   const double precision = 1 / (m_AngleDeviation * m_AngleDeviation);
   curvature(now.AngleUnknown(), now.AngleUnknown()) += precision;

@@ -6,6 +6,10 @@ namespace sono
 {
 namespace
 {
+/** After a small change, such as one frame moved or left out. */
+constexpr int stepsToResettle = 3;
+
+/** One at a time, and a third of the frames at most. */
 void LeaveOutMisfits(JointSolver & solver, const Stacks & stacks, const Crossings & middle)
 {
   for (std::size_t left = solver.GetLayout().size() / 3; left > 0; --left)
@@ -17,7 +21,7 @@ void LeaveOutMisfits(JointSolver & solver, const Stacks & stacks, const Crossing
       return;
     }
     solver.LeaveOut(*misfit);
-    solver.Descend(middle, 3);
+    solver.Descend(middle, { stepsToResettle });
   }
 }
 
@@ -29,14 +33,16 @@ CrossingAngle SettleAngle(JointSolver & solver, const Stacks & stacks, std::opti
   CrossingAngle angle{ .estimateDeg = Degrees(solver.GetArrangement().angle),
                        .uncertaintyDeg = Degrees(std::sqrt(solver.Covariance()(unknown, unknown))) };
   const bool bySpeckle = stacks.paces[transversal].bySpeckle || stacks.paces[longitudinal].bySpeckle;
-  // What the crossings of leaning stills tell of the angle is off by about this much on simulated necks.
-  constexpr double biasOfLeaningDeg = 2;
-  angle.uncertaintyDeg =
-    std::hypot(angle.uncertaintyDeg, !bySpeckle && solver.GetArrangement().Leans() ? biasOfLeaningDeg : 0);
+  if (!bySpeckle && solver.GetArrangement().Leans())
+  {
+    // On simulated necks, the angle from the crossings of leaning stills is off by about this much.
+    constexpr double biasOfLeaningDeg = 2;
+    angle.uncertaintyDeg = std::hypot(angle.uncertaintyDeg, biasOfLeaningDeg);
+  }
   const bool oblique = std::abs(angle.estimateDeg - 90) > significant * angle.uncertaintyDeg;
   if (givenDeg)
   {
-    // Nobody remembers to which side of a right angle the probe was turned.
+    // A user may give 70 degrees for 110, so the probe's path decides the side if it can.
     const bool otherSide = oblique && (angle.estimateDeg - 90) * (*givenDeg - 90) < 0;
     angle.source = AngleSource::Given;
     solver.HoldAngle(Radians(otherSide ? 180 - *givenDeg : *givenDeg));
@@ -63,7 +69,7 @@ Solution SolveJointly(const Stacks & stacks, const Crossings & middle, const Cro
   const auto contenders = HoldContest(stacks, middle, PartOf(progress, 0, 0.8));
   JointSolver best = contenders[0].solver;
   const auto doubtsMm = best.Reseat(middle, std::tanh(contenders[0].score));
-  best.Descend(middle, 3);
+  best.Descend(middle, { stepsToResettle });
   LeaveOutMisfits(best, stacks, middle);
   Solution solution{
     .layout = {}, .doubtsMm = doubtsMm, .noise = best.GetNoise(), .evidence = CrossValidate(best, stacks, middle)
@@ -72,12 +78,14 @@ Solution SolveJointly(const Stacks & stacks, const Crossings & middle, const Cro
 
   const auto polish = [&]
   {
-    for (int round = 0; round < 2; ++round)
+    // The poses and the prior on the hand depend on each other, so they are estimated in turns.
+    constexpr int rounds = 2;
+    for (int round = 0; round < rounds; ++round)
     {
-      best.Descend(finest, 3);
+      best.Descend(finest, { stepsToResettle });
       best.LearnHand();
     }
-    best.Descend(finest, 3);
+    best.Descend(finest, { stepsToResettle });
   };
   polish();
   solution.angle = SettleAngle(best, stacks, angleDeg);
@@ -86,7 +94,8 @@ Solution SolveJointly(const Stacks & stacks, const Crossings & middle, const Cro
   solution.layout = best.GetLayout();
 
   Evidence & evidence = *solution.evidence;
-  const Eigen::MatrixXd covariance = best.Covariance(std::max(evidence.likeness, 0.1));
+  constexpr double leastReliability = 0.1; // only keeps the covariance finite; such a solution is refused
+  const Eigen::MatrixXd covariance = best.Covariance(std::max(evidence.likeness, leastReliability));
   solution.uncertaintyMm = UncertaintiesOf(stacks, best.GetArrangement(), covariance);
   for (std::size_t index = 0; index < doubtsMm.size(); ++index)
   {

@@ -60,7 +60,8 @@ Eigen::VectorXd JointSolver::Linearise(const Crossings & crossings, const LineCh
   m_Noise = LearnNoise(residuals, seconds.size(), { m_Stacks->paces[0].MeanStepMm(), m_Stacks->paces[1].MeanStepMm() },
                        m_Noise);
 
-  m_Curvature = 1e-9 * Eigen::MatrixXd::Identity(m_Now.Unknowns(), m_Now.Unknowns());
+  constexpr double ridge = 1e-9; // keeps the matrix positive definite
+  m_Curvature = ridge * Eigen::MatrixXd::Identity(m_Now.Unknowns(), m_Now.Unknowns());
   Eigen::VectorXd slope = Eigen::VectorXd::Zero(m_Now.Unknowns());
   for (std::size_t line = 0; line < lines.size(); ++line)
   {
@@ -90,18 +91,23 @@ Eigen::VectorXd JointSolver::Linearise(const Crossings & crossings, const LineCh
   return slope;
 }
 
-void JointSolver::Descend(const Crossings & crossings, int iterations, const LineChoice & counts)
+void JointSolver::Descend(const Crossings & crossings, const Descent & descent)
 {
-  const double armMm = 20 * m_Stacks->scale; // a turn counts by how far it moves a point this far from the face
-  constexpr double damping = 0.1;
-  constexpr double longestShear = Radians(4);
-  constexpr double sharpestAngle = Radians(40);
+  // A turn counts by how far it moves a point at this distance from the face, about the middle of a frame.
+  const double armMm = 20 * m_Stacks->scale;
+
+  // A gradient holds for about one standard deviation of the smoothing, so these three are in that unit.
+  constexpr double damping = 0.1; // the precision of a prior on the step
+  constexpr double longestStep = 1.5;
+  constexpr double convergedStep = 0.03;
+
+  constexpr double longestShear = Radians(4);   // moves the arm's end by about the longest coarse step
+  constexpr double sharpestAngle = Radians(40); // a little beyond the angles that the filter takes
   FrameStep metric = FrameStep::Ones();
   metric.head<3>().setConstant(armMm * armMm);
-  for (int iteration = 0; iteration < iterations; ++iteration)
+  for (int iteration = 0; iteration < descent.mostSteps; ++iteration)
   {
-    const Eigen::VectorXd slope = Linearise(crossings, counts);
-    // Slopes say nothing beyond the smoothing, so long steps are held back.
+    const Eigen::VectorXd slope = Linearise(crossings, descent.counts);
     Eigen::MatrixXd damped = m_Curvature;
     damped.diagonal().head(m_Now.AngleUnknown()) +=
       metric.replicate(std::ssize(m_Now.layout), 1) * damping / std::pow(crossings.SmoothingMm(), 2);
@@ -118,10 +124,12 @@ void JointSolver::Descend(const Crossings & crossings, int iterations, const Lin
       const FrameStep step = steps.segment<unknowns>(unknowns * index);
       const double lengthMm = std::sqrt(step.cwiseAbs2().dot(metric));
       longestMm = std::max(longestMm, lengthMm);
-      m_Now.layout[index] = m_Now.layout[index].Stepped(step * std::min(1.0, 1.5 * crossings.SmoothingMm() / lengthMm));
+      const double shortening = std::min(1.0, longestStep * crossings.SmoothingMm() / lengthMm);
+      m_Now.layout[index] = m_Now.layout[index].Stepped(step * shortening);
     }
-    m_Now.Shear(std::clamp(m_Now.angle + shear, sharpestAngle, Radians(180) - sharpestAngle) - m_Now.angle);
-    if (longestMm < 0.03 * crossings.SmoothingMm())
+    const double angle = std::clamp(m_Now.angle + shear, sharpestAngle, Radians(180) - sharpestAngle);
+    m_Now.Shear(angle - m_Now.angle);
+    if (longestMm < convergedStep * crossings.SmoothingMm())
     {
       return;
     }
@@ -130,11 +138,11 @@ void JointSolver::Descend(const Crossings & crossings, int iterations, const Lin
 
 std::vector<double> JointSolver::Reseat(const Crossings & crossings, double likeness)
 {
-  // At the other sweep's edge, a frame finds a false match inside as readily as its true place outside, unless the
-  // sweeps match all but perfectly. Such frames of simulated necks were off by about what the hand allows.
+  // A frame at the edge of the other sweep may belong outside it and still find a false match inside. On simulated
+  // necks such frames were off by about the prior's uncertainty. The risk fades as the likeness nears 1.
   constexpr double clearLikeness = 0.9;
-  constexpr double offByHands = 1.1;
-  const double readiness = offByHands * std::min(1.0, (1 - likeness) / (1 - clearLikeness));
+  constexpr double errorOverPrior = 1.1;
+  const double edgeRisk = errorOverPrior * std::min(1.0, (1 - likeness) / (1 - clearLikeness));
 
   std::vector<double> doubtsMm(m_Now.layout.size());
   for (const int sweep : { transversal, longitudinal })
@@ -155,11 +163,12 @@ std::vector<double> JointSolver::Reseat(const Crossings & crossings, double like
         const FrameMatrix covariance =
           curvature.block<unknowns, unknowns>(first, first).ldlt().solve(FrameMatrix::Identity());
         const Belief expected{ before[index].Stepped(-covariance * slope.segment<unknowns>(first)), covariance };
-        std::tie(m_Now.layout[index], doubtsMm[index]) = settler.Reseat(before[index], expected);
-        doubtsMm[index] = std::hypot(doubtsMm[index], readiness * settler.ShareAtEdge(m_Now.layout[index]) *
-                                                        UncertaintyOf(*m_Stacks, expected));
+        const auto [place, scatterMm] = settler.Reseat(before[index], expected);
+        const double atEdgeMm = edgeRisk * settler.ShareAtEdge(place) * UncertaintyOf(*m_Stacks, expected);
+        m_Now.layout[index] = place;
+        doubtsMm[index] = std::hypot(scatterMm, atEdgeMm);
       });
-    // What is expected of a frame rests on its neighbours, and is no surer than the surer of them.
+    // The prior places a frame by its neighbours, so it inherits the smaller of their two doubts.
     const auto own = doubtsMm;
     for (std::size_t i = 0; i < frames.size(); ++i)
     {

@@ -8,6 +8,12 @@ namespace sono
 /** Whether the crossing of a transversal and a longitudinal frame counts, by their positions in their stacks. */
 using LineChoice = std::function<bool(std::size_t, std::size_t)>;
 
+struct Descent
+{
+  int mostSteps; // bounds the time. A start needs more of them than a solution that has only been disturbed
+  LineChoice counts = nullptr; // by default all crossings count
+};
+
 /** Moves all key frames together so that they show the same along the lines where they cross.
  *
  *  The problem has a few hundred unknowns, and each pair's equations are summed in the 7 that they depend on, so this
@@ -26,17 +32,18 @@ public:
   void TakeBack(std::size_t frame) { m_Now.layout[frame].used = true; }
   void HoldAngle(double radians);
 
-  void Descend(const Crossings & crossings, int iterations, const LineChoice & counts = nullptr);
+  /** Takes damped Gauss-Newton steps until the frames stop moving. */
+  void Descend(const Crossings & crossings, const Descent & descent);
 
-  /** Tries each frame at other places, which gets it out of a false match. Gives how far from its place each frame
-   * would fit about as well. */
+  /** Restarts each frame from other places, which gets it out of a local minimum. Returns for each frame the RMS
+   *  distance to the places that fit about as well. */
   std::vector<double> Reseat(const Crossings & crossings, double likeness);
 
-  /** From the last descent. */
+  /** Estimates the hand's jitter, wander and drift from the last descent. */
   void LearnHand() { m_Prior.Learn(m_Now, Covariance()); }
 
-  /** Only the `reliability` of the frames' slopes tells of their places. The rest is speckle, which makes the equations
-   *  look surer than they are. */
+  /** Of all unknowns. Only the share `reliability` of the images' gradients comes from anatomy. The rest is speckle,
+   *  which would make the covariance too small. */
   Eigen::MatrixXd Covariance(double reliability = 1) const;
 
 private:

@@ -27,7 +27,11 @@ void Placement::Move(const Pose & worldToWorld)
 
 Placement Placement::Stepped(const FrameStep & step) const
 {
-  return { sweep, position, used, RotationBy(step.head<3>()) * turn, face + step.segment<3>(3), squeezeMm + step[6] };
+  Placement stepped = *this;
+  stepped.turn = Matrix3(RotationBy(step.segment<3>(TurnAbout(0))) * turn);
+  stepped.face += step.segment<3>(ShiftAlong(0));
+  stepped.squeezeMm += step[squeezeUnknown];
+  return stepped;
 }
 
 Layout EvenLayout(const Stacks & stacks, const std::array<Vector2, 2> & endsMm)
@@ -49,8 +53,9 @@ Layout EvenLayout(const Stacks & stacks, const std::array<Vector2, 2> & endsMm)
 Layout WithNeighboursAligned(Layout layout, const Stacks & stacks)
 {
   // Stills share only their large features, so finer levels would add nothing.
-  const std::array alignments{ AlignSlices(stacks.frames[transversal], 2),
-                               AlignSlices(stacks.frames[longitudinal], 2) };
+  constexpr std::size_t levels = 2;
+  const std::array alignments{ AlignSlices(stacks.frames[transversal], levels),
+                               AlignSlices(stacks.frames[longitudinal], levels) };
   for (Placement & frame : layout)
   {
     frame.Move(frame.LocalToWorld() * InSpace(alignments[frame.sweep][frame.position].localToCommon) *
@@ -77,10 +82,10 @@ std::array<bool, 2> RunsBackwards(const Layout & layout)
   const auto backwards = [&](int sweep)
   {
     const auto used = UsedFrames(layout, sweep);
-    // A probe that leans moves below the skin only.
+    // A probe that leans stays in its place on the skin, so the direction is read at about an artery's depth.
     constexpr double belowSkinMm = 15;
-    return (layout[used.back()].PointAt(belowSkinMm) - layout[used.front()].PointAt(belowSkinMm))
-             .dot(MeanNormal(layout, sweep)) < 0;
+    const Vector3 travel = layout[used.back()].PointAt(belowSkinMm) - layout[used.front()].PointAt(belowSkinMm);
+    return travel.dot(MeanNormal(layout, sweep)) < 0;
   };
   return { backwards(transversal), backwards(longitudinal) };
 }

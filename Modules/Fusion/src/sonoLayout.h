@@ -8,6 +8,19 @@ namespace sono
 constexpr int unknowns = 7;
 using FrameStep = Eigen::Matrix<double, unknowns, 1>;
 
+/** Their indices in a FrameStep. */
+constexpr int TurnAbout(int axis)
+{
+  return axis;
+}
+
+constexpr int ShiftAlong(int axis)
+{
+  return 3 + axis;
+}
+
+constexpr int squeezeUnknown = 6;
+
 /** Where a frame is thought to be. */
 struct Placement
 {
@@ -27,11 +40,12 @@ struct Placement
   Placement Stepped(const FrameStep & step) const;
 };
 
-/** From 1 at the skin to 0 where the probe's pressure no longer tells. The strain under a strip 10 mm wide has fallen
- *  to a third at 18 mm (Flamant's solution). */
+/** The share of a frame's squeeze that shows at a depth: 1 at the skin, and 0 in the deep tissue. */
 inline float SqueezeShare(float depthMm, float scale)
 {
-  const float left = std::max(0.0F, 1 - depthMm / (18 * scale));
+  // At this depth the strain under a strip 10 mm wide has fallen to a third (Flamant's solution).
+  constexpr float reachMm = 18;
+  const float left = std::max(0.0F, 1 - depthMm / (reachMm * scale));
   return left * left;
 }
 

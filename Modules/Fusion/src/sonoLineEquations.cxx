@@ -6,6 +6,8 @@ namespace sono
 {
 namespace
 {
+using enum CrossingSample::Part;
+
 constexpr int terms = unknowns + 1; // with the line's gain
 using Terms = Eigen::Matrix<float, terms, 1>;
 
@@ -15,6 +17,7 @@ constexpr float redundancy = 2.5F;
 /** A difference of this many standard deviations counts half. The tails are Cauchy's. */
 constexpr float outlier = 3;
 
+/** About the grey of tissue, as a share of the range. The gain turns about it, and so hardly changes the offset. */
 constexpr float middleGrey = 0.35F;
 
 /** The derivatives of the difference between the two greys. */
@@ -22,24 +25,28 @@ Terms TermsOf(const CrossingLine & line, double depthMm, const Eigen::Array4f & 
 {
   // Let the first frame move against the second. The crossing then slides along the first's columns to stay in the
   // second's plane, and follows the motion within that plane. Along the line, both frames' slopes count half.
-  const Vector3 slopeA = line.first.leftCols<2>() * Vector2(a[1], a[2]);
-  const Vector3 slopeB = line.second.leftCols<2>() * Vector2(b[1], b[2]);
-  const Vector3 perMm = -slopeB - line.second.col(2) * ((a[1] - slopeB.dot(line.first.col(0))) / line.squareness) -
-                        line.perDepth * ((slopeA - slopeB).dot(line.perDepth) / (2 * line.perDepth.squaredNorm()));
+  const Vector3 slopeA = line.first.leftCols<2>() * Vector2(a[Across], a[Down]);
+  const Vector3 slopeB = line.second.leftCols<2>() * Vector2(b[Across], b[Down]);
+  const double perSlide = (a[Across] - slopeB.dot(line.first.col(0))) / line.squareness;
+  const double alongLine = (slopeA - slopeB).dot(line.perDepth) / (2 * line.perDepth.squaredNorm());
+  const Vector3 perShift = -slopeB - line.second.col(2) * perSlide - line.perDepth * alongLine;
+  const Vector3 perTurn = (line.top + depthMm * line.perDepth).cross(perShift);
+  const float perSqueeze = (a[Down] * a[ShareOfSqueeze] + b[Down] * b[ShareOfSqueeze]) / 2;
+  const float perGain = (a[Grey] + b[Grey]) / 2;
   Terms all;
-  all << (line.top + depthMm * line.perDepth).cross(perMm).cast<float>(), perMm.cast<float>(),
-    (a[2] * a[3] + b[2] * b[3]) / 2, (a[0] + b[0]) / 2;
+  all << perTurn.cast<float>(), perShift.cast<float>(), perSqueeze, perGain;
   return all;
 }
 
-/** The differences, less their mean over the samples around each. */
+/** The differences, less their local mean. Its weights fall exponentially to both sides, so it takes two passes. */
 Eigen::ArrayXf AboutLocalMean(const Eigen::ArrayXf & differences, float keptPerSample)
 {
   Eigen::Array2Xf sums(2, differences.size());
   Eigen::Array2f running = Eigen::Array2f::Zero();
   for (Eigen::Index i = 0; i < differences.size(); ++i)
   {
-    sums.col(i) = running = keptPerSample * running + Eigen::Array2f(differences[i], 1);
+    running = keptPerSample * running + Eigen::Array2f(differences[i], 1);
+    sums.col(i) = running;
   }
   running.setZero();
   for (Eigen::Index i = differences.size() - 1; i >= 0; --i)
@@ -50,11 +57,11 @@ Eigen::ArrayXf AboutLocalMean(const Eigen::ArrayXf & differences, float keptPerS
   return differences - (sums.row(0) / sums.row(1)).transpose();
 }
 
-/** From how much more the differences change over a long way than over one that speckle does not span. */
+/** The variance of a random walk, from the slope of the differences' variogram between two lags. */
 double DriftPerMm(const Eigen::ArrayXf & differences, float limit, double stepMm)
 {
-  constexpr int near = 4;
-  constexpr int far = 16;
+  constexpr int near = 4; // samples; far enough apart to share no speckle
+  constexpr int far = 16; // far enough for a drift to show, and short enough for most lines
   const auto count = differences.size() - far;
   if (count < far)
   {
@@ -72,8 +79,8 @@ struct WholeEquations
   Terms slope = Terms::Zero();
 };
 
-/** The two views' brightness walks apart at random. Kalman's filter follows that, and what it does not foresee is
- * white. */
+/** The difference between the two views' brightness is a random walk along the line. A Kalman filter tracks it, and
+ *  the normal equations are summed from its innovations, which are independent. */
 class DriftFilter
 {
 public:
@@ -102,20 +109,39 @@ private:
   float m_DriftPerSample;
 };
 
+/** Eliminates the line's slack by the Schur complement. The slack's unknowns are the last of the terms. */
 LineEquations WithoutSlack(const WholeEquations & sums, double weight, const LineResiduals::Slack & slack,
                            LineResiduals & residuals)
 {
+  constexpr int parts = LineResiduals::SlackParts;
+  using SlackMatrix = Eigen::Matrix<double, parts, parts>;
   const Eigen::Matrix<double, terms, terms> curvature = weight * sums.curvature.cast<double>();
   const Eigen::Matrix<double, terms, 1> slope = weight * sums.slope.cast<double>();
   const LineResiduals::Slack stiffness = slack.square().inverse();
-  const Eigen::Matrix<double, 5, 5> covariance =
-    (curvature.bottomRightCorner<5, 5>() + Eigen::Matrix<double, 5, 5>(stiffness.matrix().asDiagonal())).inverse();
-  const Eigen::Matrix<double, unknowns, 5> coupling = curvature.topRightCorner<unknowns, 5>();
-  const Eigen::Matrix<double, unknowns, 5> share = coupling.lazyProduct(covariance);
-  residuals.slack = -covariance * slope.tail<5>();
+  const SlackMatrix covariance =
+    (curvature.bottomRightCorner<parts, parts>() + SlackMatrix(stiffness.matrix().asDiagonal())).inverse();
+  const Eigen::Matrix<double, unknowns, parts> coupling = curvature.topRightCorner<unknowns, parts>();
+  const Eigen::Matrix<double, unknowns, parts> share = coupling.lazyProduct(covariance);
+  residuals.slack = -covariance * slope.tail<parts>();
   residuals.decided = 1 - covariance.diagonal().array() * stiffness;
   return { curvature.topLeftCorner<unknowns, unknowns>() - share.lazyProduct(coupling.transpose()),
-           slope.head<unknowns>() - share * slope.tail<5>() };
+           slope.head<unknowns>() - share * slope.tail<parts>() };
+}
+
+/** Takes the two sweeps' gain out of the samples, half from each, and returns their differences less the offset. */
+Eigen::ArrayXf LevelSamples(std::span<CrossingSample> samples, const CrossingNoise & noise)
+{
+  const auto gain = static_cast<float>(std::exp(noise.gain / 2));
+  const Eigen::Array4f firstGain(gain, gain, gain, 1);
+  const Eigen::Array4f middle(middleGrey, 0, 0, 0);
+  Eigen::ArrayXf differences(samples.size());
+  for (std::size_t i = 0; i < samples.size(); ++i)
+  {
+    samples[i].first = (samples[i].first - middle) * firstGain;
+    samples[i].second = (samples[i].second - middle) / firstGain;
+    differences[i] = samples[i].first[Grey] - samples[i].second[Grey] - static_cast<float>(noise.offset);
+  }
+  return differences;
 }
 } // namespace
 
@@ -125,67 +151,70 @@ LineEquations LineariseLine(const Crossings & crossings, const PlacedPlane & fir
   const CrossingLine line(first.place, second.place);
   thread_local std::vector<CrossingSample> samples;
   crossings.Sample(line, first, second, samples);
-  if (samples.size() < 3)
+  constexpr std::size_t fewestSamples = 3; // more than the line's own gain and offset would explain
+  if (samples.size() < fewestSamples)
   {
     return {};
   }
-  const auto gain = static_cast<float>(std::exp(noise.gain / 2));
-  const Eigen::Array4f firstGain(gain, gain, gain, 1);
-  Eigen::ArrayXf differences(samples.size());
-  for (std::size_t i = 0; i < samples.size(); ++i)
-  {
-    // About the middle grey, so that a change of the gain hardly changes the offset.
-    samples[i].first = (samples[i].first - Eigen::Array4f(middleGrey, 0, 0, 0)) * firstGain;
-    samples[i].second = (samples[i].second - Eigen::Array4f(middleGrey, 0, 0, 0)) / firstGain;
-    differences[i] = samples[i].first[0] - samples[i].second[0] - static_cast<float>(noise.offset);
-  }
+  const Eigen::ArrayXf differences = LevelSamples(samples, noise);
+
+  // Outliers are judged against the local mean. Its reach is longer than a layer is thick, and shorter than a shadow.
   constexpr double localMm = 4;
-  const Eigen::ArrayXf misses =
-    AboutLocalMean(differences, static_cast<float>(1 - crossings.StepMm() / (localMm * crossings.Scale())));
+  const auto keptPerSample = static_cast<float>(1 - crossings.StepMm() / (localMm * crossings.Scale()));
+  const Eigen::ArrayXf misses = AboutLocalMean(differences, keptPerSample);
   residuals.meanDifference = differences.mean();
-  residuals.driftPerMm = DriftPerMm(differences, 2 * outlier * noise.samples.maxCoeff(), crossings.StepMm());
+  const float largestChange = 2 * outlier * noise.samples.maxCoeff(); // from an outlier on one side to one on the other
+  residuals.driftPerMm = DriftPerMm(differences, largestChange, crossings.StepMm());
   residuals.errors.setZero(crossings.Rows());
 
-  const double leastSlackMm = crossings.SmoothingMm() / 6;
+  // The learnt slack starts at 0. Its floor shrinks with the smoothing, so that a fine level trusts each line more.
+  constexpr double sigmaOverLeastSlack = 6;
+  const double leastSlackMm = crossings.SmoothingMm() / sigmaOverLeastSlack;
   const double asideMm = std::max(noise.slackAsideMm, leastSlackMm);
   const double downMm = std::max(noise.slackDownMm, leastSlackMm);
   const auto vagueness = static_cast<float>(std::pow(crossings.VaguenessMm(), 2));
-  // At an edge, what the line's slack explains is no outlier.
-  const auto looseness = static_cast<float>(3 * downMm * downMm);
+  // The line's slack in depth makes large differences at a layer's edge, and those are no outliers.
+  constexpr double allowedSlackVariances = 3;
+  const auto looseness = static_cast<float>(allowedSlackVariances * downMm * downMm);
   DriftFilter drift(noise.offsetSlack, noise.driftPerMm * crossings.StepMm());
   WholeEquations sums;
   double widenings = 1; // their product, for a sum of logarithms
-  Eigen::Array2f excess(0, 1e-9F);
+  float relativeSquares = 0;
+  float allWeights = 1e-9F;
   for (std::size_t i = 0; i < samples.size(); ++i)
   {
     const auto & [row, a, b] = samples[i];
-    const auto greys = static_cast<float>(noise.samples.size());
-    const auto grey = static_cast<int>(std::clamp(((a[0] + b[0]) / 2 + middleGrey) * greys, 0.0F, greys - 1));
-    // Where a frame changes fast across, the other's thickness makes it show something else.
-    const float ofSpeckle = noise.samples[grey] * noise.samples[grey];
-    const Terms own = TermsOf(line, (row + 0.5) * crossings.StepMm(), a, b);
-    const float usual = ofSpeckle + (a[1] * a[1] + b[1] * b[1]) * vagueness;
+    const auto bins = static_cast<float>(noise.samples.size());
+    const float grey = (a[Grey] + b[Grey]) / 2 + middleGrey;
+    const auto bin = static_cast<int>(std::clamp(grey * bins, 0.0F, bins - 1));
+    const float ofSpeckle = noise.samples[bin] * noise.samples[bin];
+    // The other frame's beam is thick, so the two also differ where the grey changes fast across a frame.
+    const float usual = ofSpeckle + (a[Across] * a[Across] + b[Across] * b[Across]) * vagueness;
+    const float ofSlack = (a[Down] * a[Down] + b[Down] * b[Down]) * looseness;
+
+    // Cauchy's loss, by reweighting: an outlier counts as a sample with a larger variance.
     const float square = misses[i] * misses[i];
-    const float variance =
-      usual * (1 + square / (outlier * outlier * (usual + (a[2] * a[2] + b[2] * b[2]) * looseness)));
+    const float variance = usual * (1 + square / (outlier * outlier * (usual + ofSlack)));
+    const Terms own = TermsOf(line, (row + 0.5) * crossings.StepMm(), a, b);
     drift.Add(own, differences[i], redundancy * variance, sums);
 
     widenings *= variance / usual;
     residuals.errors[row] = misses[i] / std::sqrt(variance);
-    const float telling = own.segment<3>(3).norm() * ofSpeckle / variance;
-    residuals.squares[grey] += telling * square * ofSpeckle / usual;
-    residuals.weights[grey] += telling;
-    excess += telling * Eigen::Array2f(square / usual, 1);
+    const float sampleWeight = own.segment<3>(ShiftAlong(0)).norm() * ofSpeckle / variance;
+    residuals.squares[bin] += sampleWeight * square * ofSpeckle / usual;
+    residuals.weights[bin] += sampleWeight;
+    relativeSquares += sampleWeight * (square / usual);
+    allWeights += sampleWeight;
   }
 
-  // What is not seen costs a little more than what fits, so that no frame gains by leaving the other sweep.
-  constexpr double unseenSquare = 1.3;
+  // An unseen sample costs a little more than one that fits, so that no frame gains by leaving the other sweep.
+  constexpr double unseenSquare = 1.3; // in variances
   const double ofUnseen = static_cast<double>(samples.size()) * std::log1p(unseenSquare / (outlier * outlier));
   residuals.cost = outlier * outlier / 2 * (std::log(std::min(widenings, 1e300)) - ofUnseen) / redundancy;
 
-  // A line that fits worse than most has something in it that the model lacks.
-  constexpr double usualSquare = 0.64; // under Cauchy's weights
-  const double weight = 1 / std::max(1.0, excess[0] / excess[1] / usualSquare);
+  // A line that fits worse than the noise explains shows something that the model lacks, so it counts less.
+  constexpr double usualSquare = 0.64; // in variances: Cauchy's weights lower a normal spread by the factor 1.25
+  const double weight = 1 / std::max(1.0, relativeSquares / allWeights / usualSquare);
   return WithoutSlack(sums, weight, { asideMm, downMm, asideMm, downMm, noise.gainSlack }, residuals);
 }
 
@@ -194,7 +223,7 @@ FrameMatrix AboutOrigin(const Placement & frame)
   FrameMatrix map = FrameMatrix::Identity();
   for (int axis = 0; axis < 3; ++axis)
   {
-    map.block<3, 1>(3, axis) = frame.face.cross(Vector3::Unit(axis));
+    map.block<3, 1>(ShiftAlong(0), TurnAbout(axis)) = frame.face.cross(Vector3::Unit(axis));
   }
   return map;
 }

@@ -67,16 +67,17 @@ std::vector<PlacedFrame> KeysOf(const Solution & solution, const CrossingFit & f
   return keys;
 }
 
-/** Why a frame gets no pose, if it gets none. Beyond the other sweep, a frame is placed by its neighbours alone, and
- * may be up to twice as uncertain as is usual in its sweep. */
+/** Why a frame gets no pose, if it gets none. */
 std::optional<std::string> ObjectionTo(const PlacedFrame & frame, double usualUncertaintyMm, double scale)
 {
-  // The first still at the other sweep's edge is about 1 mm in doubt, and the volume needs it. The next is not worth
-  // it.
+  // The first still at the other sweep's edge is in doubt by about 1 mm. The limit keeps it, since the volume needs it,
+  // and drops those further out.
   constexpr double mostDoubtMm = 1.35;
+  // A frame that crosses nothing is placed by its neighbours alone. It stays if that is good to about a still's step.
   constexpr double mostUncertaintyMm = 2;
+  constexpr double mostOfUsual = 2; // in a sweep that is uncertain throughout, the limits rise to this many medians
   const auto isTooMuch = [&](double mm, double alwaysAllowedMm)
-  { return !(mm <= std::max(alwaysAllowedMm * scale, 2 * usualUncertaintyMm)); };
+  { return !(mm <= std::max(alwaysAllowedMm * scale, mostOfUsual * usualUncertaintyMm)); };
   if (frame.fit.crossings == 0 && isTooMuch(frame.uncertaintyMm.value_or(INFINITY), mostUncertaintyMm))
   {
     return "it crosses no frame of the other sweep";
@@ -157,14 +158,14 @@ void Mirror(Sweep & sweep)
 /** With even steps, and with the poses found. */
 void MeasureSharedBits(const Stacks & stacks, const Layout & found, Summary & summary)
 {
-  const Layout even = EvenLayout(
-    stacks, AssumedEnds(stacks, EvenLayout(stacks, { Vector2::Zero(), Vector2::Zero() }), summary.backwards));
+  const Layout unspread = EvenLayout(stacks, { Vector2::Zero(), Vector2::Zero() });
+  const Layout even = EvenLayout(stacks, AssumedEnds(stacks, unspread, summary.backwards));
   ParallelFor(2,
               [&](std::size_t after)
               {
                 const Layout & layout = after == 1 ? found : even;
-                (after == 1 ? summary.bitsAfter : summary.bitsBefore) =
-                  SharedBits(PosedKeys(stacks, layout, transversal), PosedKeys(stacks, layout, longitudinal));
+                double & bits = after == 1 ? summary.bitsAfter : summary.bitsBefore;
+                bits = SharedBits(PosedKeys(stacks, layout, transversal), PosedKeys(stacks, layout, longitudinal));
               });
 }
 } // namespace
@@ -206,12 +207,16 @@ void OrthogonalPosingFilter::GenerateData()
                 "one no angle.",
                 *options.angleDeg, leastAngleDeg, 180 - leastAngleDeg);
   }
+  // Rough shares of the time, for the progress.
+  constexpr double tracedAt = 0.2;
+  constexpr double solvedAt = 0.7;
+  constexpr double perSweep = (1 - solvedAt) / 2;
   const ProfileGrid grid(sweeps, options.pixelSizeMm);
-  const auto courses = CoursesOf(sweeps, options, grid, PartOf(progress, 0, 0.2));
+  const auto courses = CoursesOf(sweeps, options, grid, PartOf(progress, 0, tracedAt));
   const Stacks stacks(sweeps, options.pixelSizeMm, courses, grid);
   const Crossings middle(stacks, Crossings::Middle);
   const Crossings finest(stacks, Crossings::Finest);
-  const auto solving = PartOf(progress, 0.2, 0.7);
+  const auto solving = PartOf(progress, tracedAt, solvedAt);
   const Solution solution = options.method == FusionMethod::Joint
                               ? SolveJointly(stacks, middle, finest, options.angleDeg, solving)
                               : SolveSequentially(sweeps, stacks, solving);
@@ -232,10 +237,10 @@ void OrthogonalPosingFilter::GenerateData()
   for (const int sweep : { transversal, longitudinal })
   {
     const SweepCourse & course = courses[sweep];
-    const auto frames = !course.IsClip()
-                          ? KeysOf(solution, fit, sweep)
-                          : FollowKeys(*sweeps[sweep], options.pixelSizeMm[sweep], sweep, course, stacks, middle,
-                                       solution, fit, PartOf(progress, 0.7 + 0.15 * sweep, 0.85 + 0.15 * sweep));
+    const auto following = PartOf(progress, solvedAt + perSweep * sweep, solvedAt + perSweep * (sweep + 1));
+    const auto frames = course.IsClip() ? FollowKeys(*sweeps[sweep], options.pixelSizeMm[sweep], sweep, course, stacks,
+                                                     middle, solution, fit, following)
+                                        : KeysOf(solution, fit, sweep);
     posed[sweep] = PosedAndDescribed(*sweeps[sweep], sweep, course, stacks, frames, m_Summary);
     if (solution.evidence)
     {

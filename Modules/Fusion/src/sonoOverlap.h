@@ -17,16 +17,19 @@ inline double NatsOfLine(double score)
   return layersOfLine * std::copysign(std::log(std::cosh(score)), score);
 }
 
-/** How that grows with a middling correlation, for a square millimetre of skin. It serves before a fit has shown how
- * far apart lines err independently; on a leg that is 11 mm. */
-constexpr double natsPerMm2 = layersOfLine / 2 / (11 * 11);
+/** How far apart lines err independently, on a living leg. It serves until a fit has measured that. */
+constexpr double independentOnLegMm = 11;
 
-/** Of the logarithm of a length, about that of Pace. Measured on a leg and on simulated necks. */
+/** The slope of NatsOfLine at a correlation of 1/2, for a square millimetre of skin. */
+constexpr double natsPerMm2 = layersOfLine / 2 / (independentOnLegMm * independentOnLegMm);
+
+/** The standard deviation of the logarithm of a sweep's true length over that of its Pace. Measured on a leg and on
+ *  simulated necks. */
 constexpr double lengthDeviation = 0.22;
 constexpr double lengthTails = 6; // degrees of freedom of Student's distribution
 
-/** The width of tissue that a sweep stands for: no more than a share of what the frames' differences show, so that
- * stretching a sweep gains as little as gathering it. */
+/** The length of tissue that a sweep gets credit for. It is capped at a share of the length that the frames'
+ *  differences suggest, so that stretching a sweep further gains nothing. */
 inline double CoveredMm(const Stacks & stacks, int sweep, double lengthMm, double shareOfSteps)
 {
   return std::min(lengthMm, shareOfSteps * stacks.paces[sweep].medianStepsMm);
@@ -35,9 +38,12 @@ inline double CoveredMm(const Stacks & stacks, int sweep, double lengthMm, doubl
 /** In standard deviations. */
 inline double LengthResidual(const Stacks & stacks, int sweep, double lengthMm)
 {
-  return std::log(std::max(std::abs(lengthMm) / stacks.paces[sweep].lengthMm, 1e-3)) / lengthDeviation;
+  constexpr double leastRatio = 1e-3; // keeps the logarithm finite
+  const double ratio = std::abs(lengthMm) / stacks.paces[sweep].lengthMm;
+  return std::log(std::max(ratio, leastRatio)) / lengthDeviation;
 }
 
+/** The negative log-likelihood of that residual, by Student's distribution. */
 inline double LengthCost(const Stacks & stacks, int sweep, double lengthMm)
 {
   return (lengthTails + 1) / 2 * std::log1p(std::pow(LengthResidual(stacks, sweep, lengthMm), 2) / lengthTails);

@@ -8,16 +8,18 @@ namespace sono
 {
 double Pace::JitterShare(double scale) const
 {
-  // A jitter shows in how the moves change, with 6 times its variance.
+  // The change of a move is a second difference of places, with the weights 1, -2, 1.
+  constexpr double variancesInChange = 6;
   std::vector<double> changes;
   for (std::size_t link = 1; link < movesInPlane.size(); ++link)
   {
     const Vector3 change = movesInPlane[link] - movesInPlane[link - 1];
     changes.insert(changes.end(), { change.y() / (usualPressMm * scale), change.z() / usualTurn });
   }
+  // A prior that is too narrow does more harm than one that is too wide.
   constexpr double margin = 1.5;
   constexpr double leastShare = 0.2;
-  return std::clamp(margin * RobustSpread(changes) / std::sqrt(6), leastShare, 1.0);
+  return std::clamp(margin * RobustSpread(changes) / std::sqrt(variancesInChange), leastShare, 1.0);
 }
 
 Pace PaceOf(const SweepCourse & course, const Eigen::VectorXd & keyStepsMm)

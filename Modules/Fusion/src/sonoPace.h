@@ -4,7 +4,7 @@
 
 namespace sono
 {
-/** The jitter of a probe that is set down anew for each frame. */
+/** The standard deviations that are assumed for a probe that is set down anew for each frame. */
 constexpr double usualSlideMm = 1;
 constexpr double usualPressMm = 0.7;
 constexpr double usualTurn = Radians(2);
@@ -13,7 +13,7 @@ constexpr double usualTurn = Radians(2);
 struct Pace
 {
   Eigen::VectorXd shares;   // of the sweep's length at each key, from 0 to 1
-  Eigen::VectorXd doubt;    // by how much those of even steps and those of the images' differences lie to either side
+  Eigen::VectorXd doubt;    // half the difference between the shares by the images and those by the course
   double lengthMm = 0;      // by the differences
   double medianStepsMm = 0; // the same, with each step at the median
 

@@ -9,8 +9,8 @@ Eigen::Matrix<double, 3, unknowns> PerUnknown(const Placement & frame, const Vec
   Eigen::Matrix<double, 3, unknowns> slopes = Eigen::Matrix<double, 3, unknowns>::Zero();
   for (int axis = 0; axis < 3; ++axis)
   {
-    slopes.col(axis) = Vector3::Unit(axis).cross(point - frame.face);
-    slopes(axis, 3 + axis) = 1;
+    slopes.col(TurnAbout(axis)) = Vector3::Unit(axis).cross(point - frame.face);
+    slopes(axis, ShiftAlong(axis)) = 1;
   }
   return slopes;
 }
@@ -30,7 +30,7 @@ double UncertaintyOf(const Stacks & stacks, const Belief & belief)
 std::vector<std::optional<double>> UncertaintiesOf(const Stacks & stacks, const Arrangement & found,
                                                    const Eigen::MatrixXd & covariance)
 {
-  constexpr int marks = 9;
+  constexpr int marks = 9; // of LandmarksOf
   constexpr int perFrame = 3 * marks;
   const Layout & layout = found.layout;
   Eigen::MatrixXd perUnknown = Eigen::MatrixXd::Zero(perFrame * std::ssize(layout), covariance.cols());
@@ -48,6 +48,7 @@ std::vector<std::optional<double>> UncertaintiesOf(const Stacks & stacks, const 
       together.middleRows<3>(row) = PerUnknown({}, points[mark]).leftCols<6>();
     }
   }
+  // A rigid motion of all frames together is no error, so it is projected out.
   perUnknown -= together * (together.transpose() * together).llt().solve(together.transpose() * perUnknown);
   const Eigen::VectorXd variances = (perUnknown * covariance).cwiseProduct(perUnknown).rowwise().sum();
   std::vector<std::optional<double>> uncertainties;

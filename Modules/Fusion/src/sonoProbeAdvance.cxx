@@ -4,6 +4,45 @@
 
 namespace sono
 {
+namespace
+{
+/** A frame's unknowns, along its own axes. */
+enum OwnMotion
+{
+  Tilt,
+  Yaw,
+  Roll,
+  Slide,
+  Press,
+  Advance,
+  Compression
+};
+
+/** The standard deviations of a random walk over one millimetre of a hand's sweep. They only have to be wide enough for
+ *  the crossings to lead. */
+FrameStep WanderPerMm(double scale, bool trackedBySpeckle)
+{
+  FrameStep wander;
+  wander[Tilt] = Radians(0.8);
+  wander[Yaw] = Radians(0.6);
+  wander[Roll] = Radians(0.5);
+  wander[Slide] = 0.4 * scale;
+  wander[Press] = 0.25 * scale;
+  wander[Advance] = 0.25 * scale;
+  wander[Compression] = 0.1 * scale;
+  if (trackedBySpeckle)
+  {
+    // Speckle measures the motion within the plane. What is left is about its error: see PriorsOfSpeckle.
+    constexpr double shareLeft = 0.12;
+    for (const OwnMotion inPlane : { Roll, Slide, Press })
+    {
+      wander[inPlane] *= shareLeft;
+    }
+  }
+  return wander;
+}
+} // namespace
+
 ProbeAdvance::ProbeAdvance(const SweepCourse & course, const Stacks & stacks, std::span<const Placement> keys)
   : m_Course(course)
   , m_Scale(stacks.scale)
@@ -29,22 +68,21 @@ Belief ProbeAdvance::Foresee(const Belief & before, std::size_t from, std::size_
   {
     const Vector3 missing =
       (to > from ? 1 : -1) * speckle->inPlane - MoveInPlane(before.place, after.place, m_MiddleMm);
-    FrameStep own;
-    own << 0, 0, missing.z(), missing.x(), missing.y(), 0, 0;
+    FrameStep own = FrameStep::Zero();
+    own[Slide] = missing.x();
+    own[Press] = missing.y();
+    own[Roll] = missing.z();
     after.place = after.place.Stepped(FromOwnAxes(after.place) * own);
   }
 
-  // How far each quantity wanders in a millimetre of a hand's sweep, where nothing measures it. The first two are the
-  // tilt and the yaw, and the three after them lie in the plane.
-  FrameStep wander;
-  wander << Radians(0.8), Radians(0.6), Radians(0.5), 0.4 * m_Scale, 0.25 * m_Scale, 0.25 * m_Scale, 0.1 * m_Scale;
-  wander.segment<3>(2) *= tracked ? 0.12 : 1;
-  // A hand trembles in a pause too, and around a turn or a jump the way is in doubt.
+  // The variance grows with the travel, and these count as further travel: a hand trembles in a pause too, and the
+  // advance is unknown at a turn or where the speckle is lost.
   constexpr double tremorMm = 0.02;
   constexpr double doubtMm = 8;
+  const FrameStep wander = WanderPerMm(m_Scale, tracked);
   FrameStep variances = wander.cwiseAbs2() * (DistanceMm(from, to) / m_Scale + tremorMm);
   const bool inDoubt = (speckle && speckle->lost) || std::ranges::binary_search(m_Course.turns, std::min(from, to));
-  variances[5] += inDoubt ? doubtMm * wander[5] * wander[5] : 0;
+  variances[Advance] += inDoubt ? doubtMm * wander[Advance] * wander[Advance] : 0;
   if (!speckle)
   {
     FrameStep jitter;
@@ -60,8 +98,9 @@ FrameMatrix ProbeAdvance::FromOwnAxes(const Placement & frame) const
 {
   const Matrix3 axes = frame.LocalToWorld().linear();
   FrameMatrix map = FrameMatrix::Identity();
-  map.block<3, 3>(0, 0) = map.block<3, 3>(3, 3) = axes;
-  map.block<3, 3>(3, 0) = axes.colwise().cross(frame.face - frame.PointAt(m_MiddleMm));
+  map.block<3, 3>(TurnAbout(0), Tilt) = axes;
+  map.block<3, 3>(ShiftAlong(0), Slide) = axes;
+  map.block<3, 3>(ShiftAlong(0), Tilt) = axes.colwise().cross(frame.face - frame.PointAt(m_MiddleMm));
   return map;
 }
 } // namespace sono

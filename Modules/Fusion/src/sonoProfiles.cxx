@@ -21,8 +21,15 @@ Profiles SmoothedInDepth(const Profiles & profiles, double sigmaRows)
 
 ProfileGrid::ProfileGrid(const std::array<const Sweep *, 2> & sweeps, const std::array<Vector2, 2> & pixelMm)
 {
+  // The table of all pairs of columns grows with the square of the columns and with the rows.
   constexpr int mostColumns = 48;
   constexpr int mostRows = 110;
+  // The finest steps: about a beam's width across, and a layer's thickness in depth.
+  constexpr double finestColumnMm = 1;
+  constexpr double finestRowMm = 0.4;
+  // The depths of linear probes' images, for which this module's lengths are meant.
+  constexpr double shallowestMm = 24;
+  constexpr double deepestMm = 70;
   double widthMm = 0;
   double depthMm = INFINITY;
   for (std::size_t sweep = 0; sweep < 2; ++sweep)
@@ -31,9 +38,9 @@ ProfileGrid::ProfileGrid(const std::array<const Sweep *, 2> & sweeps, const std:
     widthMm = std::max(widthMm, sweeps[sweep]->mask.bounds.columns * pixelMm[sweep].x());
     depthMm = std::min(depthMm, sweeps[sweep]->mask.bounds.rows * pixelMm[sweep].y());
   }
-  scale = depthMm / std::clamp(depthMm, 24.0, 70.0);
-  columnMm = std::max(scale, widthMm / mostColumns);
-  rowMm = std::max(0.4 * scale, depthMm / mostRows);
+  scale = depthMm / std::clamp(depthMm, shallowestMm, deepestMm);
+  columnMm = std::max(finestColumnMm * scale, widthMm / mostColumns);
+  rowMm = std::max(finestRowMm * scale, depthMm / mostRows);
   rows = static_cast<int>(depthMm / rowMm);
 }
 
@@ -89,8 +96,9 @@ Profiles Normalised(Profiles layers, double rowMm, double scale)
 
 Profiles SketchOf(const ReducedFrames & frames, std::size_t position, const ProfileGrid & grid)
 {
-  return LayersOf(ProfilesOf(frames.Smoothed(position, grid.SmoothingMm()), grid.ColumnsOf(frames), grid), grid.rowMm,
-                  grid.scale);
+  const SlopedPlane smooth = frames.Smoothed(position, grid.SmoothingMm());
+  const Profiles profiles = ProfilesOf(smooth, grid.ColumnsOf(frames), grid);
+  return LayersOf(profiles, grid.rowMm, grid.scale);
 }
 
 std::vector<Profiles> SketchesOf(const ReducedFrames & frames, const ProfileGrid & grid)

@@ -24,7 +24,14 @@ struct ProfileGrid
   {
     return std::max(2, static_cast<int>(frames.sizeMm.x() / columnMm));
   }
-  Vector2 SmoothingMm() const { return { 0.7 * columnMm, 0.9 * rowMm }; }
+
+  /** A little under the grid's steps: enough against aliasing and speckle. */
+  Vector2 SmoothingMm() const
+  {
+    constexpr double sigmaColumns = 0.7;
+    constexpr double sigmaRows = 0.9;
+    return { sigmaColumns * columnMm, sigmaRows * rowMm };
+  }
 };
 
 /** The columns of a frame. With `leanDepthMm`, rays from the middle of its top edge to those columns at that depth. */

@@ -21,7 +21,7 @@ void SeriesPrior::Invert()
 
 void SeriesPrior::Resize(const Eigen::VectorXd & values, const Eigen::MatrixXd & covariance)
 {
-  // MacKay's rule: a part's squares, over the number of them that the images decide.
+  // MacKay's (1992) update of a variance: the part's sum of squares over its number of well-determined parameters.
   const Eigen::VectorXd pull = m_Precision * values;
   const Eigen::MatrixXd decided = m_Precision - m_Precision * covariance * m_Precision;
   for (auto & [shape, usualSize, conviction, size] : m_Parts)
@@ -34,14 +34,16 @@ void SeriesPrior::Resize(const Eigen::VectorXd & values, const Eigen::MatrixXd &
 
 void SeriesPrior::Learn(const Eigen::VectorXd & values, const Eigen::MatrixXd & covariance)
 {
-  // What the images say is the solution without this prior. With it the rule can be repeated without solving again.
+  // Taking this prior out of the posterior leaves the images' likelihood. With that, the update can be repeated without
+  // a new descent.
+  constexpr int repeats = 2;
   const Eigen::MatrixXd identity = Eigen::MatrixXd::Identity(values.size(), values.size());
   const Eigen::MatrixXd precision = covariance.ldlt().solve(identity);
   const Eigen::MatrixXd ofImages = precision - m_Precision;
   const Eigen::VectorXd pull = precision * values;
   Resize(values, covariance);
   Invert();
-  for (int round = 0; round < 2; ++round)
+  for (int round = 0; round < repeats; ++round)
   {
     const Eigen::LLT<Eigen::MatrixXd> together(ofImages + m_Precision);
     if (together.info() != Eigen::Success)
@@ -67,7 +69,8 @@ void SeriesPrior::Narrow(double factor)
 
 void SeriesPrior::Admit(const Eigen::VectorXd & values)
 {
-  for (int round = 0; round < 3; ++round)
+  constexpr int rounds = 3; // a rough size is enough for a start
+  for (int round = 0; round < rounds; ++round)
   {
     Resize(values, Eigen::MatrixXd::Zero(values.size(), values.size()));
     std::ranges::for_each(m_Parts, [](Part & part) { part.size = std::max(part.size, part.usualSize); });
@@ -83,7 +86,7 @@ Eigen::MatrixXd JitterShape(const Eigen::VectorXd & places)
 Eigen::MatrixXd WanderShape(const Eigen::VectorXd & places)
 {
   // Matern's covariance of order 3/2: a hand changes its speed smoothly, a few times in a sweep.
-  constexpr double reach = 0.15;
+  constexpr double reach = 0.15; // as a share of the sweep
   return Eigen::MatrixXd::NullaryExpr(places.size(), places.size(),
                                       [&](Eigen::Index i, Eigen::Index j)
                                       {

@@ -7,7 +7,7 @@ namespace sono
 {
 namespace
 {
-/** Of a hand between two frames, in units of the grid's scale. */
+/** Of a hand between two frames: about four times usualSlideMm and usualPressMm. */
 constexpr double farthestSlideMm = 4;
 constexpr double farthestPressMm = 2.5;
 
@@ -33,6 +33,7 @@ double DifferenceAtSlide(const Profiles & one, const Profiles & other, int slide
     double least = misses.minCoeff(&best);
     if (best > 0 && best + 1 < misses.size())
     {
+      // The bottom of the parabola through the three.
       const double offset = PeakOffset(-misses[best - 1], -least, -misses[best + 1]);
       least += offset * (misses[best + 1] - misses[best - 1]) / 4;
     }
@@ -62,7 +63,8 @@ SpacingGauge::SpacingGauge(std::span<const Profiles> otherSweep, const ProfileGr
   // Farther apart, tissue hardly gets more different.
   constexpr double farthestMm = 8;
   const int reach = std::clamp<int>(std::lround(farthestMm * grid.scale / grid.columnMm), 1, otherSweep[0].cols() / 2);
-  const std::size_t stride = 1 + otherSweep.size() / 40;
+  constexpr std::size_t mostFrames = 40; // enough for a mean
+  const std::size_t stride = 1 + otherSweep.size() / mostFrames;
   for (int slide = 1; slide <= reach; ++slide)
   {
     std::vector<double> differences;
@@ -91,12 +93,18 @@ Eigen::VectorXd SpacingGauge::StepsMm(std::span<const Profiles> sketches) const
                 [&](std::size_t i) { distancesMm[i] = DistanceMm(sketches[i], sketches[i + lag]); });
     return distancesMm;
   };
-  const Eigen::VectorXd stepsMm = distancesAt(1).cwiseMax(0.01 * m_Grid.scale);
+  constexpr double leastStepMm = 0.01; // equal frames must still have an order
+  const Eigen::VectorXd stepsMm = distancesAt(1).cwiseMax(leastStepMm * m_Grid.scale);
 
-  // Speckle makes near frames look too far apart. So the scale comes from frames at a distance at which anatomy tells.
-  constexpr double tellingMm = 3.5;
-  const auto lag =
-    std::clamp<std::size_t>(std::lround(tellingMm * m_Grid.scale / stepsMm.mean()), 1, (sketches.size() + 2) / 3);
-  return lag == 1 ? stepsMm : stepsMm * distancesAt(lag).mean() / (static_cast<double>(lag) * stepsMm.mean());
+  // Speckle makes near frames look too far apart. So the steps are rescaled by frames whose distance is well beyond the
+  // beam's thickness, and well within the gauge's range.
+  constexpr double anatomyMm = 3.5;
+  const std::size_t longestLag = (sketches.size() + 2) / 3;
+  const auto lag = std::clamp<std::size_t>(std::lround(anatomyMm * m_Grid.scale / stepsMm.mean()), 1, longestLag);
+  if (lag == 1)
+  {
+    return stepsMm;
+  }
+  return stepsMm * distancesAt(lag).mean() / (static_cast<double>(lag) * stepsMm.mean());
 }
 } // namespace sono

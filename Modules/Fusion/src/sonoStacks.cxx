@@ -10,14 +10,18 @@ namespace
 {
 Vector2 BlackAndRangeOf(const ReducedFrames & frames, const std::string & name)
 {
+  // Means of a few pixels, less the extreme ones, so that speckle and marks do not set the range.
+  constexpr int boxPixels = 3;
+  constexpr double blackQuantile = 0.005;
+  constexpr double whiteQuantile = 0.995;
   std::vector<double> greys;
   for (const Plane & plane : frames.planes)
   {
-    std::ranges::copy_if(Shrink(plane, 3).values, std::back_inserter(greys),
+    std::ranges::copy_if(Shrink(plane, boxPixels).values, std::back_inserter(greys),
                          [](float grey) { return !std::isnan(grey); });
   }
-  const double black = Quantile(greys, 0.005);
-  const double range = Quantile(greys, 0.995) - black;
+  const double black = Quantile(greys, blackQuantile);
+  const double range = Quantile(greys, whiteQuantile) - black;
   if (!(range > 0))
   {
     throw Error("{} shows next to nothing: its frames are of one grey.", name);
@@ -25,18 +29,22 @@ Vector2 BlackAndRangeOf(const ReducedFrames & frames, const std::string & name)
   return { black, range };
 }
 
+/** Speckle gives most bright pixels a second difference in depth. A drawn frame has one at its edges only. */
 bool HasSpeckle(const Plane & plane)
 {
+  // As shares of the grey range: brighter than blood, and more than rounding to 8 bits gives.
+  constexpr float leastTissueGrey = 0.2F;
+  constexpr double leastMedianBend = 0.012;
   std::vector<double> bends;
   for (std::size_t i = plane.columns; i + plane.columns < plane.values.size(); ++i)
   {
-    if (const float bend = plane.values[i - plane.columns] - 2 * plane.values[i] + plane.values[i + plane.columns];
-        plane.values[i] > 0.2F && !std::isnan(bend))
+    const float bend = plane.values[i - plane.columns] - 2 * plane.values[i] + plane.values[i + plane.columns];
+    if (plane.values[i] > leastTissueGrey && !std::isnan(bend))
     {
       bends.push_back(std::abs(bend));
     }
   }
-  return Median(bends) > 0.012;
+  return Median(bends) > leastMedianBend;
 }
 
 /** The centroid in depth of the layers' contrast. */
@@ -48,10 +56,12 @@ double EchoDepthMm(const std::array<std::vector<Profiles>, 2> & sketches, const 
     std::ranges::for_each(ofSweep, [&](const Profiles & sketch) { spreads += sketch.square().rowwise().mean(); });
   }
   spreads = spreads.sqrt();
-  return grid.rowMm * (spreads * Eigen::ArrayXf::LinSpaced(grid.rows, 0.5F, grid.rows - 0.5F)).sum() / spreads.sum();
+  const auto rowMiddles = Eigen::ArrayXf::LinSpaced(grid.rows, 0.5F, grid.rows - 0.5F);
+  return grid.rowMm * (spreads * rowMiddles).sum() / spreads.sum();
 }
 
-/** The moves that lay each frame on the one before. Stills share only their large features, so one level does. */
+/** The rigid moves that align each frame with the one before. Stills share only their large features, so the coarsest
+ *  level is enough. */
 std::vector<Vector3> MovesOfAnatomy(const ReducedFrames & frames)
 {
   const auto alignments = AlignSlices(frames, 1);
@@ -84,7 +94,8 @@ Stacks::Stacks(const std::array<const Sweep *, 2> & sweeps, const std::array<Vec
   echoDepthMm = EchoDepthMm(sketches, grid);
   for (const int sweep : { transversal, longitudinal })
   {
-    paces[sweep] = PaceOf(courses[sweep], gauges.emplace_back(sketches[1 - sweep], grid).StepsMm(sketches[sweep]));
+    const SpacingGauge & gauge = gauges.emplace_back(sketches[1 - sweep], grid);
+    paces[sweep] = PaceOf(courses[sweep], gauge.StepsMm(sketches[sweep]));
     if (!paces[sweep].bySpeckle)
     {
       paces[sweep].movesInPlane = MovesOfAnatomy(frames[sweep]);

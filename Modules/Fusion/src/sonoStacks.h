@@ -2,10 +2,14 @@
 
 #include "sonoPace.h"
 
+/** A constant of this module that names no source was chosen while the method was tried on simulated necks,
+ *  cuts through real brains and a living leg. Its comment says what it must achieve. */
 namespace sono
 {
 constexpr int transversal = 0;
 constexpr int longitudinal = 1;
+
+constexpr int depthAxis = 1;
 
 /** The world's axis along which a sweep moves, and the one along which its frames' columns run. */
 constexpr int AxisAlong(int sweep)
@@ -24,13 +28,17 @@ struct Stacks
   Stacks(const std::array<const Sweep *, 2> & sweeps, const std::array<Vector2, 2> & pixelMm,
          const std::array<SweepCourse, 2> & courses, const ProfileGrid & profileGrid);
 
-  /** That of the finest smoothing. */
-  double WorkingPixelMm() const { return 0.3 * scale; }
+  /** The frames are reduced to pixels as large as the finest smoothing in depth that Crossings applies. */
+  double WorkingPixelMm() const
+  {
+    constexpr double finestSmoothingMm = 0.3;
+    return finestSmoothingMm * scale;
+  }
 
   /** The index in a layout of that sweep's first key. */
   Eigen::Index FirstKeyOf(int sweep) const { return sweep == transversal ? 0 : paces[transversal].shares.size(); }
 
-  /** Gives other frames of a sweep the greys of its keys. */
+  /** Maps the greys of other frames of a sweep as those of its key frames were mapped. */
   void Normalise(ReducedFrames & others, int sweep) const;
 
   double scale; // as the grid's

@@ -22,7 +22,8 @@ std::vector<Profiles> SketchesOfSweep(const Sweep & sweep, const Vector2 & pixel
   return sketches;
 }
 
-/** Measured from a frame that stays until the probe has left it, so that a pause adds nothing. */
+/** Each frame is measured from an anchor frame, which moves on only once the probe is `leftMm` from it. So the noise
+ *  of a pause does not add up. */
 std::vector<double> TravelByDifferences(std::span<const Profiles> sketches, const SpacingGauge & gauge, double leftMm)
 {
   std::vector<double> travelMm(sketches.size());
@@ -35,6 +36,7 @@ std::vector<double> TravelByDifferences(std::span<const Profiles> sketches, cons
   return travelMm;
 }
 
+/** The signed way: the travel, with its direction reversed at each turn. */
 std::vector<double> Folded(const std::vector<double> & travel, const std::vector<std::size_t> & turns)
 {
   std::vector<double> way(travel.size());
@@ -78,22 +80,30 @@ std::vector<std::size_t> ChooseKeys(std::vector<double> & way, double leastStep)
 
 std::vector<SpeckleStep> SpeckleIfShared(const Sweep & sweep, const Vector2 & pixelMm, const Progress & progress)
 {
+  // A clip loses its speckle at a few steps, as where the probe is lifted. Stills lose it at nearly all.
   constexpr double mostLostShare = 0.15;
   auto steps = ChainSpeckle(sweep, pixelMm, progress);
   const auto lost = std::ranges::count_if(steps, &SpeckleStep::lost);
-  return static_cast<double>(lost) <= mostLostShare * static_cast<double>(steps.size()) ? steps
-                                                                                        : std::vector<SpeckleStep>();
+  if (static_cast<double>(lost) > mostLostShare * static_cast<double>(steps.size()))
+  {
+    return {};
+  }
+  return steps;
 }
 
 void TraceClip(SweepCourse & course, std::span<const Profiles> sketches, const SpacingGauge & gauge,
                const ProfileGrid & grid)
 {
-  // Stations lie about as far apart as the beam is thick. Nearer frames add little to each other.
+  // A station is the least step between keys: about the beam's thickness, since nearer frames add little to each other.
+  // That is a millimetre by the differences, and one decorrelation length by the speckle.
   const double station = course.speckle.empty() ? grid.scale : 1;
   std::vector<double> travel{ 0 };
   std::ranges::for_each(course.speckle,
                         [&](const SpeckleStep & step) { travel.push_back(travel.back() + step.travel); });
-  travel = course.speckle.empty() ? TravelByDifferences(sketches, gauge, station) : travel;
+  if (course.speckle.empty())
+  {
+    travel = TravelByDifferences(sketches, gauge, station);
+  }
   course.turns = FindTurns(sketches, travel, station, !course.speckle.empty(), grid);
   course.way = Folded(travel, course.turns);
   course.keys = ChooseKeys(course.way, station);

@@ -10,7 +10,7 @@ struct SweepCourse
 {
   std::vector<std::size_t> numbers; // of its usable frames. The members below go by the place in this list
 
-  /** How far along each frame is, in no unit. It stands in a pause and falls after a turn. */
+  /** How far along each frame is, in no unit. It is constant in a pause and falls after a turn. */
   std::vector<double> way = {};
   std::vector<std::size_t> turns = {};
 
@@ -24,8 +24,9 @@ struct SweepCourse
   bool IsClip() const { return keys.size() < numbers.size(); }
 };
 
-/** A sweep is a clip if it has more frames than a clip has keys and they share their speckle, or more than anyone takes
- *  stills. Stills are in their order, and are all keys. */
+/** A sweep is a clip if it has over mostKeys frames that share their speckle, or over mostStills in any case. Stills
+ *  are in their order, and are all keys. The solver's work grows with the cube of the keys, which sets the first limit.
+ *  The second is more stills than anyone takes by hand. */
 constexpr std::size_t mostKeys = 32;
 constexpr std::size_t mostStills = 48;
 

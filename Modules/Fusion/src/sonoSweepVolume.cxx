@@ -6,6 +6,12 @@
 
 namespace sono
 {
+namespace
+{
+/** So many pixels a side still show the anatomy, and make a volume that is quick to build. */
+constexpr double workingSidePixels = 100;
+} // namespace
+
 Volume::Pointer VolumeOfStills(const Sweep * sweep, CompoundingMethod method, const GridOptions & grid)
 {
   const auto copy = sweep->Copy();
@@ -18,14 +24,14 @@ Volume::Pointer VolumeOfStills(const Sweep * sweep, CompoundingMethod method, co
 double WorkingSpacingMm(const Sweep & sweep)
 {
   const double pixelMm = sweep.PosedPixelSizeMm().mean();
-  return pixelMm * std::max(1.0, std::sqrt(sweep.mask.bounds.columns * sweep.mask.bounds.rows) / 100);
+  return pixelMm * std::max(1.0, std::sqrt(sweep.mask.bounds.columns * sweep.mask.bounds.rows) / workingSidePixels);
 }
 
 Sweep::Pointer PosedKeys(const Stacks & stacks, const Layout & layout, int sweep)
 {
   const ReducedFrames & frames = stacks.frames[sweep];
   const int factor =
-    std::max(1, static_cast<int>(std::sqrt(static_cast<double>(frames.planes[0].values.size())) / 100));
+    std::max(1, static_cast<int>(std::sqrt(static_cast<double>(frames.planes[0].values.size())) / workingSidePixels));
   const Vector2 firstMm = frames.firstPixelMm + frames.pixelMm * (factor - 1) / 2;
   const Pose planeToLocal = Eigen::Translation3d(firstMm.x(), firstMm.y(), 0) *
                             Eigen::Scaling(Vector3(factor * frames.pixelMm.x(), factor * frames.pixelMm.y(), 1));
@@ -41,7 +47,8 @@ Sweep::Pointer PosedKeys(const Stacks & stacks, const Layout & layout, int sweep
 
 double SharedBits(const Sweep * first, const Sweep * second)
 {
-  const GridOptions grid{ .spacingMm = Vector3::Constant(1.5 * WorkingSpacingMm(*first)) };
+  constexpr double coarsening = 1.5; // the figure is only reported, so it should take little time
+  const GridOptions grid{ .spacingMm = Vector3::Constant(coarsening * WorkingSpacingMm(*first)) };
   const auto one = VolumeOfStills(first, CompoundingMethod::Auto, grid);
   const auto other = Resample(*VolumeOfStills(second, CompoundingMethod::Auto, grid), Grid::Of(*one));
   return MutualInformation(VoxelsOf(*one), VoxelsOf(*other));

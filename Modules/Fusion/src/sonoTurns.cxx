@@ -16,17 +16,20 @@ std::size_t FrameNearestTo(const std::vector<double> & reached, double travel)
   return after > 0 && travel - reached[after - 1] < reached[after] - travel ? after - 1 : after;
 }
 
-/** How much frames differ from the one at that travel, over how much those to either side differ from each other. */
+/** How much the frames before and after that travel differ from the frame at it, over how much they differ from each
+ *  other. The ratio is below 1 while the probe goes on, and large at a turn. */
 double FoldAt(std::span<const Profiles> sketches, const std::vector<double> & reached, double travel,
               double stationStep, const ProfileGrid & grid)
 {
+  // Nearer frames differ mostly by their speckle, and further ones are unlike in any case.
+  constexpr int nearestStation = 2;
   constexpr int stationsEachSide = 5;
   const auto at = [&](int station) -> const Profiles &
   { return sketches[FrameNearestTo(reached, travel + station * stationStep)]; };
   const double room = std::min(travel, reached.back() - travel);
   double across = 1e-9;
   double beside = 0;
-  for (int reach = 2; reach <= stationsEachSide && reach * stationStep <= room; ++reach)
+  for (int reach = nearestStation; reach <= stationsEachSide && reach * stationStep <= room; ++reach)
   {
     const Profiles & before = at(-reach);
     const Profiles & after = at(reach);
@@ -54,9 +57,12 @@ std::vector<std::size_t> FindTurns(std::span<const Profiles> sketches, const std
               { folds[place] = FoldAt(sketches, reached, tryStep * static_cast<double>(place), stationStep, grid); });
 
   // On simulated necks, stills reach 1.6 by chance, dense frames 0.8, and turns about 3.5.
-  const double leastFold = dense ? 1.4 : 2;
+  constexpr double leastFoldOfDense = 1.4;
+  constexpr double leastFoldOfStills = 2;
+  constexpr int stationsBetweenTurns = 2;
+  const double leastFold = dense ? leastFoldOfDense : leastFoldOfStills;
   std::vector<std::size_t> turns;
-  for (const auto peak : PeaksOf(folds, 2 * triesPerStation))
+  for (const auto peak : PeaksOf(folds, stationsBetweenTurns * triesPerStation))
   {
     if (folds[peak] > leastFold)
     {

@@ -9,8 +9,9 @@ namespace
 {
 using Summary = OrthogonalPosingFilter::Summary;
 
-/** Different simulated necks reach a likeness of 0.36. Passes over a living leg that do not cross reach that too, and a
- *  lead of 8; some that do cross were a third short with a lead of 14. */
+/** Both limits lie just above what wrong answers reached. Two different simulated necks had a likeness of 0.36. Passes
+ *  over a living leg that do not cross had that too, with a lead of 8. Some that do cross came out a third too short,
+ *  with a lead of 14. */
 constexpr double leastLikeness = 0.4;
 constexpr double leastLead = 16;
 
@@ -20,11 +21,17 @@ constexpr double mostLengthUncertainty = 0.12;
 /** Simulated necks reach 0.85 and most cuts through real brains 0.7. */
 constexpr double goodLikeness = 0.6;
 
-/** The sequential method leaves frames where they do not agree, even if they could. */
+/** The sequential method moves frames too little to make them agree fully, so it is refused only near chance. */
 constexpr double leastSequentialAgreement = 0.1;
 constexpr double goodSequentialAgreement = 0.8;
 
 constexpr const char * howToScan = "Sweep both ways over the same stretch, with light and even pressure.";
+
+/** Messages give two standard deviations, in per cent. */
+double PercentOff(double deviationShare)
+{
+  return 2 * 100 * deviationShare;
+}
 
 void AddDoubtsAboutFit(const Solution & solution, const Summary & summary, std::vector<std::string> & doubts)
 {
@@ -40,7 +47,7 @@ void AddDoubtsAboutFit(const Solution & solution, const Summary & summary, std::
     doubts.push_back(
       fmt::format("The two views share only part of what they show: their likeness is {:.2f}. The sweeps' "
                   "lengths may be {:.0f} and {:.0f} % off or more, so do not measure along them.",
-                  solution.evidence->likeness, 200 * shares[0], 200 * shares[1]));
+                  solution.evidence->likeness, PercentOff(shares[0]), PercentOff(shares[1])));
   }
   const CrossingAngle & angle = summary.angle;
   constexpr double contradicting = 3; // standard deviations
@@ -57,7 +64,9 @@ void AddDoubtsAboutFit(const Solution & solution, const Summary & summary, std::
 void RequireEvidence(const Solution & solution, const Summary & summary, const std::array<const Sweep *, 2> & sweeps)
 {
   const auto & evidence = solution.evidence;
-  if (evidence ? !(evidence->likeness >= leastLikeness) : summary.agreement < leastSequentialAgreement)
+  const bool areUnlike =
+    evidence ? !(evidence->likeness >= leastLikeness) : summary.agreement < leastSequentialAgreement;
+  if (areUnlike)
   {
     throw Error(
       "{} and {} do not show the same object, or do not cross: at their best, crossing frames are alike by "
@@ -79,7 +88,8 @@ void RequireEvidence(const Solution & solution, const Summary & summary, const s
     {
       throw Error("The images do not tell how long {} is: it may be {:.0f} % off. Too little of it crosses {}, or the "
                   "tissue changes too little along it. {}",
-                  sweeps[sweep]->name, 200 * evidence->lengthUncertainties[sweep], sweeps[1 - sweep]->name, howToScan);
+                  sweeps[sweep]->name, PercentOff(evidence->lengthUncertainties[sweep]), sweeps[1 - sweep]->name,
+                  howToScan);
     }
   }
 }
@@ -98,7 +108,7 @@ std::vector<std::string> DoubtsAbout(const Solution & solution, const Summary & 
                                    "ends, so the volume may be reversed along {}.",
                                    name, sweep == transversal ? 'z' : 'x'));
     }
-    constexpr std::size_t enoughFrames = 7;
+    constexpr std::size_t enoughFrames = 7; // just under the 8 that are advised
     if (const std::size_t count = posed[sweep]->PosedFrames().size(); count < enoughFrames)
     {
       doubts.push_back(
