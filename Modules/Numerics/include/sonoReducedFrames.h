@@ -4,6 +4,24 @@
 
 namespace sono
 {
+/** Bilinear, among pixels of four values that lie `strides` apart across and down. NaN outside. */
+inline Eigen::Array4f ReadBetweenPixels(const Eigen::Array4f * pixels, const std::array<std::ptrdiff_t, 2> & strides,
+                                        const Eigen::Array2f & lastPixel, const Eigen::Array2f & pixel)
+{
+  if (!(pixel.x() >= 0 && pixel.y() >= 0 && pixel.x() < lastPixel.x() && pixel.y() < lastPixel.y()))
+  {
+    return Eigen::Array4f::Constant(NAN);
+  }
+  const auto [across, down] = strides;
+  const Eigen::Array2i corner = pixel.cast<int>();
+  const Eigen::Array2f share = pixel - corner.cast<float>();
+  const Eigen::Array4f * upper = pixels + corner.x() * across + corner.y() * down;
+  const Eigen::Array4f * lower = upper + down;
+  const Eigen::Array4f above = upper[0] + share.x() * (upper[across] - upper[0]);
+  const Eigen::Array4f below = lower[0] + share.x() * (lower[across] - lower[0]);
+  return above + share.y() * (below - above);
+}
+
 /** A frame ready to be matched: at each pixel the smoothed grey and its slopes for each millimetre, or NaN. Places are
  *  millimetres from the middle of the top edge of the image area. */
 class SlopedPlane
@@ -16,20 +34,15 @@ public:
   Eigen::Array4f At(const Eigen::Array2f & placeMm) const
   {
     const Eigen::Array2f pixel = (placeMm - m_FirstMm) * m_PerMm;
-    if (!(pixel.x() >= 0 && pixel.y() >= 0 && pixel.x() < m_LastPixel.x() && pixel.y() < m_LastPixel.y()))
-    {
-      return Eigen::Array4f::Constant(NAN);
-    }
-    const Eigen::Array2i corner = pixel.cast<int>();
-    const Eigen::Array2f share = pixel - corner.cast<float>();
-    const Eigen::Array4f * left = &m_Columns(corner.y(), corner.x());
-    const Eigen::Array4f * right = left + m_Columns.columns;
-    const Eigen::Array4f above = left[0] + share.x() * (right[0] - left[0]);
-    return above + share.y() * (left[1] + share.x() * (right[1] - left[1]) - above);
+    return ReadBetweenPixels(m_Columns.values.data(), { m_Columns.columns, 1 }, m_LastPixel, pixel);
   }
 
   /** Just within the plane. Its first column is as far to the other side, or further. */
-  float LastColumnMm() const { return m_FirstMm.x() + (m_LastPixel.x() - 0.01F) / m_PerMm.x(); }
+  float LastColumnMm() const
+  {
+    constexpr float inwardPixels = 0.01F; // more than a rounding error
+    return m_FirstMm.x() + (m_LastPixel.x() - inwardPixels) / m_PerMm.x();
+  }
 
 private:
   Raster<Eigen::Array4f> m_Columns; // each in a row of its own, since lines through a frame mostly run down

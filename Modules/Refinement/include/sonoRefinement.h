@@ -3,7 +3,10 @@
 #include "sonoSweep.h"
 
 /** Where tracked frames show the same tissue twice, the images tell how wrong the poses are. A *pass* is a part of a
- * sweep that runs one way. Corrections are fitted on three quarters of the overlap, and judged on the rest. */
+ * sweep that runs one way. Corrections are fitted on three quarters of the overlap, and judged on the rest.
+ *
+ *  A constant of this module that names no source was chosen while the method was tried on simulated necks, a
+ *  living leg and PLUS's wires. Its comment says what it must achieve. */
 namespace sono
 {
 using SweepSpan = std::span<const Sweep::Pointer>;

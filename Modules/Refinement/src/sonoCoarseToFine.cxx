@@ -6,7 +6,10 @@ ScaleFit FitCoarseToFine(const Passes & passes, const PassImages & images, const
                          const StartSearch & search, const Progress & progress)
 {
   // At a twentieth of the image, vessels and muscles are still told apart.
-  const int coarsest = std::max(0, static_cast<int>(std::lround(std::log2(passes.SizeMm() / 20 / images.PixelMm()))));
+  constexpr double coarsestSigmasInImage = 20;
+  const double coarsestPixels = passes.SizeMm() / coarsestSigmasInImage / images.PixelMm();
+  const int coarsest = std::max(0, static_cast<int>(std::lround(std::log2(coarsestPixels))));
+  // A finer level has 8 times as many independent places. The probes grow more slowly, to bound the time.
   constexpr std::size_t coarsestProbes = 6000;
   constexpr double moreProbesEachLevel = 2.5;
   Eigen::VectorXd unknowns = model.Unchanged();
@@ -14,7 +17,11 @@ ScaleFit FitCoarseToFine(const Passes & passes, const PassImages & images, const
   {
     const auto probes = static_cast<std::size_t>(coarsestProbes * std::pow(moreProbesEachLevel, coarsest - level));
     PassComparison comparison(passes, images, level, model.With(unknowns), probes);
-    unknowns = FitPoses(comparison, model, level == coarsest ? search(comparison) : unknowns, IsForFitting);
+    if (level == coarsest)
+    {
+      unknowns = search(comparison);
+    }
+    unknowns = FitPoses(comparison, model, unknowns, IsForFitting);
     progress(std::ldexp(1, -level));
     if (level == 0)
     {
@@ -26,7 +33,8 @@ ScaleFit FitCoarseToFine(const Passes & passes, const PassImages & images, const
 std::vector<Eigen::VectorXd> ShiftedStarts(const PassComparison & comparison, const Eigen::VectorXd & unknowns,
                                            Eigen::Index first)
 {
-  constexpr int reach = 4, side = 2 * reach + 1; // a fifth of the image
+  constexpr int reach = 4; // standard deviations of the coarsest smoothing: a fifth of the image
+  constexpr int side = 2 * reach + 1;
   std::vector<Eigen::VectorXd> starts{ unknowns };
   for (int node = 0; node < side * side * side; ++node)
   {
@@ -48,8 +56,8 @@ Eigen::VectorXd SearchRigidStart(const Passes & passes, const PassComparison & c
     {
       const auto isWithEarlier = [&](const PassProbe & probe)
       { return IsForFitting(probe) && std::max(comparison.PassOf(probe), probe.partner) == pass; };
-      unknowns = BestStart(comparison, model, ShiftedStarts(comparison, unknowns, 6 * static_cast<Eigen::Index>(pass)),
-                           isWithEarlier);
+      const auto starts = ShiftedStarts(comparison, unknowns, rigidUnknowns * static_cast<Eigen::Index>(pass));
+      unknowns = BestStart(comparison, model, starts, isWithEarlier);
     }
   }
   return unknowns;
@@ -73,8 +81,10 @@ Correction JudgeAndFinish(const Passes & passes, const PassComparison & comparis
   {
     for (const PassFrame & frame : pass.frames)
     {
-      movesMm.insert(movesMm.end(), model.unknownsOf(frame).empty() ? 0 : 1,
-                     passes.DistanceMm(frame.sweep, unchanged(frame), model.poseOf(frame, unknowns)));
+      if (!model.unknownsOf(frame).empty())
+      {
+        movesMm.push_back(passes.DistanceMm(frame.sweep, unchanged(frame), model.poseOf(frame, unknowns)));
+      }
     }
   }
   const auto moves = Summarise(movesMm);

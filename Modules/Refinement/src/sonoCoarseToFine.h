@@ -7,7 +7,8 @@ namespace sono
 /** The working pixel, as a share of the image's diagonal: 0.3 mm for a carotid, or about one speckle. */
 constexpr double finestPixelShare = 1.0 / 150;
 
-/** Passes whose detail correlates less, once they are fitted, do not show the same tissue. */
+/** Passes whose detail correlates less, once they are fitted, do not show the same tissue. Crossing sweeps of a living
+ *  leg reach 0.33 to 0.51. */
 constexpr double leastSharedCorrelation = 0.3;
 
 struct ScaleFit
@@ -35,7 +36,7 @@ std::vector<Eigen::VectorXd> ShiftedStarts(const PassComparison & comparison, co
 /** Each pass in turn, against those before it. */
 Eigen::VectorXd SearchRigidStart(const Passes & passes, const PassComparison & comparison, const PoseModel & model);
 
-/** Judges the unknowns on the left-out tissue. If they are better, that then helps to fit them too. */
+/** Judges the unknowns on the left-out tissue. If they are better, they are then fitted on all tissue. */
 Correction JudgeAndFinish(const Passes & passes, const PassComparison & comparison, const PoseModel & model,
                           Eigen::VectorXd & unknowns);
 } // namespace sono

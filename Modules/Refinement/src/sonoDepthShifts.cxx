@@ -9,16 +9,22 @@ namespace sono
 {
 namespace
 {
-constexpr int shiftStrips = 6; // an artery that pulses takes up two at most, and the median of three passes over it
-constexpr int shiftBands = 16;
-constexpr int shiftReach = 4; // in working pixels, from one frame to the next
-constexpr double workingRows = 256;
+/** Each of the two readings is the median of three strips. A pulsing artery covers two neighbouring strips at most, so
+ *  it spoils only one of each three. */
+constexpr int shiftStrips = 6;
 
-/** Layers slope, and would pass for a motion. Speckle does not, so the frame is reduced to that. */
+/** Frames are reduced to about this many rows. A band of depth then has 16, which is several grains of speckle. */
+constexpr double workingRows = 256;
+constexpr int shiftBands = 16;
+
+constexpr int shiftReach = 4; // the largest shift that is sought from one frame to the next, in those rows
+
+/** Takes off what is smooth across the frame. A sloping layer changes its depth from frame to frame, and would look
+ * like a motion. The speckle that is left moves only with the tissue. */
 Plane SpeckleOfFrame(const Plane & frame)
 {
-  constexpr double grainRows = 0.8; // rounds the peak of the correlation, so that it can be read between pixels
-  constexpr double layerColumns = 3;
+  constexpr double grainRows = 0.8;  // rounds the peak of the correlation, so that it can be read between pixels
+  constexpr double layerColumns = 3; // wider than a grain of speckle
   Plane speckle = BlurKnown(frame, 0, grainRows);
   const Plane layers = BlurKnown(speckle, layerColumns, 0);
   ArrayOf(speckle) = (ArrayOf(speckle) - ArrayOf(layers)).isNaN().select(0.0F, ArrayOf(speckle) - ArrayOf(layers));
@@ -55,9 +61,11 @@ PatchShift ShiftOfPatch(const Plane & first, const Plane & second, const Rectang
   std::array<double, 2 * shiftReach + 1> correlations{};
   for (int shift = -shiftReach; shift <= shiftReach; ++shift)
   {
-    double product = 0, firstSquares = leastPower * patch.columns * patch.rows, secondSquares = firstSquares;
-    for (int row = std::max(patch.row, -shift); row < std::min(patch.row + patch.rows, first.rows - std::max(shift, 0));
-         ++row)
+    double product = 0;
+    double firstSquares = leastPower * patch.columns * patch.rows;
+    double secondSquares = firstSquares;
+    const int endRow = std::min(patch.row + patch.rows, first.rows - std::max(shift, 0));
+    for (int row = std::max(patch.row, -shift); row < endRow; ++row)
     {
       product += rowOf(first, row).dot(rowOf(second, row + shift));
       firstSquares += rowOf(first, row).squaredNorm();
@@ -73,21 +81,28 @@ PatchShift ShiftOfPatch(const Plane & first, const Plane & second, const Rectang
     return {};
   }
   // The peak is about Gaussian, so its logarithm is a parabola.
-  const auto logOf = [](double correlation) { return std::log(std::max(correlation, 0.01)); };
-  return { static_cast<double>(peak - correlations.begin() - shiftReach) +
-             PeakOffset(logOf(peak[-1]), logOf(peak[0]), logOf(peak[1])),
-           std::pow(*peak - chanceCorrelation, 2) };
+  constexpr double leastCorrelation = 0.01; // has a logarithm
+  const auto logOf = [&](double correlation) { return std::log(std::max(correlation, leastCorrelation)); };
+  const auto wholeRows = static_cast<double>(peak - correlations.begin() - shiftReach);
+  const double fraction = PeakOffset(logOf(peak[-1]), logOf(peak[0]), logOf(peak[1]));
+  return { .rows = wholeRows + fraction, .weight = std::pow(*peak - chanceCorrelation, 2) };
 }
 
 /** The tissue's strain changes slowly with the depth, which bridges the bands that lie in a lumen or a shadow. */
 Eigen::VectorXd SmoothOverDepth(const Eigen::VectorXd & shifts, const Eigen::VectorXd & weights)
 {
-  constexpr double stiffness = 0.3, slackness = 0.01, restfulness = 1e-4; // against a clear patch's weight of 0.3
-  Eigen::MatrixXd matrix = (weights.array() + restfulness).matrix().asDiagonal();
+  // Penalties on the shift's curvature, slope and size. A clear patch has a weight of about 0.3, so the first smooths
+  // over about one band. The others only decide where no band has any weight.
+  constexpr double curvatureWeight = 0.3;
+  constexpr double slopeWeight = 0.01;
+  constexpr double sizeWeight = 1e-4;
+  const Vector3 bend(1, -2, 1);
+  const Vector3 slope(-0.5, 0, 0.5);
+  Eigen::MatrixXd matrix = (weights.array() + sizeWeight).matrix().asDiagonal();
   for (int band = 0; band + 2 < shiftBands; ++band)
   {
-    const Vector3 bend(1, -2, 1), slope(-0.5, 0, 0.5);
-    matrix.block<3, 3>(band, band) += stiffness * bend * bend.transpose() + slackness * slope * slope.transpose();
+    matrix.block<3, 3>(band, band) +=
+      curvatureWeight * bend * bend.transpose() + slopeWeight * slope * slope.transpose();
   }
   return matrix.llt().solve(weights.cwiseProduct(shifts));
 }
@@ -95,7 +110,7 @@ Eigen::VectorXd SmoothOverDepth(const Eigen::VectorXd & shifts, const Eigen::Vec
 /** Also counts the patches that could be followed. */
 Eigen::VectorXd ShiftsOfStrips(const Plane & first, const Plane & second, int firstStrip, int & followed)
 {
-  // A patch that is nearly blank does not correlate by its rounding errors.
+  // This share of the frame's power is added to each patch's, or a blank patch could correlate by its rounding errors.
   constexpr double blankShare = 0.01;
   const double leastPower = blankShare * ArrayOf(first).square().mean() + 1e-12;
   Eigen::VectorXd shifts = Eigen::VectorXd::Zero(shiftBands), weights = shifts;
@@ -104,11 +119,16 @@ Eigen::VectorXd ShiftsOfStrips(const Plane & first, const Plane & second, int fi
     std::vector<double> rows, strengths;
     for (int strip = firstStrip; strip < shiftStrips; strip += 2)
     {
-      const int column = strip * first.columns / shiftStrips, row = band * first.rows / shiftBands;
-      const Rectangle area{ column, row, (strip + 1) * first.columns / shiftStrips - column,
-                            (band + 1) * first.rows / shiftBands - row };
+      const int column = strip * first.columns / shiftStrips;
+      const int endColumn = (strip + 1) * first.columns / shiftStrips;
+      const int row = band * first.rows / shiftBands;
+      const int endRow = (band + 1) * first.rows / shiftBands;
+      const Rectangle area{ column, row, endColumn - column, endRow - row };
       const auto patch = ShiftOfPatch(first, second, area, leastPower);
-      rows.insert(rows.end(), patch.weight > 0 ? 1 : 0, patch.rows);
+      if (patch.weight > 0)
+      {
+        rows.push_back(patch.rows);
+      }
       strengths.push_back(patch.weight);
     }
     shifts[band] = Median(rows);

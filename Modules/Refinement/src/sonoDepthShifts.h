@@ -5,7 +5,7 @@
 namespace sono
 {
 /** How far the tissue has moved down since the first frame. Every other strip of the frames gives one of two readings,
- *  whose errors are their own. */
+ *  whose errors are independent. */
 struct DepthShifts
 {
   std::vector<std::size_t> frames;

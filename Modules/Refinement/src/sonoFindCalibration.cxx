@@ -14,16 +14,15 @@ double WorstCornerMm(const Passes & passes, const Eigen::MatrixXd & covariance)
 {
   const PassFrame & frame = passes.All()[0].frames[0];
   const Pose toWorld = WithNormalColumn(frame.imageToWorld);
-  constexpr double step = 1e-3;
+  constexpr double step = 1e-3; // millimetres, for derivatives
   double worst = 0;
   for (const Vector3 & corner : passes.Sweeps()[frame.sweep]->mask.bounds.Corners())
   {
-    Eigen::Matrix<double, 3, 6> slopes;
-    for (int unknown = 0; unknown < 6; ++unknown)
+    Eigen::Matrix<double, 3, rigidUnknowns> slopes;
+    for (int unknown = 0; unknown < rigidUnknowns; ++unknown)
     {
-      slopes.col(unknown) = toWorld.linear() *
-                            (CalibrationChange(passes, step * Eigen::VectorXd::Unit(6, unknown)) * corner - corner) /
-                            step;
+      const Pose nudged = CalibrationChange(passes, step * Eigen::VectorXd::Unit(rigidUnknowns, unknown));
+      slopes.col(unknown) = toWorld.linear() * (nudged * corner - corner) / step;
     }
     worst = std::max(worst, (slopes * covariance * slopes.transpose()).trace());
   }
@@ -32,8 +31,10 @@ double WorstCornerMm(const Passes & passes, const Eigen::MatrixXd & covariance)
 
 [[noreturn]] void RejectOpenDirection(const Eigen::MatrixXd & covariance, double uncertaintyMm)
 {
+  // The unknown that has the largest part in the least certain direction. The eigenvalues ascend.
+  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> directions(covariance);
   Eigen::Index most = 0;
-  Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd>(covariance).eigenvectors().col(5).cwiseAbs().maxCoeff(&most);
+  directions.eigenvectors().col(rigidUnknowns - 1).cwiseAbs().maxCoeff(&most);
   constexpr std::array axes{ "the image's width", "the depth", "the image's normal" };
   throw Error(
     "The sweeps leave the calibration open: its {} {} is uncertain, by {:.1f} mm at a corner. Cross the sweeps, and "
@@ -44,9 +45,10 @@ double WorstCornerMm(const Passes & passes, const Eigen::MatrixXd & covariance)
 
 FoundCalibration FindCalibration(SweepSpan sweeps, const Progress & progress)
 {
+  constexpr double roundingOfPixelSize = 1e-4; // relative
   for (const Sweep * sweep : sweeps)
   {
-    if (!sweep->PosedPixelSizeMm().isApprox(sweeps[0]->PosedPixelSizeMm(), 1e-4) ||
+    if (!sweep->PosedPixelSizeMm().isApprox(sweeps[0]->PosedPixelSizeMm(), roundingOfPixelSize) ||
         sweep->Format().columns != sweeps[0]->Format().columns)
     {
       throw Error("{} and {} differ in their pixels, so they have no calibration in common.", sweeps[0]->name,
@@ -71,9 +73,11 @@ FoundCalibration FindCalibration(SweepSpan sweeps, const Progress & progress)
       "guess, the pixel size and the latency, and that the object lay still.",
       found.agreement.after);
   }
-  // The tracker's errors do not average out. As much as is left over may have gone into the six unknowns together.
+  // The tracker's slow errors do not average out. The fit may have absorbed as much of them as it left over, shared
+  // among its unknowns.
   const auto errors = ErrorsOfFit(comparison, model, unknowns);
-  const Eigen::MatrixXd covariance = errors.covariance + errors.leftOverMm * errors.leftOverMm / 6 * errors.perShift;
+  const Eigen::MatrixXd covariance =
+    errors.covariance + errors.leftOverMm * errors.leftOverMm / rigidUnknowns * errors.perShift;
   found.uncertaintyMm = WorstCornerMm(passes, covariance);
   if (!(found.uncertaintyMm < usefulShare * passes.SizeMm()))
   {

@@ -5,6 +5,8 @@ namespace sono
 {
 namespace
 {
+constexpr double significantDeviations = 2; // about 95 % confidence
+
 struct OverlapSpeeds
 {
   double own = 0;      // of a frame, RMS in millimetres a second
@@ -18,8 +20,8 @@ OverlapSpeeds SpeedsOfOverlap(const PassComparison & comparison, const PoseModel
   {
     const auto poseAt = [&](double latencyS)
     { return WithNormalColumn(model.poseOf(*slice.frame, Eigen::VectorXd::Constant(1, latencyS))).matrix().eval(); };
-    velocities.emplace_back(((poseAt(-model.step) - poseAt(model.step)) * poseAt(0).inverse()).topRows<3>() /
-                            (2 * model.step));
+    const Eigen::Matrix4d change = poseAt(-model.step) - poseAt(model.step);
+    velocities.emplace_back((change * poseAt(0).inverse()).topRows<3>() / (2 * model.step));
   }
   std::vector<double> own, relative;
   for (const PassMatch & match : comparison.Match(model.With(model.Unchanged()), comparison.Probes()))
@@ -74,7 +76,8 @@ std::optional<FoundLatency> LatencyBesideMoves(const Passes & passes, const Pass
   found.latencyS = latency[0];
   const auto errors = ErrorsOfFit(comparison, both, moved);
   found.uncertaintyS = std::sqrt(errors.covariance(0, 0) + errors.perShift(0, 0) * std::pow(errors.leftOverMm, 2));
-  return std::abs(found.latencyS - latencyS) > 2 * found.uncertaintyS ? std::optional(found) : std::nullopt;
+  return std::abs(found.latencyS - latencyS) > significantDeviations * found.uncertaintyS ? std::optional(found)
+                                                                                          : std::nullopt;
 }
 } // namespace
 
@@ -95,6 +98,7 @@ FoundLatency FindLatency(SweepSpan sweeps, const Progress & progress)
   }
   const PassImages images(passes, finestPixelShare * passes.SizeMm());
   const PoseModel model = LateImages(passes);
+  // Up to 0.6 s either way. In one step a hand moves well under the coarsest smoothing.
   constexpr double searchStepS = 0.025;
   constexpr int searchSteps = 24;
   std::vector<Eigen::VectorXd> starts{ model.Unchanged() };
@@ -105,7 +109,8 @@ FoundLatency FindLatency(SweepSpan sweeps, const Progress & progress)
   OverlapSpeeds speeds;
   const auto search = [&](const PassComparison & coarsest)
   {
-    // Opposite ways give twice the speed. A probe that turns full circle passes each place the same way again.
+    // Passes in opposite directions have a relative speed of twice their own. A probe that turns full circle overlaps
+    // itself too, but at a relative speed near 0, which hides the latency.
     speeds = SpeedsOfOverlap(coarsest, model);
     if (speeds.relative <= speeds.own / 2)
     {
@@ -116,11 +121,13 @@ FoundLatency FindLatency(SweepSpan sweeps, const Progress & progress)
   auto [unknowns, comparison] = FitCoarseToFine(passes, images, model, search, progress);
   FoundLatency found{ JudgeAndFinish(passes, comparison, model, unknowns) };
   found.latencyS = unknowns[0];
-  // A patient who moves by as much as is left over looks like a latency, to two passes that go opposite ways.
+  // The patient may have moved by as much as the misfit that is left over. Between opposite passes, that looks like a
+  // latency of this distance over their relative speed.
   const auto errors = ErrorsOfFit(comparison, model, unknowns);
   found.uncertaintyS = std::hypot(std::sqrt(errors.covariance(0, 0)), errors.leftOverMm / speeds.relative);
   found = LatencyBesideMoves(passes, comparison, found.latencyS).value_or(found);
-  found.agreement.isBetter = found.agreement.isBetter && std::abs(found.latencyS) > 2 * found.uncertaintyS;
+  found.agreement.isBetter =
+    found.agreement.isBetter && std::abs(found.latencyS) > significantDeviations * found.uncertaintyS;
   found.passesMatch = found.agreement.after >= leastSharedCorrelation;
   return found;
 }

@@ -6,6 +6,7 @@ namespace sono
 {
 double LeftOverMm(const PassComparison & comparison, const PoseOfFrame & poseOf)
 {
+  // Each stretch of a pass gets its own least-squares shift. It must be long enough for the speckle to average out.
   constexpr double stretchInSigmas = 20;
   struct Stretch
   {
@@ -35,7 +36,8 @@ double LeftOverMm(const PassComparison & comparison, const PoseOfFrame & poseOf)
     whole += stretch.curvature.trace();
     shared += stretch.shared;
   }
-  constexpr double leastSharedSlope = 0.1;
+  // Speckle in the slopes makes a least-squares shift too small, by the part of their power that the passes share.
+  constexpr double leastSharedSlope = 0.1; // bounds that correction
   return std::sqrt(squares / whole) / std::max(shared / whole, leastSharedSlope);
 }
 } // namespace sono

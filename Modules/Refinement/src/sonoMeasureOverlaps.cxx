@@ -7,7 +7,7 @@ namespace
 // The look is four times as coarse as a refinement. It notices about one of its pixels: 1 mm for a carotid.
 constexpr double glancePixelShare = 4 * finestPixelShare;
 constexpr double notableShare = 1.0 / 50;
-// So coarse a detail of two different legs correlates by up to this.
+// At so coarse a scale, unrelated sweeps of a leg correlate by up to this.
 constexpr double clearCorrelation = 0.5;
 
 Vector3 MotionOfPass(const Passes & passes, const Pass & pass)
@@ -32,7 +32,8 @@ struct OverlapEvidence
       return std::min(comparison.PassOf(probe), probe.partner) == first &&
              std::max(comparison.PassOf(probe), probe.partner) == second;
     };
-    const Pass &a = passes.All()[first], &b = passes.All()[second];
+    const Pass & a = passes.All()[first];
+    const Pass & b = passes.All()[second];
     const auto undoing = [&](const Pass & pass)
     { return WithNormalColumn(pass.frames[0].imageToWorld) * WithNormalColumn(corrected(pass.frames[0])).inverse(); };
     const Eigen::Matrix<double, 3, 4> apart = undoing(a).affine() - undoing(b).affine();
@@ -48,14 +49,14 @@ struct OverlapEvidence
         ++count;
       }
     }
-    constexpr double fewestPlaces = 200;
+    constexpr double fewestPlaces = 200; // with fewer, a correlation of 0.3 is too easily chance
     if (count < fewestPlaces)
     {
       return std::nullopt;
     }
     const auto normalOf = [](const Pass & pass) { return NormalOf(pass.frames[pass.frames.size() / 2].imageToWorld); };
-    Overlap overlap{ .passes = { a.name, b.name },
-                     .angleDeg = Degrees(std::acos(std::min(1.0, std::abs(normalOf(a).dot(normalOf(b)))))) };
+    const double cosine = std::min(1.0, std::abs(normalOf(a).dot(normalOf(b))));
+    Overlap overlap{ .passes = { a.name, b.name }, .angleDeg = Degrees(std::acos(cosine)) };
     const auto agreement = CompareMatches(
       probes, before, after, [&](const PassProbe & probe) { return probe.IsLeftOut() && isOfPair(probe); });
     overlap.correlation = MomentsOfMatches(probes, after, isOfPair).Correlation();
@@ -95,7 +96,11 @@ std::vector<Overlap> MeasureOverlaps(SweepSpan sweeps)
   {
     for (const std::size_t second : passes.All()[first].partners)
     {
-      if (const auto overlap = second > first ? evidence.Between(first, second) : std::nullopt)
+      if (second < first)
+      {
+        continue;
+      }
+      if (const auto overlap = evidence.Between(first, second))
       {
         overlaps.push_back(*overlap);
       }

@@ -28,32 +28,32 @@ struct PlacedSlices
   }
 };
 
+/** Scales each pass's values to a mean square of 1 within each pair of passes, since their contrasts differ. */
 void ScaleByOverlap(std::span<PassMatch> matches, const std::vector<ThickSlice> & slices)
 {
   const auto pairOf = [&](const PassMatch & match)
   { return std::pair(slices[match.slices[0]].frame->pass, slices[match.slices[1]].frame->pass); };
-  // Probes come pair by pair.
-  for (auto first = matches.begin();
-       (first = std::find_if(first, matches.end(), std::mem_fn(&PassMatch::isFound))) != matches.end();)
+  // Probes come pair by pair. One that was not found has values of 0, and may count with any pair.
+  auto first = std::ranges::find_if(matches, &PassMatch::isFound);
+  while (first != matches.end())
   {
     const auto end = std::find_if(
       first, matches.end(), [&](const PassMatch & match) { return match.isFound && pairOf(match) != pairOf(*first); });
     for (const int side : { 0, 1 })
     {
-      double squares = 1e-12, count = 0;
-      std::for_each(first, end,
-                    [&](const PassMatch & match)
-                    {
-                      squares += match.values[side] * match.values[side];
-                      count += match.isFound ? 1 : 0;
-                    });
+      double squares = 1e-12;
+      double count = 0;
+      for (const PassMatch & match : std::span(first, end))
+      {
+        squares += match.values[side] * match.values[side];
+        count += match.isFound ? 1 : 0;
+      }
       const auto factor = static_cast<float>(std::sqrt(count / squares));
-      std::for_each(first, end,
-                    [&](PassMatch & match)
-                    {
-                      match.values[side] *= factor;
-                      match.slopes[side] *= factor;
-                    });
+      for (PassMatch & match : std::span(first, end))
+      {
+        match.values[side] *= factor;
+        match.slopes[side] *= factor;
+      }
     }
     first = end;
   }
@@ -72,7 +72,7 @@ PassComparison::PassComparison(const Passes & passes, const PassImages & images,
     std::ranges::move(slices, std::back_inserter(m_Slices));
     m_Starts.push_back(m_Slices.size());
   }
-  constexpr std::size_t fewestProbesOfPair = 1500;
+  constexpr std::size_t fewestProbesOfPair = 1500; // a partial overlap then still has some hundreds of matches
   const double blockMm = passes.SizeMm() / blocksAcrossImage;
   const PlacedSlices placed(m_Slices, poseOf);
   Random random(1, level);
@@ -119,8 +119,11 @@ std::vector<PassMatch> PassComparison::Match(const PoseOfFrame & poseOf, std::sp
         (planes.col(0) * world.x() + planes.col(1) * world.y() + planes.col(2) * world.z() + planes.col(3)).abs();
       // The nearest slice's slope carries its value up to a standard deviation far.
       auto nearestMm = static_cast<float>(m_SigmaMm);
-      for (Eigen::Index offset = distances.minCoeff() < nearestMm ? 0 : distances.size(); offset < distances.size();
-           ++offset)
+      if (!(distances.minCoeff() < nearestMm))
+      {
+        continue;
+      }
+      for (Eigen::Index offset = 0; offset < distances.size(); ++offset)
       {
         if (distances[offset] >= nearestMm)
         {
@@ -128,20 +131,24 @@ std::vector<PassMatch> PassComparison::Match(const PoseOfFrame & poseOf, std::sp
         }
         const std::size_t other = start + offset;
         const Eigen::Vector3f local = placed.toLocal[other] * world;
-        if (const Eigen::Array4f there = m_Slices[other].At(local.head<2>()); !std::isnan(there.sum()))
+        const Eigen::Array4f there = m_Slices[other].At(local.head<2>());
+        if (!std::isnan(there.sum()))
         {
           nearestMm = distances[offset];
-          matches[i] = { true,
-                         { probe.slice, other },
-                         { probe.detail[0], there[0] + local.z() * there[3] },
-                         { placed.toWorld[probe.slice].linear() * probe.detail.tail<3>().matrix(),
-                           placed.toWorld[other].linear() * there.tail<3>().matrix() },
-                         world };
+          const float value = there[0] + local.z() * there[3];
+          const Eigen::Vector3f ownSlope = placed.toWorld[probe.slice].linear() * probe.detail.tail<3>().matrix();
+          const Eigen::Vector3f otherSlope = placed.toWorld[other].linear() * there.tail<3>().matrix();
+          matches[i] = { .isFound = true,
+                         .slices = { probe.slice, other },
+                         .values = { probe.detail[0], value },
+                         .slopes = { ownSlope, otherSlope },
+                         .placeMm = world };
         }
       }
     }
   };
-  ParallelForRanges(probes.size(), 2048, matchRange);
+  constexpr std::size_t probesPerTask = 2048;
+  ParallelForRanges(probes.size(), probesPerTask, matchRange);
   ScaleByOverlap(matches, m_Slices);
   return matches;
 }
@@ -185,7 +192,8 @@ Agreement CompareMatches(std::span<const PassProbe> probes, std::span<const Pass
     sum += gain;
     squares += gain * gain;
   }
-  return { first.Correlation(), second.Correlation(),
-           sum > leastStandardErrors * std::sqrt(squares) && second.Correlation() > first.Correlation() + leastGain };
+  const bool isSignificant = sum > leastStandardErrors * std::sqrt(squares);
+  const bool isWorthIt = second.Correlation() > first.Correlation() + leastGain;
+  return { .before = first.Correlation(), .after = second.Correlation(), .isBetter = isSignificant && isWorthIt };
 }
 } // namespace sono

@@ -24,6 +24,7 @@ struct PassProbe
   Eigen::Array4f detail = Eigen::Array4f::Zero();
   std::uint64_t block = 0; // a cube of tissue. Errors within one go together.
 
+  /** The block's number is a hash, so this leaves out a random quarter of the cubes. */
   bool IsLeftOut() const { return block % 4 == 0; }
 };
 

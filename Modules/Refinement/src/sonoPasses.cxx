@@ -9,7 +9,7 @@ namespace
 // A step back counts as a turn from this share of the image's size on. Less is a tremor.
 constexpr double turnShare = 1.0 / 12;
 constexpr std::size_t fewestPassFrames = 3;
-constexpr int smallestMatchedSide = 16;
+constexpr int smallestMatchedSide = 16; // pixels: the least that ReducedFrames takes
 
 /** Spread over the pass, and few enough to be compared with all others. */
 std::vector<const PassFrame *> SomeFramesOf(const Pass & pass, std::size_t most)
@@ -44,15 +44,17 @@ Passes::Passes(SweepSpan sweeps, Pairing pairing)
   // Each pass is tied to the earlier ones that it shares most with, so the work grows with their number only.
   constexpr std::size_t mostEarlierPartners = 3;
   constexpr std::size_t mostEarlierTried = 24;
-  constexpr double leastSharedPart = 0.05;
+  constexpr double leastSharedPart = 0.05; // passes that only touch have too few places to be matched
   for (std::size_t later = 1; later < m_Passes.size(); ++later)
   {
     std::vector<std::pair<double, std::size_t>> shares;
     for (std::size_t earlier = 0; earlier < later; ++earlier)
     {
-      const Pass &a = m_Passes[later], &b = m_Passes[earlier];
-      if ((pairing == AnySweeps || a.name.sweep == b.name.sweep) &&
-          (earlier == 0 || later - earlier <= mostEarlierTried))
+      const Pass & a = m_Passes[later];
+      const Pass & b = m_Passes[earlier];
+      const bool mayPair = pairing == AnySweeps || a.name.sweep == b.name.sweep;
+      const bool isFirstOrRecent = earlier == 0 || later - earlier <= mostEarlierTried;
+      if (mayPair && isFirstOrRecent)
       {
         shares.emplace_back(std::max(SharedPart(a, b), SharedPart(b, a)), earlier);
       }
@@ -95,8 +97,10 @@ void Passes::Split(std::size_t sweep)
       const double distanceMm = DistanceMm(sweep, poseAt(first), poseAt(end));
       furthest = distanceMm > furthestMm ? end : furthest;
       furthestMm = std::max(furthestMm, distanceMm);
-      if (furthestMm - distanceMm > turnShare * m_SizeMm && furthest + 1 - first >= fewestPassFrames &&
-          numbers.size() - furthest > fewestPassFrames)
+      const bool hasComeBack = furthestMm - distanceMm > turnShare * m_SizeMm;
+      const bool bothHaveFrames =
+        furthest + 1 - first >= fewestPassFrames && numbers.size() - furthest > fewestPassFrames;
+      if (hasComeBack && bothHaveFrames)
       {
         end = furthest + 1;
         break;
@@ -117,15 +121,19 @@ void Passes::Split(std::size_t sweep)
 /** The share of the pass's pixels that a frame of the other comes near. */
 double Passes::SharedPart(const Pass & pass, const Pass & other) const
 {
+  // A rough share is enough: these give it to a few per cent.
   constexpr int points = 200;
   constexpr std::size_t mostFrames = 40;
+  constexpr double leastReachesInImage = 100; // so that a pass that stands still has some thickness
+  constexpr double farthestPixel = 1e6;       // fits an int
   const PixelMask & mask = m_Sweeps[pass.name.sweep]->mask;
   const Sweep & otherSweep = *m_Sweeps[other.name.sweep];
   std::vector<Pose> worldToImage;
   std::ranges::transform(SomeFramesOf(other, mostFrames), std::back_inserter(worldToImage),
                          [](const PassFrame * frame) { return WithNormalColumn(frame->imageToWorld).inverse(); });
   const double stepMm = other.frames.back().travelMm / static_cast<double>(worldToImage.size() - 1);
-  const double reachPixels = std::max(stepMm / 2, m_SizeMm / 100) / otherSweep.PosedPixelSizeMm().mean();
+  const double reachPixels =
+    std::max(stepMm / 2, m_SizeMm / leastReachesInImage) / otherSweep.PosedPixelSizeMm().mean();
   const auto frames = SomeFramesOf(pass, points);
   Random random(1);
   int inside = 0, shared = 0;
@@ -137,11 +145,14 @@ double Passes::SharedPart(const Pass & pass, const Pass & other) const
     const auto shows = [&](const Pose & toImage)
     {
       const Vector3 pixel = toImage * world;
-      return std::abs(pixel.z()) <= reachPixels && pixel.cwiseAbs().maxCoeff() < 1e6 &&
+      return std::abs(pixel.z()) <= reachPixels && pixel.cwiseAbs().maxCoeff() < farthestPixel &&
              otherSweep.mask.Contains(static_cast<int>(pixel.x()), static_cast<int>(pixel.y()));
     };
-    inside += mask.Contains(column, row) ? 1 : 0;
-    shared += mask.Contains(column, row) && std::ranges::any_of(worldToImage, shows) ? 1 : 0;
+    if (mask.Contains(column, row))
+    {
+      ++inside;
+      shared += std::ranges::any_of(worldToImage, shows) ? 1 : 0;
+    }
   }
   return static_cast<double>(shared) / std::max(inside, 1);
 }

@@ -1,12 +1,9 @@
 #pragma once
 
-#include "sonoPassComparison.h"
-#include "sonoPoseModel.h"
+#include "sonoPoseEquations.h"
 
 namespace sono
 {
-/** Up to this many, their errors are worked out. */
-constexpr Eigen::Index fewUnknowns = 64;
 
 /** Gauss and Newton's steps on the chosen probes, until they no longer move the slices. */
 Eigen::VectorXd FitPoses(const PassComparison & comparison, const PoseModel & model, Eigen::VectorXd unknowns,

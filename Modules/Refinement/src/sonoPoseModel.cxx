@@ -6,7 +6,7 @@ namespace sono
 {
 namespace
 {
-using SixUnknowns = Eigen::Vector<double, 6>;
+using SixUnknowns = Eigen::Vector<double, rigidUnknowns>;
 
 // How far a patient may move, or a calibration that was measured with a ruler may be off, as a share of the image.
 constexpr double grossErrorShare = 0.15;
@@ -60,11 +60,16 @@ Eigen::MatrixXd InverseCovarianceAlong(const PassKnots & knots, double accuracyM
     for (Eigen::Index b = 0; b < covariance.rows(); ++b)
     {
       const double distance = static_cast<double>(a - b) * knots.stepMm / correlationMm;
-      covariance(a, b) = std::exp(-distance * distance / 2) + (a == b ? roughShare : 0) + (isAnchor ? 0 : 1);
+      const double ofSmoothError = std::exp(-distance * distance / 2);
+      const double ofRoughness = a == b ? roughShare : 0;
+      const double ofRigidMove = isAnchor ? 0 : 1;
+      covariance(a, b) = ofSmoothError + ofRoughness + ofRigidMove;
     }
   }
   // The accuracy is that of a point, which six unknowns share.
-  return (covariance * accuracyMm * accuracyMm / 6).llt().solve(Eigen::MatrixXd::Identity(knots.count, knots.count));
+  return (covariance * accuracyMm * accuracyMm / rigidUnknowns)
+    .llt()
+    .solve(Eigen::MatrixXd::Identity(knots.count, knots.count));
 }
 } // namespace
 
@@ -72,55 +77,62 @@ PoseModel RigidPasses(const Passes & passes)
 {
   return { [&passes](const PassFrame & frame, const Eigen::VectorXd & unknowns)
            {
-             return MotionAbout(passes.All()[frame.pass].centreMm, unknowns.segment<6>(6 * frame.pass), passes) *
+             return MotionAbout(passes.All()[frame.pass].centreMm,
+                                unknowns.segment<rigidUnknowns>(rigidUnknowns * frame.pass), passes) *
                     frame.imageToWorld;
            },
            [&passes](const PassFrame & frame)
-           { return IndicesFrom(6 * frame.pass, IsAnchor(passes, frame.pass) ? 0 : 6); },
-           GrossPrior(6 * passes.All().size(), passes) };
+           { return IndicesFrom(rigidUnknowns * frame.pass, IsAnchor(passes, frame.pass) ? 0 : rigidUnknowns); },
+           GrossPrior(rigidUnknowns * passes.All().size(), passes) };
 }
 
 PoseModel BentPasses(const Passes & passes, const PoseOfFrame & start, double usualMm, double mostMm)
 {
   constexpr std::size_t mostKnots = 120; // their equations are solved as dense ones
-  const double correlationMm = passes.SizeMm() / 5;
+  // A bend spans several of the blocks that are left out, so it cannot fit one of them by itself.
+  constexpr double correlationsInImage = 5;
+  constexpr double knotsPerCorrelation = 1.5; // enough for straight pieces to follow such a bend
+  const double correlationMm = passes.SizeMm() / correlationsInImage;
+  const double shortestMm = correlationMm / 10; // so that the knots of a pass that stands still lie apart
   std::vector<PassKnots> knots;
   std::size_t all = 0;
   for (const Pass & pass : passes.All())
   {
-    const double lengthMm = std::max(pass.frames.back().travelMm, correlationMm / 10);
-    const auto wanted = static_cast<std::size_t>(std::ceil(1.5 * lengthMm / correlationMm)) + 1;
+    const double lengthMm = std::max(pass.frames.back().travelMm, shortestMm);
+    const auto wanted = static_cast<std::size_t>(std::ceil(knotsPerCorrelation * lengthMm / correlationMm)) + 1;
     const std::size_t count = std::max<std::size_t>(2, std::min(wanted, mostKnots / passes.All().size()));
     knots.push_back({ all, count, lengthMm / static_cast<double>(count - 1) });
     all += count;
   }
-  Eigen::MatrixXd prior = Eigen::MatrixXd::Zero(6 * all, 6 * all);
+  Eigen::MatrixXd prior = Eigen::MatrixXd::Zero(rigidUnknowns * all, rigidUnknowns * all);
   for (std::size_t pass = 0; pass < knots.size(); ++pass)
   {
     const auto along = InverseCovarianceAlong(knots[pass], usualMm, correlationMm, IsAnchor(passes, pass));
-    for (int axis = 0; axis < 6; ++axis)
+    for (int axis = 0; axis < rigidUnknowns; ++axis)
     {
-      const auto indices = Eigen::seqN(6 * knots[pass].first + axis, knots[pass].count, 6);
+      const auto indices = Eigen::seqN(rigidUnknowns * knots[pass].first + axis, knots[pass].count, rigidUnknowns);
       prior(indices, indices) = along;
     }
   }
   const auto poseOf = [&passes, start, knots, mostMm](const PassFrame & frame, const Eigen::VectorXd & unknowns) -> Pose
   {
     const auto [knot, share] = knots[frame.pass].Around(frame);
-    SixUnknowns here = (1 - share) * unknowns.segment<6>(6 * knot) + share * unknowns.segment<6>(6 * knot + 6);
+    SixUnknowns here = (1 - share) * unknowns.segment<rigidUnknowns>(rigidUnknowns * knot) +
+                       share * unknowns.segment<rigidUnknowns>(rigidUnknowns * (knot + 1));
     here /= std::max(1.0, (here.head<3>().norm() + here.tail<3>().norm()) / mostMm);
     const Pose pose = start(frame);
     return MotionAbout(pose * passes.Sweeps()[frame.sweep]->mask.bounds.Centre(), here, passes) * pose;
   };
   return { poseOf,
-           [knots](const PassFrame & frame) { return IndicesFrom(6 * knots[frame.pass].Around(frame).first, 12); },
+           [knots](const PassFrame & frame)
+           { return IndicesFrom(rigidUnknowns * knots[frame.pass].Around(frame).first, 2 * rigidUnknowns); },
            prior };
 }
 
 PoseModel LateImages(const Passes & passes)
 {
-  constexpr double longestLatencyS = 0.5;
-  constexpr double jitterStepS = 0.03; // a speed from less time would be mostly the tracker's noise
+  constexpr double latencyDeviationS = 0.5; // wider than any usual frame grabber's delay, so it hardly pulls
+  constexpr double jitterStepS = 0.03;      // a speed from less time would be mostly the tracker's noise
   std::map<std::size_t, std::map<double, Pose>> tracks;
   for (const Pass & pass : passes.All())
   {
@@ -142,7 +154,7 @@ PoseModel LateImages(const Passes & passes)
     return Interpolate(before->second, after->second, (timeS - before->first) / (after->first - before->first));
   };
   return { poseOf, [](const PassFrame &) { return IndicesFrom(0, 1); },
-           Eigen::MatrixXd::Constant(1, 1, std::pow(longestLatencyS, -2)), jitterStepS };
+           Eigen::MatrixXd::Constant(1, 1, std::pow(latencyDeviationS, -2)), jitterStepS };
 }
 
 PoseModel LateAndMovedPasses(const Passes & passes)
@@ -160,8 +172,10 @@ PoseModel LateAndMovedPasses(const Passes & passes)
   };
   const auto unknownsOf = [&passes](const PassFrame & frame)
   {
-    auto indices = IndicesFrom(6 * frame.pass, IsAnchor(passes, frame.pass) ? 1 : 7);
-    indices[0] = 0; // the latency, in place of the unknown before the pass's own
+    // The latency comes first, and puts each rigid unknown one place further back.
+    const std::size_t own = IsAnchor(passes, frame.pass) ? 0 : rigidUnknowns;
+    auto indices = IndicesFrom(rigidUnknowns * frame.pass, 1 + own);
+    indices[0] = 0;
     return indices;
   };
   return { poseOf, unknownsOf, prior, late.step };
@@ -180,6 +194,6 @@ PoseModel WrongCalibration(const Passes & passes)
 {
   return { [&passes](const PassFrame & frame, const Eigen::VectorXd & unknowns)
            { return WithNormalColumn(frame.imageToWorld) * CalibrationChange(passes, unknowns); },
-           [](const PassFrame &) { return IndicesFrom(0, 6); }, GrossPrior(6, passes) };
+           [](const PassFrame &) { return IndicesFrom(0, rigidUnknowns); }, GrossPrior(rigidUnknowns, passes) };
 }
 } // namespace sono

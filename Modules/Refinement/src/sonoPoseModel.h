@@ -4,6 +4,9 @@
 
 namespace sono
 {
+/** Of a rigid motion: a shift, and then a turn. */
+constexpr int rigidUnknowns = 6;
+
 /** A way in which poses can be wrong. All its unknowns are 0 for the poses as they came. */
 struct PoseModel
 {

@@ -17,15 +17,18 @@ double RootMeanSquareOf(const Eigen::MatrixXd & values)
 /** Less what changes over this length or more: small errors add up to that, and so does the slope of the anatomy. */
 Eigen::MatrixXd WithoutDrift(const Eigen::MatrixXd & shiftsMm, double sweepMm)
 {
-  constexpr double driftMm = 25;
+  constexpr double driftMm = 25;                // longer than most changes of a hand's pressure
+  constexpr Eigen::Index framesPerHalfWave = 4; // at least, or the drift would take up the motion too
   const Eigen::Index frames = shiftsMm.rows();
-  const Eigen::Index halfWaves = std::clamp<Eigen::Index>(static_cast<Eigen::Index>(sweepMm / driftMm), 1, frames / 4);
+  const Eigen::Index halfWaves =
+    std::clamp<Eigen::Index>(static_cast<Eigen::Index>(sweepMm / driftMm), 1, frames / framesPerHalfWave);
   const Signal along = Signal::LinSpaced(frames, 0, 1);
   Eigen::MatrixXd drifts(frames, halfWaves + 1);
   for (Eigen::Index wave = 0; wave <= halfWaves; ++wave)
   {
-    drifts.col(wave) = wave == 1 ? along : (std::numbers::pi * static_cast<double>(wave) * along).cos().eval();
+    drifts.col(wave) = (std::numbers::pi * static_cast<double>(wave) * along).cos();
   }
+  drifts.col(1) = along; // a steady rise is the commonest drift, so a line replaces the first half wave
   return shiftsMm - drifts * (drifts.transpose() * drifts).llt().solve(drifts.transpose() * shiftsMm);
 }
 
@@ -33,6 +36,7 @@ Eigen::MatrixXd WithoutDrift(const Eigen::MatrixXd & shiftsMm, double sweepMm)
  */
 Eigen::MatrixXd SharedShifts(const Eigen::MatrixXd & first, const Eigen::MatrixXd & second)
 {
+  // Their mean holds the motion and some error, and half their difference holds as much error alone.
   std::array<Eigen::MatrixXd, 2> rest{ (first + second) / 2, (first - second) / 2 };
   Eigen::MatrixXd shared = Eigen::MatrixXd::Zero(first.rows(), first.cols());
   for (Eigen::Index sigma = 1; sigma < 2 * first.rows(); sigma *= 2)
@@ -46,10 +50,11 @@ Eigen::MatrixXd SharedShifts(const Eigen::MatrixXd & first, const Eigen::MatrixX
       }
       octave[part] -= rest[part];
     }
-    constexpr double pooledBands = 2;
+    constexpr double pooledBands = 2; // a standard deviation; one band alone has too few values in the slow octaves
     const Signal whole = Smooth(octave[0].colwise().squaredNorm().transpose(), pooledBands);
     const Signal error = Smooth(octave[1].colwise().squaredNorm().transpose(), pooledBands);
-    shared += octave[0] * (1 - error / (whole + 1e-12)).max(0).matrix().asDiagonal();
+    const Signal gains = (1 - error / (whole + 1e-12)).max(0);
+    shared += octave[0] * gains.matrix().asDiagonal();
   }
   return shared;
 }
@@ -75,9 +80,10 @@ std::shared_ptr<const FrameSource> StretchedFrames(const Sweep & sweep, const De
     values.reserve(format.Pixels() * format.channels);
     for (int row = 0; row < format.rows; ++row)
     {
-      const double from = std::clamp<double>(row + ValueAt(shifts, (row - firstRow) / bandRows), mask.bounds.row,
-                                             mask.bounds.row + mask.bounds.rows - 1);
-      const int above = static_cast<int>(from), below = static_cast<int>(std::ceil(from));
+      const double shiftRows = ValueAt(shifts, (row - firstRow) / bandRows);
+      const double from = std::clamp<double>(row + shiftRows, mask.bounds.row, mask.bounds.row + mask.bounds.rows - 1);
+      const int above = static_cast<int>(from);
+      const int below = static_cast<int>(std::ceil(from));
       const auto share = static_cast<float>(from - above);
       for (int column = 0; column < format.columns; ++column)
       {
@@ -102,9 +108,12 @@ double PathLengthMm(const Sweep & sweep, const std::vector<std::size_t> & frames
   Vector3 reached = centreOf(frames[0]);
   for (const std::size_t frame : frames)
   {
-    lengthMm += (centreOf(frame) - reached).norm() >= strideMm
-                  ? (centreOf(frame) - std::exchange(reached, centreOf(frame))).norm()
-                  : 0;
+    const double stepMm = (centreOf(frame) - reached).norm();
+    if (stepMm >= strideMm)
+    {
+      lengthMm += stepMm;
+      reached = centreOf(frame);
+    }
   }
   return lengthMm;
 }
@@ -112,14 +121,15 @@ double PathLengthMm(const Sweep & sweep, const std::vector<std::size_t> & frames
 
 UnpressedSweep Unpress(const Sweep & sweep, const Progress & progress)
 {
-  constexpr std::size_t fewestFrames = 10;
+  constexpr std::size_t fewestFrames = 10; // with fewer, little is left once the drift is taken off
   sweep.RequirePosedFrames(fewestFrames);
   const auto shifts = MeasureDepthShifts(sweep, progress);
   const double sweepMm = PathLengthMm(sweep, shifts.frames);
-  const auto first = WithoutDrift(shifts.readingsMm[0], sweepMm), second = WithoutDrift(shifts.readingsMm[1], sweepMm);
+  const auto first = WithoutDrift(shifts.readingsMm[0], sweepMm);
+  const auto second = WithoutDrift(shifts.readingsMm[1], sweepMm);
   const Eigen::MatrixXd sharedMm = SharedShifts(first, second);
 
-  // Each reading is corrected by the other alone, whose error then comes on top of its own.
+  // The wander afterwards is that of one reading corrected by the other alone. It holds both errors, so it is cautious.
   UnpressedSweep result{ .sweep = sweep.Copy(),
                          .movedMm = RootMeanSquareOf(sharedMm),
                          .largestMm = sharedMm.cwiseAbs().maxCoeff(),
@@ -131,8 +141,7 @@ UnpressedSweep Unpress(const Sweep & sweep, const Progress & progress)
   const double rowMm = sweep.PosedPixelSizeMm().y();
   // Where no speckle fills the frames, the edges of a ball or a wire would pass for a motion.
   constexpr double leastFollowedShare = 0.35;
-  // Readings that share nothing differ by the root of 2 times their size, and by half of that if they share three
-  // quarters.
+  // The readings must correlate by r = 3/4. They then differ by sqrt(2 - 2r) times their size.
   constexpr double mostLeftShare = 0.71;
   result.sharesSpeckle = shifts.followedShare >= leastFollowedShare;
   result.isBetter = result.sharesSpeckle && result.wanderAfterMm < mostLeftShare * result.wanderBeforeMm &&

@@ -17,19 +17,21 @@ RefinedPoses RefinePoses(SweepSpan sweeps, double trackerAccuracyMm, const Progr
   const PoseModel rigid = RigidPasses(passes);
   const auto search = [&](const PassComparison & coarsest) { return SearchRigidStart(passes, coarsest, rigid); };
   auto [shifts, comparison] = FitCoarseToFine(passes, images, rigid, search, PartOf(progress, 0, 0.6));
+  shifts = WithoutUncertainPart(comparison, rigid, shifts);
 
   // The bends are judged against a rigid fit that has not seen the left-out tissue either.
-  const Eigen::VectorXd fittedShifts = shifts = WithoutUncertainPart(comparison, rigid, shifts);
+  const Eigen::VectorXd fittedShifts = shifts;
   refined.rigid = JudgeAndFinish(passes, comparison, rigid, shifts);
   const bool isShifted = refined.rigid->agreement.isBetter;
   progress(0.7);
 
-  // A tracker may be better than it is said to be. Bends that are too free then follow its jitter where the passes
-  // overlap, and swing the rest of each frame out. What is left over is along one axis of three.
-  constexpr double mostAccuracies = 3;
+  // The prior on the bends follows the misfit that is left, since a tracker may be better than it is said to be. Bends
+  // that are too free would follow its jitter where the passes overlap, and swing the rest of each frame out.
+  constexpr double mostAccuracies = 3;                 // an error beyond three times the RMS is not the tracker's
+  const double leastUsualMm = trackerAccuracyMm / 100; // keeps the prior invertible
   const auto start = rigid.With(isShifted ? fittedShifts : rigid.Unchanged());
-  const double usualMm =
-    std::clamp(std::sqrt(3.0) * LeftOverMm(comparison, start), trackerAccuracyMm / 100, trackerAccuracyMm);
+  const double leftOverMm = std::sqrt(3.0) * LeftOverMm(comparison, start); // from one axis to all three
+  const double usualMm = std::clamp(leftOverMm, leastUsualMm, trackerAccuracyMm);
   const PoseModel bent = BentPasses(passes, start, usualMm, mostAccuracies * trackerAccuracyMm);
   Eigen::VectorXd bends = FitPoses(comparison, bent, bent.Unchanged(), IsForFitting);
   refined.smooth = JudgeAndFinish(passes, comparison, bent, bends);
@@ -38,8 +40,11 @@ RefinedPoses RefinePoses(SweepSpan sweeps, double trackerAccuracyMm, const Progr
   const auto poseOf = isBent ? bent.With(bends) : rigid.With(WithoutUncertainPart(comparison, rigid, shifts));
   for (const Pass & pass : passes.All())
   {
-    for (const PassFrame & frame :
-         (isBent || isShifted) && !pass.partners.empty() ? pass.frames : std::span<const PassFrame>())
+    if (pass.partners.empty() || !(isBent || isShifted))
+    {
+      continue;
+    }
+    for (const PassFrame & frame : pass.frames)
     {
       refined.sweeps[frame.sweep]->frames[frame.number].imageToWorld = poseOf(frame);
     }

@@ -22,32 +22,44 @@ void BlankStillGround(std::vector<Plane> & frames)
            most(column, row) - least(column, row) <= tolerance;
   };
 
-  // Water around a specimen is still too, but there the pixels next to it mostly show water as well.
+  // The ground is blanked with a rim of one pixel, which is partly ground.
   std::vector<std::array<int, 2>> blank;
-  double rims = 0, standingOut = 0;
+  double rimValues = 0;
+  double standingOut = 0;
+  constexpr std::array<std::array<int, 2>, 4> sides{ { { -1, 0 }, { 1, 0 }, { 0, -1 }, { 0, 1 } } };
   for (int row = 0; row < least.rows; ++row)
   {
     for (int column = 0; column < least.columns; ++column)
     {
-      for (const auto & [across, down] : { std::pair(0, 0), { -1, 0 }, { 1, 0 }, { 0, -1 }, { 0, 1 } })
+      if (isStill(column, row))
       {
-        if (!isStill(column + across, row + down))
-        {
-          continue;
-        }
         blank.push_back({ column, row });
-        for (std::size_t frame = 0; frame < frames.size() && !isStill(column, row); ++frame)
-        {
-          standingOut += std::abs(frames[frame](column, row) - least(column + across, row + down)) > tolerance ? 1 : 0;
-          ++rims;
-        }
-        break;
+        continue;
+      }
+      const auto side =
+        std::ranges::find_if(sides, [&](const auto & step) { return isStill(column + step[0], row + step[1]); });
+      if (side == sides.end())
+      {
+        continue;
+      }
+      blank.push_back({ column, row });
+      const float ground = least(column + (*side)[0], row + (*side)[1]);
+      for (const Plane & frame : frames)
+      {
+        standingOut += std::abs(frame(column, row) - ground) > tolerance ? 1 : 0;
+        ++rimValues;
       }
     }
   }
-  for (std::size_t frame = 0; frame < frames.size() && standingOut > rims / 2; ++frame)
+
+  // Water around a specimen is still too, but its rim shows water in most frames. The rim of an image shows tissue.
+  if (standingOut <= rimValues / 2)
   {
-    std::ranges::for_each(blank, [&](const auto & pixel) { frames[frame](pixel[0], pixel[1]) = NAN; });
+    return;
+  }
+  for (Plane & frame : frames)
+  {
+    std::ranges::for_each(blank, [&](const auto & pixel) { frame(pixel[0], pixel[1]) = NAN; });
   }
 }
 } // namespace sono

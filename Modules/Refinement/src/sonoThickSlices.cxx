@@ -10,25 +10,30 @@ namespace
 int ShrinkingOf(int level, const Plane & plane)
 {
   constexpr int smallestSide = 8;
-  return std::clamp(level < 1 ? 1 : 1 << (level - 1), 1, std::min(plane.columns, plane.rows) / smallestSide);
+  const int wanted = level < 1 ? 1 : 1 << (level - 1);
+  return std::clamp(wanted, 1, std::min(plane.columns, plane.rows) / smallestSide);
 }
 
 /** Shadows, enhancement and gain change slowly along the beam and differ between passes, so that part is taken off. So
  *  are the rims, where smoothing shows the frame's edge, and the skin, which moves with the probe. */
 Plane DetailOfFrame(const Plane & reduced, const Vector2 & reducedMm, int level, double sigmaMm)
 {
-  constexpr double backgroundInSigmas = 4;
-  constexpr double skinMm = 1.5;
+  constexpr double backgroundInSigmas = 4; // keeps two octaves of detail
+  constexpr double skinMm = 1.5;           // about its thickness
   const int factor = ShrinkingOf(level, reduced);
   const Vector2 sigma = sigmaMm * (factor * reducedMm).cwiseInverse();
   Plane detail = BlurKnown(Shrink(reduced, factor), sigma.x(), sigma.y());
   const Plane background = BlurKnown(detail, 0, backgroundInSigmas * sigma.y());
   ArrayOf(detail) -= ArrayOf(background);
+
+  // In pixels. Neither takes more than a quarter of a small frame.
   const int side = std::min(static_cast<int>(sigma.x() / 2), detail.columns / 4);
-  const double top = std::min(std::max(sigma.y(), skinMm * sigma.y() / sigmaMm), detail.rows / 4.0);
+  const double skinRows = skinMm * sigma.y() / sigmaMm;
+  const double top = std::min(std::max(sigma.y(), skinRows), detail.rows / 4.0);
+  const double bottom = detail.rows - sigma.y() / 2;
   for (int row = 0; row < detail.rows; ++row)
   {
-    const int lost = row < top || row >= detail.rows - sigma.y() / 2 ? detail.columns : side;
+    const int lost = row < top || row >= bottom ? detail.columns : side;
     RowOf(detail, row).head(lost) = NAN;
     RowOf(detail, row).tail(lost) = NAN;
   }
@@ -62,7 +67,8 @@ void AddNeighbour(Raster<LineSums> & sums, const Plane & plane, const Eigen::Aff
       const float bell = 1 - place.z() * place.z() / (reachMm * reachMm);
       const bool isInside =
         place.x() > -0.5F && place.y() > -0.5F && place.x() < plane.columns - 0.5F && place.y() < plane.rows - 0.5F;
-      if (const float value = bell > 0 && isInside ? Sample(plane, place.x(), place.y()) : NAN; !std::isnan(value))
+      const float value = bell > 0 && isInside ? Sample(plane, place.x(), place.y()) : NAN;
+      if (!std::isnan(value))
       {
         sums(column, row).Add(bell * bell, -place.z(), value);
       }
@@ -75,9 +81,11 @@ void AddSlopesInPlane(ThickSlice & slice)
   auto & detail = slice.detail;
   const auto slope = [](float before, float at, float after, float stepMm)
   {
-    return std::isnan(before)  ? (after - at) / stepMm
-           : std::isnan(after) ? (at - before) / stepMm
-                               : (after - before) / (2 * stepMm);
+    if (std::isnan(before))
+    {
+      return (after - at) / stepMm;
+    }
+    return std::isnan(after) ? (at - before) / stepMm : (after - before) / (2 * stepMm);
   };
   const auto valueAt = [&](int column, int row)
   { return column < 0 || row < 0 || column >= detail.columns || row >= detail.rows ? NAN : detail(column, row)[0]; };
@@ -95,17 +103,8 @@ void AddSlopesInPlane(ThickSlice & slice)
 
 Eigen::Array4f ThickSlice::At(const Eigen::Array2f & placeMm) const
 {
-  const Eigen::Array2f pixel = (placeMm - firstMm) / pixelMm;
-  if (!(pixel.x() >= 0 && pixel.y() >= 0 && pixel.x() < detail.columns - 1 && pixel.y() < detail.rows - 1))
-  {
-    return Eigen::Array4f::Constant(NAN);
-  }
-  const Eigen::Array2i corner = pixel.cast<int>();
-  const Eigen::Array2f share = pixel - corner.cast<float>();
-  const Eigen::Array4f * upper = &detail(corner.x(), corner.y());
-  const Eigen::Array4f * lower = upper + detail.columns;
-  const Eigen::Array4f above = upper[0] + share.x() * (upper[1] - upper[0]);
-  return above + share.y() * (lower[0] + share.x() * (lower[1] - lower[0]) - above);
+  const Eigen::Array2f lastPixel(detail.columns - 1, detail.rows - 1);
+  return ReadBetweenPixels(detail.values.data(), { 1, detail.columns }, lastPixel, (placeMm - firstMm) / pixelMm);
 }
 
 PassImages::PassImages(const Passes & passes, double pixelMm)
@@ -124,7 +123,11 @@ PassImages::PassImages(const Passes & passes, double pixelMm)
   std::map<std::size_t, std::vector<std::size_t>> chosen;
   for (const Pass & pass : passes.All())
   {
-    for (const PassFrame & frame : pass.partners.empty() ? std::span<const PassFrame>() : pass.frames)
+    if (pass.partners.empty())
+    {
+      continue;
+    }
+    for (const PassFrame & frame : pass.frames)
     {
       auto & shots = m_Shots[frame.pass];
       if (shots.empty() || frame.travelMm - shots.back().frame->travelMm >= stepMm)
@@ -137,8 +140,9 @@ PassImages::PassImages(const Passes & passes, double pixelMm)
   for (const auto & [index, numbers] : chosen)
   {
     const Sweep & sweep = *passes.Sweeps()[index];
-    BlankStillGround(
-      m_Reduced.try_emplace(index, sweep, sweep.PosedPixelSizeMm(), m_PixelMm, numbers).first->second.planes);
+    ReducedFrames reduced(sweep, sweep.PosedPixelSizeMm(), m_PixelMm, numbers);
+    BlankStillGround(reduced.planes);
+    m_Reduced.emplace(index, std::move(reduced));
   }
 }
 
@@ -152,14 +156,15 @@ ThickSlice PassImages::Thicken(std::span<const Shot> shots, std::span<const Plan
   const Pose pixelToLocal(Eigen::Translation3d(firstMm.x(), firstMm.y(), 0) *
                           Eigen::Scaling(pixelMm.x(), pixelMm.y(), 1.0));
 
-  // The bell has the standard deviation of its reach over the root of 7.
+  // The weight (1 - (z / reach)^2)^2 has the variance reach^2 / 7.
   const double sigmaMm = std::ldexp(m_PixelMm, level);
   const double reachMm = std::sqrt(7) * sigmaMm;
   Raster<LineSums> sums(planes[key].columns, planes[key].rows);
+  // Where a frame tilts, a part of it moves more slowly than the rest. So frames are sought somewhat further off.
+  constexpr double reachesOfTravel = 1.5;
   for (std::size_t other = 0; other < shots.size(); ++other)
   {
-    // Where a frame tilts, a part of it moves more slowly than the rest.
-    if (std::abs(shots[other].frame->travelMm - shots[key].frame->travelMm) < 1.5 * reachMm)
+    if (std::abs(shots[other].frame->travelMm - shots[key].frame->travelMm) < reachesOfTravel * reachMm)
     {
       const Pose keyToOther = (localToWorld[other] * pixelToLocal).inverse() * localToWorld[key] * pixelToLocal;
       AddNeighbour(sums, planes[other], keyToOther.cast<float>(), static_cast<float>(reachMm));
@@ -171,8 +176,9 @@ ThickSlice PassImages::Thicken(std::span<const Shot> shots, std::span<const Plan
                     firstMm.cast<float>(),
                     pixelMm.cast<float>(),
                     { sums.columns, sums.rows, Eigen::Array4f::Zero() } };
-  // A frame without neighbours has no slope across it.
-  const auto leastSpread = static_cast<float>(0.05 * sigmaMm * sigmaMm);
+  // A ridge on the line's slope, as a share of the bell's variance. It gives a frame without neighbours the slope 0.
+  constexpr double ridgeShare = 0.05;
+  const auto leastSpread = static_cast<float>(ridgeShare * sigmaMm * sigmaMm);
   for (std::size_t pixel = 0; pixel < sums.values.size(); ++pixel)
   {
     const auto & [weight, distance, squares, value, product] = sums.values[pixel];
@@ -190,16 +196,22 @@ std::vector<std::vector<ThickSlice>> PassImages::Slices(int level, const PoseOfF
   std::vector<std::vector<ThickSlice>> slices(m_Shots.size());
   for (std::size_t pass = 0; pass < m_Shots.size(); ++pass)
   {
-    // Each frame's speckle is its own, so up to four of them to a standard deviation are worth averaging.
+    // Steps in standard deviations. Frames are averaged densely, since their speckle differs. Slices are made from only
+    // some of them: a slice's slope bridges the rest of the way.
+    constexpr double leastFrameStep = 0.25;
+    constexpr double leastSliceStep = 0.75;
     std::vector<Shot> shots;
     std::vector<std::size_t> keys;
     for (const Shot & shot : m_Shots[pass])
     {
       const auto isPast = [&](const Shot & earlier, double sigmas)
       { return shot.frame->travelMm - earlier.frame->travelMm >= sigmas * sigmaMm; };
-      if (shots.empty() || isPast(shots.back(), 0.25))
+      if (shots.empty() || isPast(shots.back(), leastFrameStep))
       {
-        keys.insert(keys.end(), keys.empty() || isPast(shots[keys.back()], 0.75) ? 1 : 0, shots.size());
+        if (keys.empty() || isPast(shots[keys.back()], leastSliceStep))
+        {
+          keys.push_back(shots.size());
+        }
         shots.push_back(shot);
       }
     }
