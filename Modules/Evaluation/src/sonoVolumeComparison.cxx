@@ -18,7 +18,13 @@ double OtsuThreshold(std::span<const float> values)
   constexpr int count = 256;
   const EqualBins bins(values, count);
   Eigen::ArrayXd counts = Eigen::ArrayXd::Zero(count);
-  std::ranges::for_each(values, [&](float value) { !std::isfinite(value) ? 0 : ++counts[bins.Of(value)]; });
+  for (const float value : values)
+  {
+    if (std::isfinite(value))
+    {
+      ++counts[bins.Of(value)];
+    }
+  }
   const Eigen::ArrayXd moments = counts * Eigen::ArrayXd::LinSpaced(count, 0, count - 1);
   double best = 0;
   Vector2 bestRange(count, count);

@@ -18,7 +18,8 @@ double PhaseAt(double timeS, const std::vector<double> & beatsS, double periodS)
 {
   const auto next = std::ranges::upper_bound(beatsS, timeS);
   const bool nextIsNearer = next == beatsS.begin() || (next != beatsS.end() && *next - timeS < timeS - *(next - 1));
-  const double cycles = (timeS - *(nextIsNearer ? next : next - 1)) / periodS;
+  const double beatS = nextIsNearer ? *next : *(next - 1);
+  const double cycles = (timeS - beatS) / periodS;
   return cycles - std::floor(cycles);
 }
 
@@ -51,7 +52,8 @@ void DiastoleFilter::Change(Sweep & sweep)
     return;
   }
   const auto pulsation = SeekPulsation(sweep, ProgressOf(*this));
-  if (!pulsation || pulsation->beatsS.size() < 3)
+  constexpr std::size_t fewestBeats = 3; // two intervals are the least that show a rhythm
+  if (!pulsation || pulsation->beatsS.size() < fewestBeats)
   {
     m_Summary.whyWhole = "it shows no regular pulse";
     return;
@@ -66,7 +68,8 @@ void DiastoleFilter::Change(Sweep & sweep)
                          const double phase = PhaseAt(*sweep.frames[index].timeS, pulsation->beatsS, periodS);
                          return phase >= restFrom && phase <= restTo;
                        });
-  if (const double gapMm = UsualGapMm(sweep, atRest); gapMm > GetOptions().longestGapMm || atRest.size() < 2)
+  const double gapMm = UsualGapMm(sweep, atRest);
+  if (gapMm > GetOptions().longestGapMm || atRest.size() < 2)
   {
     m_Summary.whyWhole =
       fmt::format("the probe goes {:.1f} mm during a beat, which is too fast to leave the beats out", gapMm);

@@ -7,13 +7,24 @@ namespace sono
 {
 namespace
 {
-constexpr std::array darkShares{ 0.04, 0.08, 0.15, 0.25, 0.4 };
+/** The grey that parts blood from tissue is not known, so several are tried. They are shares of the way from black to
+ * the usual grey of tissue. */
+constexpr std::array darkLevels{ 0.08, 0.16, 0.3, 0.5, 0.8 };
 
-/** About 100 pixels across, whatever the scanner's. */
+/** The share of the pixels below a level. The threshold is a ramp, so that it changes smoothly as a wall moves. */
+double DarkShareOf(const Signal & greys, double level)
+{
+  constexpr double steepness = 5; // the ramp is a fifth of tissue's grey wide
+  return (0.5 + steepness * (level - greys)).max(0).min(1).mean();
+}
+
+/** About 100 pixels across, whatever the scanner's. That averages speckle, and an artery is still many pixels wide. */
 Plane SmallAndSmooth(const Plane & picture, const PixelMask & mask)
 {
-  const int factor = std::max(1, std::min(mask.bounds.columns, mask.bounds.rows) / 80);
-  return BlurKnown(Shrink(WithinMask(picture, mask), factor), 1, 1);
+  constexpr int fewestPixels = 80;
+  constexpr double sigmaPixels = 1;
+  const int factor = std::max(1, std::min(mask.bounds.columns, mask.bounds.rows) / fewestPixels);
+  return BlurKnown(Shrink(WithinMask(picture, mask), factor), sigmaPixels, sigmaPixels);
 }
 
 std::vector<double> GreysOf(const Plane & plane)
@@ -23,8 +34,9 @@ std::vector<double> GreysOf(const Plane & plane)
   return greys;
 }
 
-/** In pixels, from one frame to the next. A near wall and a far wall each move by how much darker they get over how
- * steep they are, and a move of the probe cancels in the sum. The steepest edges beside blood count most. */
+/** How much the lumen widens from one frame to the next, in pixels. An edge's outward move is its loss of grey over its
+ *  gradient. The near and the far wall are measured apart and added, so a move of the probe cancels. Steep edges
+ *  beside blood count most. */
 double WideningOf(const Plane & before, const Plane & after, float black, float darkRange)
 {
   constexpr int bloodRows = 4; // from the edge
@@ -41,8 +53,9 @@ double WideningOf(const Plane & before, const Plane & after, float black, float 
       if (darkness > 0 && std::isfinite(slope + change))
       {
         const double weight = std::min(darkness, 1.0) * slope * slope * slope * slope;
-        darkening[slope > 0 ? 1 : 0] += weight * change;
-        steepness[slope > 0 ? 1 : 0] += weight * std::abs(slope);
+        const int wall = slope > 0 ? 1 : 0; // the far one brightens with depth
+        darkening[wall] += weight * change;
+        steepness[wall] += weight * std::abs(slope);
       }
     }
   }
@@ -53,17 +66,22 @@ double WideningOf(const Plane & before, const Plane & after, float black, float 
 std::vector<std::vector<double>> LumenSizesOf(const Sweep & sweep, const std::vector<std::size_t> & frames,
                                               const Progress & progress)
 {
+  constexpr std::size_t sampledFrames = 9;
+  constexpr double blackQuantile = 0.005; // this and white pass over a few extreme pixels
+  constexpr double whiteQuantile = 0.995;
+  constexpr double tissueQuantile = 0.7;     // lies in tissue even if much of the frame is blood or shadow
+  constexpr double bloodShareOfWhite = 0.15; // nothing brighter is taken for blood
   std::vector<double> pooled;
-  for (const std::size_t index : SomeOf(frames, 9))
+  for (const std::size_t index : SomeOf(frames, sampledFrames))
   {
     std::ranges::copy(GreysOf(SmallAndSmooth(sweep.pixels->ReadGrey(index), sweep.mask)), std::back_inserter(pooled));
   }
-  const double black = Quantile(pooled, 0.005);
-  const double range = Quantile(pooled, 0.7) - black + 1e-9;
-  const double bloodRange = 0.15 * (Quantile(pooled, 0.995) - black) + 1e-9;
+  const double black = Quantile(pooled, blackQuantile);
+  const double range = Quantile(pooled, tissueQuantile) - black + 1e-9;
+  const double bloodRange = bloodShareOfWhite * (Quantile(pooled, whiteQuantile) - black) + 1e-9;
 
   constexpr std::size_t framesAtOnce = 64;
-  std::vector sizes(darkShares.size() + 1, std::vector<double>(frames.size()));
+  std::vector sizes(darkLevels.size() + 1, std::vector<double>(frames.size()));
   std::vector<Plane> planes(frames.size());
   for (std::size_t first = 0; first < frames.size(); first += framesAtOnce)
   {
@@ -74,9 +92,9 @@ std::vector<std::vector<double>> LumenSizesOf(const Sweep & sweep, const std::ve
                      const auto position = std::ranges::lower_bound(frames, index) - frames.begin();
                      planes[position] = SmallAndSmooth(picture, sweep.mask);
                      const Signal greys = (SignalOf(GreysOf(planes[position])) - black) / range;
-                     for (std::size_t level = 0; level < darkShares.size() && greys.size() > 0; ++level)
+                     for (std::size_t level = 0; level < darkLevels.size() && greys.size() > 0; ++level)
                      {
-                       sizes[level][position] = (0.5 + 5 * (2 * darkShares[level] - greys)).max(0).min(1).mean();
+                       sizes[level][position] = DarkShareOf(greys, darkLevels[level]);
                      }
                    });
     for (std::size_t position = std::max<std::size_t>(first, 1); position < first + some.size(); ++position)

@@ -6,6 +6,7 @@ namespace sono
 {
 namespace
 {
+// Together they give each circle about two thousand samples.
 constexpr int ringAngles = 90;
 constexpr std::size_t ringFrames = 24;
 
@@ -129,7 +130,8 @@ bool StandsStill(const Plane & circles, const BrightBand & band)
   constexpr double quietShare = 1.0 / 3; // a wall that touches the ring may disturb the rest of it
   constexpr double alikeShare = 0.15;    // of the tissue, nearest in grey
   constexpr double mostOfSpeckle = 0.4;  // speckle gives about 1, and the one real ring that was seen 0.1 to 0.25
-  const int shift = circles.columns / ringAngles / 2 * ringAngles + turn;
+  const int halfOfFrames = circles.columns / ringAngles / 2;
+  const int shift = halfOfFrames * ringAngles + turn;
   const auto forPairsOn = [&](int radius, const auto & visit)
   {
     for (int column = 0; column < circles.columns; ++column)
@@ -165,7 +167,7 @@ bool StandsStill(const Plane & circles, const BrightBand & band)
 
 std::optional<CatheterRing> FindCatheterRing(const Sweep & sweep, const Vector2 & centre, const Vector2 & pixelSizeMm)
 {
-  constexpr int mostCircles = 400;
+  constexpr int mostCircles = 400;     // bounds the time on large images
   constexpr double nextRingWithin = 2; // an echo of an echo lies at twice its radius
   constexpr double markPixels = 4;     // the radius of a dot or a small cross
   RequirePositive(pixelSizeMm.minCoeff(), "The pixel size");
@@ -190,15 +192,19 @@ std::optional<CatheterRing> FindCatheterRing(const Sweep & sweep, const Vector2 
       continue; // a mark that the scanner draws
     }
     // A ring that flickers is still no wall, if it has a catheter's size, and a wall of its brightness comes after it.
-    const float wall =
-      std::ranges::max(std::span(middle).subspan(std::min<std::size_t>(2 * band.last, middle.size() - 1)));
+    const std::size_t twiceAsFar = std::min<std::size_t>(2 * band.last, middle.size() - 1);
+    const float wall = std::ranges::max(std::span(middle).subspan(twiceAsFar));
     const bool beforeTheWall = !ring && candidate.surfaceMm <= thickestCatheterMm && wall > band.halfHeight &&
                                middle[band.crest] > wall - leastRingHeight;
-    // Across a blank gap, what came before was a larger mark inside the catheter.
-    const auto gap =
-      static_cast<std::size_t>(ring ? std::min<double>((ring->edgeMm / stepMm + band.first) / 2, band.first) : 0);
-    const bool tooFar =
-      ring && candidate.surfaceMm > nextRingWithin * ring->edgeMm && ceiling[gap] - floor[gap] >= leastRingHeight;
+    // A band far beyond the last ring is tissue, unless the gap between them is blank. Then that ring was only a mark
+    // inside the catheter.
+    bool tooFar = false;
+    if (ring && candidate.surfaceMm > nextRingWithin * ring->edgeMm)
+    {
+      const double midway = (ring->edgeMm / stepMm + band.first) / 2;
+      const auto gap = static_cast<std::size_t>(std::min<double>(midway, band.first));
+      tooFar = ceiling[gap] - floor[gap] >= leastRingHeight;
+    }
     if (tooFar || !(beforeTheWall || StandsStill(circles, band)))
     {
       break;
@@ -213,7 +219,8 @@ CatheterRing FindCatheterDisc(const Sweep & sweep, const Vector2 & centre, const
   // Nearly all of a circle outside the disc is brighter than nearly all of one just inside. No wall is so centred.
   constexpr int radii = 60;
   constexpr double stepMm = thickestCatheterMm / radii;
-  const int blur = static_cast<int>(std::min<double>(std::ceil(2 * pixelSizeMm.maxCoeff() / stepMm), radii));
+  constexpr double edgePixels = 2; // over which the disc's edge is blurred
+  const int blur = static_cast<int>(std::min<double>(std::ceil(edgePixels * pixelSizeMm.maxCoeff() / stepMm), radii));
   const Plane circles = CirclesOf(sweep, centre, pixelSizeMm, 0, stepMm, radii + blur);
   const auto floor = CircleQuantiles(circles, ringFloorShare), ceiling = CircleQuantiles(circles, 1 - ringFloorShare);
   CatheterRing disc;

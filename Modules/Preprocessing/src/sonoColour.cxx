@@ -16,15 +16,19 @@ Plane LumaOf(const std::vector<Plane> & rgb)
 
 Eigen::Vector2f TintOf(const Sweep & sweep, float white)
 {
-  constexpr float strongestTint = 0.3F;
+  constexpr float strongestTint = 0.3F; // chroma over luma; flow and marks are more saturated
+  constexpr float darkestShare = 0.12F; // of white; the chroma of darker pixels is mostly rounding
+  // A median needs only a sample. The stride is a prime, so that it seldom keeps to some columns.
+  constexpr std::size_t sampledFrames = 5;
+  constexpr int pixelStride = 7;
   std::array<std::vector<double>, 2> shares;
-  for (const std::size_t index : SomeOf(sweep.UsableFrames(), 5))
+  for (const std::size_t index : SomeOf(sweep.UsableFrames(), sampledFrames))
   {
     const auto rgb = sweep.pixels->ReadChannels(index);
-    for (int pixel = 0; pixel < std::ssize(rgb[0].values); pixel += 7)
+    for (int pixel = 0; pixel < std::ssize(rgb[0].values); pixel += pixelStride)
     {
       const Colour colour(rgb, pixel);
-      if (sweep.mask.Contains(pixel % rgb[0].columns, pixel / rgb[0].columns) && colour.luma > 0.12F * white &&
+      if (sweep.mask.Contains(pixel % rgb[0].columns, pixel / rgb[0].columns) && colour.luma > darkestShare * white &&
           colour.chroma.norm() < strongestTint * colour.luma)
       {
         shares[0].push_back(colour.chroma.x() / colour.luma);

@@ -27,8 +27,8 @@ struct Marks
  * and some pixels high. It is then followed along its rows, where it keeps that grey. */
 std::vector<int> WhiteStrokesOf(const Plane & grey, const PixelMask & mask, float white)
 {
-  constexpr int side = 2;
-  constexpr float evenness = 0.06F;
+  constexpr int side = 2;           // pixels from a stroke to the ground beside it
+  constexpr float evenness = 0.06F; // as a share of white: what lossy coding may change along a stroke
   const auto isThin = [&](const float * pixel, int stride)
   { return *pixel - std::max(pixel[-side * stride], pixel[side * stride]) > strokeContrast * white; };
   std::vector<int> strokes;
@@ -90,9 +90,14 @@ void AddColoured(const std::vector<Plane> & rgb, const PixelMask & mask, const E
   }
   if (offsets.size() >= fewestStrokePixels)
   {
-    const PixelWeights patches = Majority(coloured, 3);
-    std::ranges::for_each(offsets, [&](int offset)
-                          { (patches.values[offset] > 0 ? marks.flow : marks.strokes).push_back(offset); });
+    // Colour that fills most of the square around it is flow. Strokes are thinner than half of that square.
+    constexpr int patchRadius = 3;
+    const PixelWeights patches = Majority(coloured, patchRadius);
+    for (const int offset : offsets)
+    {
+      auto & kind = patches.values[offset] > 0 ? marks.flow : marks.strokes;
+      kind.push_back(offset);
+    }
   }
 }
 
@@ -120,8 +125,8 @@ void MarkRemovalFilter::Change(Sweep & sweep)
     return;
   }
   constexpr float white = 255;
-  const auto marksOf = [=, mask = sweep.mask, tint = inColour ? TintOf(sweep, white) : Eigen::Vector2f::Zero().eval()](
-                         const std::vector<Plane> & channels, Plane & grey)
+  const Eigen::Vector2f tint = inColour ? TintOf(sweep, white) : Eigen::Vector2f::Zero().eval();
+  const auto marksOf = [=, mask = sweep.mask](const std::vector<Plane> & channels, Plane & grey)
   {
     grey = inColour ? LumaOf(channels) : channels[0];
     Marks marks{ WhiteStrokesOf(grey, mask, white), {} };
@@ -163,11 +168,15 @@ void MarkRemovalFilter::Change(Sweep & sweep)
     format, sweep.pixels->Count(), sweep.pixels,
     [=, source = sweep.pixels, mask = sweep.mask](std::size_t frame, std::span<std::byte> pixels)
     {
-      Plane grey = marked[frame] != 0 ? Plane() : source->ReadGrey(frame);
+      Plane grey;
       if (marked[frame] != 0)
       {
         const Marks marks = marksOf(source->ReadChannels(frame), grey);
         PaintOver(grey, marks, mask);
+      }
+      else
+      {
+        grey = source->ReadGrey(frame);
       }
       StoreAs(format.type, grey.values, pixels.data());
     });

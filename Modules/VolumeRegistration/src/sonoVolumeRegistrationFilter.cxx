@@ -20,20 +20,29 @@ struct Level
   Volume::Pointer moving;
 };
 
-/** Finest first. Each is smoothed by a little under its voxel, which damps speckle and the ripple of interpolation. */
+/** Finest first. */
 std::vector<Level> BuildPyramid(const Volume & fixed, const Volume & moving, const RegistrationOptions & options)
 {
+  constexpr double sigmaVoxels = 0.7; // damps speckle and the ripple of interpolation
+  // The coarsest level must still show a shape.
+  constexpr double voxelsOfFixed = 16; // along its middle side, since it may be a single slice
+  constexpr double voxelsOfMoving = 4; // along its shortest side
+  constexpr double halfOctave = 1.4;   // so the last level is the one nearest to that size
   const auto extent = [](const Volume & volume)
   { return Eigen::Array3d(Grid::Of(volume).size.cast<double>() * Grid::Of(volume).spacingMm.array()); };
   const double finest =
     options.finestMm.value_or(std::max(Grid::Of(fixed).spacingMm.minCoeff(), Grid::Of(moving).spacingMm.minCoeff()));
   const double middleSide = extent(fixed).sum() - extent(fixed).minCoeff() - extent(fixed).maxCoeff();
-  const double coarsest = std::min(options.coarsestMm.value_or(middleSide / 16), extent(moving).minCoeff() / 4);
+  const double coarsest =
+    std::min(options.coarsestMm.value_or(middleSide / voxelsOfFixed), extent(moving).minCoeff() / voxelsOfMoving);
   std::vector<Level> levels;
-  for (double size = finest; levels.empty() || size <= 1.4 * coarsest; size *= 2)
+  for (double size = finest; levels.empty() || size <= halfOctave * coarsest; size *= 2)
   {
     const auto next = [&](const Volume & first, const Volume::Pointer Level::*which)
-    { return Blur(*Shrink(levels.empty() ? first : *(levels.back().*which), size), 0.7 * size); };
+    {
+      const Volume & finer = levels.empty() ? first : *(levels.back().*which);
+      return Blur(*Shrink(finer, size), sigmaVoxels * size);
+    };
     levels.push_back({ size, next(fixed, &Level::fixed), next(moving, &Level::moving) });
   }
   return levels;
@@ -94,15 +103,20 @@ public:
     // All six steps are in millimetres: a turn by how far it moves a typical sample.
     auto here = metric.At(start, iterations > 0);
     const Matrix6 curvature = m_PerMm.asDiagonal() * here.curvature * m_PerMm.asDiagonal();
-    Matrix6 inverse = (curvature + (1e-3 * curvature.trace() + 1e-30) * Matrix6::Identity()).inverse();
+    constexpr double ridgeShare = 1e-3;     // keeps it invertible where the samples leave a direction open
+    constexpr double longestStepVoxels = 2; // slopes say nothing of what lies further
+    // The first curvature is known only up to a factor, so until it is scaled a short step does not mean convergence.
+    constexpr double stricterUnscaled = 30;
+    constexpr double growth = 3; // of the step, while the metric does not bend down
+    Matrix6 inverse = (curvature + (ridgeShare * curvature.trace() + 1e-30) * Matrix6::Identity()).inverse();
     double reach = 1;
     bool scaled = false;
     for (int iteration = 0; iteration < iterations; ++iteration)
     {
       const Vector6 slope = m_PerMm.cwiseProduct(here.slope);
       Vector6 step = reach * inverse * slope;
-      step *= std::min(1.0, 2 * m_Level.sizeMm / (step.norm() + 1e-30));
-      if (step.norm() < (scaled ? toleranceMm : toleranceMm / 30))
+      step *= std::min(1.0, longestStepVoxels * m_Level.sizeMm / (step.norm() + 1e-30));
+      if (step.norm() < (scaled ? toleranceMm : toleranceMm / stricterUnscaled))
       {
         break;
       }
@@ -113,16 +127,23 @@ public:
       const double bend = change.dot(step);
       if (bend > 0)
       {
-        inverse *= std::exchange(scaled, true) ? 1 : bend / change.dot(inverse * change);
+        if (!scaled)
+        {
+          inverse *= bend / change.dot(inverse * change); // Nocedal and Wright, equation 6.20
+          scaled = true;
+        }
         const Matrix6 keep = Matrix6::Identity() - step * change.transpose() / bend;
         inverse = keep * inverse * keep.transpose() + step * step.transpose() / bend;
       }
-      const bool better = there.nats > here.nats;
-      reach = !better ? std::min(reach, 1.0) / 2 : bend > 0 ? 1 : 3 * reach;
-      if (better)
+      if (there.nats > here.nats)
       {
         best.localToMoving = tried;
         here = there;
+        reach = bend > 0 ? 1 : growth * reach;
+      }
+      else
+      {
+        reach = std::min(reach, 1.0) / 2;
       }
     }
     best.nats = here.nats;
