@@ -63,6 +63,7 @@ int main(int count, char ** words)
     return 2;
   }
   sono::AddCompoundingBenchmarks();
+  sono::AddFilterBenchmarks();
   sono::AddSimulatorBenchmarks();
   sono::AddFusionBenchmarks();
   sono::AddLogBenchmarks();

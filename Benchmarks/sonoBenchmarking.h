@@ -17,6 +17,7 @@ double ResidentMebibytes(std::string_view key);
 
 void AddAcquisitionBenchmarks();
 void AddCompoundingBenchmarks();
+void AddFilterBenchmarks();
 void AddVesselBenchmarks();
 void AddSimulatorBenchmarks();
 void AddLogBenchmarks();
