@@ -6,9 +6,13 @@
 
 namespace sono
 {
-/** The matched vertices of a boundary at one station. Those of all stations make the longitudinal splines. */
+/** The matched vertices of a boundary at one station. Those of all stations make the longitudinal splines. They are
+ * about 0.3 mm apart on a carotid, much as the stations are. */
 constexpr int ringVertices = 64;
 using Ring = Eigen::Matrix<double, 3, ringVertices>;
+
+/** The order of the two boundaries, wherever a pair of values holds one for each. */
+constexpr int wallIndex = 0, lumenIndex = 1;
 
 /** A contour of less confidence should be looked at. */
 constexpr double doubtfulConfidence = 0.4;
@@ -17,7 +21,7 @@ constexpr double doubtfulConfidence = 0.4;
  */
 inline double ConfidenceOf(double uncertaintyMm)
 {
-  constexpr double halfAtMm = 0.33;
+  constexpr double halfAtMm = 0.33; // the uncertainty at which the confidence is a half
   return 1 / (1 + std::pow(uncertaintyMm / halfAtMm, 2));
 }
 
@@ -46,7 +50,7 @@ struct VesselBranch
   std::vector<std::pair<std::size_t, double>> shiftsMm = {}; // by which each frame's contours were realigned
   bool mayBeNarrower = false;                                // its narrowest place is not seen well
   std::optional<bool> flowsToItsEnd = std::nullopt;          // if Doppler tells
-  std::vector<std::size_t> doubtfulFrames = {};              // in which the lumen is
+  std::vector<std::size_t> doubtfulFrames = {};              // whose lumen is under doubtfulConfidence
 };
 
 struct VesselPulse
@@ -68,8 +72,8 @@ struct VesselModel
 /** De Boor's p for lengths in millimetres, from above 0 to 1, which interpolates. */
 struct VesselSmoothing
 {
-  double centroids = 0.03;
-  double wall = 0.75;
+  double centroids = 0.03; // stiff, since an artery bends far less from frame to frame than a hand slips
+  double wall = 0.75;      // this and the next are those of Barratt et al. (2004)
   double lumen = 1;
   bool keepsPulse = false; // else a regular pulse is taken out, and the model is that of diastole
 };

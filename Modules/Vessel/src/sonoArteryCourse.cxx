@@ -25,8 +25,8 @@ double EvidenceOf(const Course & course)
                          [](double sum, const Sighting & sighting) { return sum + sighting.probability; });
 }
 
-/** Finds chains by dynamic programming. A chain's score is a log-likelihood: each sighting adds its odds against a
- * faint one's, and each link takes off the unlikeliness of its step. */
+/** Finds chains of sightings by dynamic programming (the Viterbi algorithm). A chain's score is a log-likelihood: each
+ * sighting adds its log-odds, and each link subtracts the negative log-likelihood of its step. */
 class CourseSearch
 {
 public:
@@ -37,7 +37,8 @@ public:
     : m_Images(images)
     , m_Sightings(std::move(sightings))
   {
-    // Frames without poses, or with poor ones, slip against each other. The sweep itself tells by how much.
+    // Frames without poses, or with poor ones, slip against each other. The median step of the likeliest sighting
+    // from one image to the next estimates by how much.
     std::vector<double> slipsMm;
     for (std::size_t image = 1; image < m_Sightings.size(); ++image)
     {
@@ -51,14 +52,6 @@ public:
 
   Course Best(bool backwards, const Score & start, const Score & pass) const
   {
-    constexpr double longestGapMm = 12;         // a long shadow
-    constexpr std::size_t mostLinksTried = 600; // bounds the work where the probe rests
-    struct Chain
-    {
-      const Sighting * last;
-      double score;
-      std::optional<std::size_t> before;
-    };
     std::vector<Chain> chains;
     for (std::size_t turn = 0; turn < m_Sightings.size(); ++turn)
     {
@@ -66,16 +59,7 @@ public:
       const std::size_t earlier = chains.size();
       for (const Sighting & sighting : m_Sightings[image])
       {
-        Chain chain{ &sighting, start(sighting), std::nullopt };
-        for (std::size_t i = earlier; i-- > 0 && earlier - i <= mostLinksTried &&
-                                      WayMm(*chains[i].last, sighting) < longestGapMm * m_Images.Scale();)
-        {
-          if (chains[i].score > chain.score)
-          {
-            const double score = chains[i].score - CostOfLink(*chains[i].last, sighting);
-            chain = score > chain.score ? Chain{ &sighting, score, i } : chain;
-          }
-        }
+        Chain chain = BestChainTo(sighting, start(sighting), std::span(chains).first(earlier));
         chain.score += pass(sighting);
         if (std::isfinite(chain.score))
         {
@@ -83,10 +67,54 @@ public:
         }
       }
     }
+    return BestCourseOf(chains);
+  }
+
+private:
+  struct Chain
+  {
+    const Sighting * last;
+    double score;
+    std::optional<std::size_t> before; // the chain that this one continues
+  };
+
+  /** Either starts at the sighting, or continues one of the chains that end in earlier images. */
+  Chain BestChainTo(const Sighting & sighting, double startScore, std::span<const Chain> earlier) const
+  {
+    constexpr double longestGapMm = 12;         // chosen to bridge the shadow of a long calcified plaque
+    constexpr std::size_t mostLinksTried = 600; // bounds the work where the probe rests
+    Chain best{ &sighting, startScore, std::nullopt };
+    for (std::size_t back = 1; back <= std::min(earlier.size(), mostLinksTried); ++back)
+    {
+      const std::size_t index = earlier.size() - back;
+      const Chain & chain = earlier[index];
+      const bool isInReach = WayMm(*chain.last, sighting) < longestGapMm * m_Images.Scale();
+      if (!isInReach)
+      {
+        break;
+      }
+      // A link never adds to the score, so its cost is needed only for a chain that is ahead.
+      if (chain.score > best.score)
+      {
+        const double score = chain.score - CostOfLink(*chain.last, sighting);
+        if (score > best.score)
+        {
+          best = { &sighting, score, index };
+        }
+      }
+    }
+    return best;
+  }
+
+  static Course BestCourseOf(const std::vector<Chain> & chains)
+  {
     Course course;
-    const auto best = std::ranges::max_element(chains, {}, &Chain::score);
-    for (auto at = best != chains.end() ? std::optional<std::size_t>(best - chains.begin()) : std::nullopt; at;
-         at = chains[*at].before)
+    if (chains.empty())
+    {
+      return course;
+    }
+    const std::size_t best = std::ranges::max_element(chains, {}, &Chain::score) - chains.begin();
+    for (std::optional<std::size_t> at = best; at; at = chains[*at].before)
     {
       course.push_back(*chains[*at].last);
     }
@@ -94,23 +122,23 @@ public:
     return course;
   }
 
-private:
   double WayMm(const Sighting & a, const Sighting & b) const
   {
     return std::abs(m_Images.PositionMm(a.image) - m_Images.PositionMm(b.image));
   }
 
-  /** To the nearest sighting of another image that is no mere trace beside this one. */
+  /** The distance to the nearest sighting in another image. Those that are much fainter than this one are ignored. */
   double NearestMm(const Sighting & sighting, std::size_t image) const
   {
-    constexpr double traceShare = 0.2;
+    constexpr double faintShare = 0.2; // of this sighting's probability
     const Vector2 placeMm = m_Images.Carried(sighting.centreMm, sighting.image, image);
     double nearestMm = INFINITY;
     for (const Sighting & other : m_Sightings[image])
     {
-      nearestMm = other.probability > traceShare * sighting.probability
-                    ? std::min(nearestMm, (other.centreMm - placeMm).norm())
-                    : nearestMm;
+      if (other.probability > faintShare * sighting.probability)
+      {
+        nearestMm = std::min(nearestMm, (other.centreMm - placeMm).norm());
+      }
     }
     return nearestMm;
   }
@@ -118,19 +146,20 @@ private:
   /** Steps and changes of size have exponential distributions, whose tails allow for a jerk of the hand. */
   double CostOfLink(const Sighting & a, const Sighting & b) const
   {
-    constexpr double centreErrorShare = 0.1, radiusErrorShare = 0.15; // of the radius: what the finder errs by
-    constexpr double usualSlope = 0.35;                               // of an artery against the sweep
+    constexpr double centreErrorShare = 0.1, radiusErrorShare = 0.15; // the finder's usual errors, over the radius
+    constexpr double usualSlope = 0.35; // mm sideways for each mm along the sweep: an artery at about 20 degrees to it
     const double stepMm = (m_Images.Carried(a.centreMm, a.image, b.image) - b.centreMm).norm();
     const double radiusMm = std::max(a.radiusMm, b.radiusMm);
-    // Two vessels that both images show do not turn into each other.
+    // A long step is a jump to another vessel if one of the two has a much nearer sighting in the other's image.
     if (stepMm > radiusMm && stepMm > radiusMm + std::min(NearestMm(a, b.image), NearestMm(b, a.image)))
     {
       return INFINITY;
     }
     const double usualMm = centreErrorShare * radiusMm + usualSlope * WayMm(a, b) + m_SlipMm;
     const double leastMm = centreErrorShare * radiusMm + m_SlipMm;
-    return stepMm / usualMm + std::log(usualMm / leastMm) +
-           std::abs(std::log(a.radiusMm / b.radiusMm)) / radiusErrorShare;
+    const double costOfStep = stepMm / usualMm + std::log(usualMm / leastMm);
+    const double costOfGrowth = std::abs(std::log(a.radiusMm / b.radiusMm)) / radiusErrorShare;
+    return costOfStep + costOfGrowth;
   }
 
   const ArteryImages & m_Images;
@@ -138,6 +167,7 @@ private:
   double m_SlipMm;
 };
 
+/** A sighting of `evenProbability` neither helps nor harms a chain. */
 double OddsOf(const Sighting & sighting, double evenProbability)
 {
   return std::log(sighting.probability / evenProbability);
@@ -146,7 +176,9 @@ double OddsOf(const Sighting & sighting, double evenProbability)
 /** Half or twice the usual size counts as one standard deviation. That decides between two that are equally clear. */
 double OddsOfSize(const Sighting & sighting, const ArteryImages & images)
 {
-  return -std::pow(std::log2(sighting.radiusMm / (images.Scale() * ArteryImages::learntRadiusMm)), 2) / 2;
+  const double usualRadiusMm = images.Scale() * ArteryImages::learntRadiusMm;
+  const double deviations = std::log2(sighting.radiusMm / usualRadiusMm);
+  return -std::pow(deviations, 2) / 2;
 }
 
 bool IsOn(const Course & course, const Sighting & sighting)
@@ -155,11 +187,26 @@ bool IsOn(const Course & course, const Sighting & sighting)
   return own && own->centreMm == sighting.centreMm;
 }
 
-/** A branch starts within the artery, which a vein beside it does not. It needs clearer sightings than the artery. */
+/** Whether a chain is long and clear enough for a branch, and has more evidence than the one that was found before. */
+bool IsBetterBranch(const ArteryImages & images, const Course & branch, const Course & before)
+{
+  if (branch.size() < fewestBranchImages)
+  {
+    return false;
+  }
+  constexpr double leastMeanProbability = 0.5; // more likely an artery than not
+  const double neededEvidence = std::max(EvidenceOf(before), leastMeanProbability * branch.size());
+  const double lengthMm = images.PositionMm(branch.back().image) - images.PositionMm(branch.front().image);
+  return EvidenceOf(branch) > neededEvidence && lengthMm >= leastBranchMm;
+}
+
+/** Looks for a second branch in both directions. It must start within the artery, which a vein beside that does not,
+ * and end further from it than it starts. */
 void SplitAtFork(const ArteryImages & images, const CourseSearch & search, ArteryCourses & courses)
 {
-  constexpr double overlapping = 0.9, evenProbability = 0.1;
-  const Course whole = courses.parts[0];
+  constexpr double overlapping = 0.9;     // a separation just short of touching
+  constexpr double evenProbability = 0.1; // above leastSightingProbability: a branch needs clearer sightings
+  const Course whole = courses.parts[trunkPart];
   const auto start = [&](const Sighting & sighting)
   {
     const Sighting * own = SightingIn(whole, sighting.image);
@@ -175,19 +222,19 @@ void SplitAtFork(const ArteryImages & images, const CourseSearch & search, Arter
   for (const bool backwards : { false, true })
   {
     const Course branch = search.Best(backwards, start, pass);
-    if (branch.size() < 3 || EvidenceOf(branch) <= std::max(EvidenceOf(courses.parts[2]), branch.size() / 2.0) ||
-        images.PositionMm(branch.back().image) - images.PositionMm(branch.front().image) < leastBranchMm)
+    if (!IsBetterBranch(images, branch, courses.parts[secondBranchPart]))
     {
       continue;
     }
     const Sighting & root = backwards ? branch.back() : branch.front();
-    if (partingOf(backwards ? branch.front() : branch.back()) > partingOf(root))
+    const Sighting & tip = backwards ? branch.front() : branch.back();
+    if (partingOf(tip) > partingOf(root))
     {
       courses.parts = { Course(), Course(), branch };
       for (const Sighting & sighting : whole)
       {
-        courses.parts[(backwards ? sighting.image > root.image : sighting.image < root.image) ? 0 : 1].push_back(
-          sighting);
+        const bool isBeforeFork = backwards ? sighting.image > root.image : sighting.image < root.image;
+        courses.parts[isBeforeFork ? trunkPart : firstBranchPart].push_back(sighting);
       }
     }
   }
@@ -197,8 +244,8 @@ void SplitAtFork(const ArteryImages & images, const CourseSearch & search, Arter
 ArteryCourses ChooseCourses(const ArteryImages & images, std::vector<std::vector<Sighting>> sightings,
                             const std::optional<Sighting> & seed)
 {
-  constexpr double certain = 1e6;    // outweighs any chain
-  constexpr double rivalShare = 0.6; // of the artery's evidence
+  constexpr double certain = 1e6;    // the seed's score, which outweighs any chain
+  constexpr double rivalShare = 0.6; // of the artery's evidence, from which another vessel is worth a warning
   if (seed)
   {
     std::erase_if(sightings[seed->image], [&](const Sighting & other) { return other.centreMm == seed->centreMm; });
@@ -207,30 +254,33 @@ ArteryCourses ChooseCourses(const ArteryImages & images, std::vector<std::vector
   const CourseSearch search(images, std::move(sightings));
   const auto anywhere = [](const Sighting &) { return 0.0; };
   const Course seeded = seed ? Course{ *seed } : Course();
-  const Course whole = search.Best(false, anywhere,
-                                   [&](const Sighting & sighting)
-                                   {
-                                     return IsOn(seeded, sighting) ? certain
-                                                                   : OddsOf(sighting, leastSightingProbability) +
-                                                                       OddsOfSize(sighting, images);
-                                   });
+  const auto asArtery = [&](const Sighting & sighting)
+  {
+    if (IsOn(seeded, sighting))
+    {
+      return certain;
+    }
+    return OddsOf(sighting, leastSightingProbability) + OddsOfSize(sighting, images);
+  };
+  const Course whole = search.Best(false, anywhere, asArtery);
   ArteryCourses courses{ { whole }, 0, std::nullopt };
   if (whole.empty())
   {
     return courses;
   }
-  // Plaque and shadow hide an artery in places, so its clearer half counts.
+  // Plaque and shadow hide an artery in places, so the median of its clearer half counts.
+  constexpr double upperQuartile = 0.75;
   std::vector<double> probabilities;
   std::ranges::transform(whole, std::back_inserter(probabilities), &Sighting::probability);
-  courses.probability = seed ? 1 : Quantile(probabilities, 0.75);
+  courses.probability = seed ? 1 : Quantile(probabilities, upperQuartile);
   SplitAtFork(images, search, courses);
 
-  const Course other = search.Best(false, anywhere,
-                                   [&](const Sighting & sighting)
-                                   {
-                                     const bool taken = IsOn(whole, sighting) || IsOn(courses.parts[2], sighting);
-                                     return taken ? -HUGE_VAL : OddsOf(sighting, leastSightingProbability);
-                                   });
+  const auto asRival = [&](const Sighting & sighting)
+  {
+    const bool taken = IsOn(whole, sighting) || IsOn(courses.parts[secondBranchPart], sighting);
+    return taken ? -HUGE_VAL : OddsOf(sighting, leastSightingProbability);
+  };
+  const Course other = search.Best(false, anywhere, asRival);
   if (!seed && EvidenceOf(other) > rivalShare * EvidenceOf(whole))
   {
     courses.rival = std::ranges::max(other, {}, &Sighting::probability);

@@ -5,10 +5,10 @@ namespace sono
 {
 namespace
 {
-// As in Training/tasks.py.
+// The finder was trained with these: see Training/tasks.py.
 constexpr double finderPixelMm = 0.36;
-constexpr double usualRadiusPixels = 9;
-constexpr int finderChannels = 2;
+constexpr double usualRadiusPixels = 9; // the unit in which it gives offsets and radii
+constexpr int finderChannels = 2;       // the greys' scores, and where they are known
 
 /** Each cell of 2 x 2 pixels tells whether it lies in an artery's core, and votes for its centre and radius. */
 std::vector<Sighting> VotesIn(const ArteryImages & images, std::size_t image)
@@ -26,16 +26,19 @@ std::vector<Sighting> VotesIn(const ArteryImages & images, std::size_t image)
   {
     for (int column = 0; column < straight.columns; ++column)
     {
-      const Eigen::Array4f mean =
-        (Eigen::Array4f::Map(straight.At(column, row)) +
-         Eigen::Array4f(1, -1, 1, 1) * Eigen::Array4f::Map(mirrored.At(straight.columns - 1 - column, row))) /
-        2;
+      // The outputs are the log-odds, the offset to the centre in x and y, and the logarithm of the radius.
+      const Eigen::Array4f unmirror(1, -1, 1, 1);
+      const auto ofStraight = Eigen::Array4f::Map(straight.At(column, row));
+      const auto ofMirrored = Eigen::Array4f::Map(mirrored.At(straight.columns - 1 - column, row));
+      const Eigen::Array4f mean = (ofStraight + unmirror * ofMirrored) / 2;
+      const double probability = ProbabilityOf(mean[0]);
       const bool known = input.At(2 * column, 2 * row)[1] > 0;
-      if (const double probability = ProbabilityOf(mean[0]); known && probability > leastSightingProbability)
+      if (known && probability > leastSightingProbability)
       {
-        const Vector2 centre = Vector2(2 * column + 0.5, 2 * row + 0.5) + usualRadiusPixels * Vector2(mean[1], mean[2]);
-        votes.push_back(
-          { image, window.PlaceOf(centre), usualRadiusPixels * pixelMm * std::exp(mean[3]), probability });
+        const Vector2 cellMiddle(2 * column + 0.5, 2 * row + 0.5);
+        const Vector2 centre = cellMiddle + usualRadiusPixels * Vector2(mean[1], mean[2]);
+        const double radiusMm = usualRadiusPixels * pixelMm * std::exp(mean[3]);
+        votes.push_back({ image, window.PlaceOf(centre), radiusMm, probability });
       }
     }
   }
@@ -45,9 +48,12 @@ std::vector<Sighting> VotesIn(const ArteryImages & images, std::size_t image)
 
 std::vector<Sighting> SightArteries(const ArteryImages & images, std::size_t image)
 {
-  constexpr std::size_t mostSightings = 6;
-  constexpr double agreeingShare = 0.35, sameShare = 0.75; // of the radius, between centres
-  constexpr std::size_t coreCells = 4;                     // that the smallest artery's core covers
+  // Non-maximum suppression. Votes near the strongest are averaged, and those a little further off are discarded as
+  // votes for the same vessel. Both distances are shares of its radius.
+  constexpr double agreeingShare = 0.35, sameShare = 0.75;
+  constexpr std::size_t mostSightings = 6; // room for both branches, the jugular vein and a few false ones
+  // The smallest artery's core covers this many cells, so a sighting's probability is the mean of as many votes.
+  constexpr std::size_t coreCells = 4;
   auto votes = VotesIn(images, image);
   std::ranges::stable_sort(votes, std::greater(), &Sighting::probability);
   std::vector<Sighting> sightings;
@@ -62,14 +68,19 @@ std::vector<Sighting> SightArteries(const ArteryImages & images, std::size_t ima
       if ((vote.centreMm - lead.centreMm).norm() <= agreeingShare * lead.radiusMm)
       {
         sums += vote.probability * Eigen::Vector4d(vote.centreMm.x(), vote.centreMm.y(), vote.radiusMm, 1);
-        probability += ++agreeing <= coreCells ? vote.probability / coreCells : 0;
+        ++agreeing;
+        if (agreeing <= coreCells)
+        {
+          probability += vote.probability / coreCells;
+        }
       }
     }
     std::erase_if(votes, [&](const Sighting & vote)
                   { return (vote.centreMm - lead.centreMm).norm() <= sameShare * lead.radiusMm; });
     if (probability > leastSightingProbability)
     {
-      sightings.push_back({ image, sums.hnormalized().head<2>(), sums.hnormalized()[2], probability });
+      const Vector3 centreAndRadiusMm = sums.hnormalized(); // the weighted means
+      sightings.push_back({ image, centreAndRadiusMm.head<2>(), centreAndRadiusMm[2], probability });
     }
   }
   std::ranges::stable_sort(sightings, std::greater(), &Sighting::probability);

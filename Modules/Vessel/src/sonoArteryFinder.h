@@ -13,7 +13,7 @@ struct Sighting
   double probability; // that it is one, from this image alone
 };
 
-/** Fainter sightings are not reported. */
+/** Fainter sightings are not reported. It is low, since the choice of a course can still use a faint one. */
 constexpr double leastSightingProbability = 0.04;
 
 /** The likeliest first. The branches of a fork are one sighting until their centres are nearly a radius apart. */

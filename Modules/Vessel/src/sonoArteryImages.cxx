@@ -7,6 +7,7 @@ namespace sono
 {
 namespace
 {
+// The networks were trained on frames with pixels up to this size, so finer frames are reduced to about it.
 constexpr double coarsestLearntPixelMm = 0.16;
 
 double ScaleFor(const Sweep & sweep, const Vector2 & pixelMm, double usualRadiusMm)
@@ -22,16 +23,16 @@ double ScaleFor(const Sweep & sweep, const Vector2 & pixelMm, double usualRadius
 /** Means over about as many pixels as one of the window's covers, so that speckle does not alias. NaN outside. */
 Plane InWindow(const ReducedFrames & frames, std::size_t image, const ImageWindow & window)
 {
-  constexpr double learntShare = 0.7; // of a window's pixel, that the pixels it was cut from had in training
+  constexpr double learntShare = 0.7; // in training, the usual size of a frame's pixel over that of a window's
   const Plane & whole = frames.planes[image];
-  const int factor = std::clamp(static_cast<int>(std::lround(learntShare * window.pixelMm / frames.pixelMm.mean())), 1,
-                                std::min(whole.columns, whole.rows));
+  const auto wantedFactor = static_cast<int>(std::lround(learntShare * window.pixelMm / frames.pixelMm.mean()));
+  const int factor = std::clamp(wantedFactor, 1, std::min(whole.columns, whole.rows));
   const Plane shrunk = factor > 1 ? Shrink(whole, factor) : Plane();
   const Plane & source = factor > 1 ? shrunk : whole;
   const Eigen::Array2d perMm = 1 / (factor * frames.pixelMm.array());
-  const Eigen::Array2f first =
-    ((window.PlaceOf({ 0, 0 }) - frames.firstPixelMm - frames.pixelMm * (factor - 1) / 2).array() * perMm)
-      .cast<float>();
+  // The middle of the first shrunk pixel lies (factor - 1) / 2 pixels beyond that of the frame's first.
+  const Vector2 offsetMm = window.PlaceOf({ 0, 0 }) - frames.firstPixelMm - frames.pixelMm * (factor - 1) / 2;
+  const Eigen::Array2f first = (offsetMm.array() * perMm).cast<float>();
   const Eigen::Array2f step = (window.pixelMm * perMm).cast<float>();
   const Eigen::Array2f end = Eigen::Array2i(source.columns, source.rows).cast<float>() - 0.5F;
   Plane cut(window.size.x(), window.size.y());
@@ -54,7 +55,7 @@ ArteryImages::ArteryImages(const Sweep & sweep, const Vector2 & pixelMm, double 
              ScoreGreys)
   , m_StoredToLocal(m_Scores.imageToLocal * sweep.recording->storedToImage)
 {
-  constexpr double unposedStepMm = 0.25;
+  constexpr double unposedStepMm = 0.25; // assumed: a sweep at 7.5 mm/s and 30 frames a second
   const Vector3 middle(Extent().center().x(), Extent().center().y(), 0);
   for (std::size_t image = 0; image < Count(); ++image)
   {
@@ -62,18 +63,22 @@ ArteryImages::ArteryImages(const Sweep & sweep, const Vector2 & pixelMm, double 
     if (const auto & pose = sweep.frames[FrameOf(image)].imageToWorld)
     {
       const Pose toWorld = WithNormalColumn(*pose * m_Scores.imageToLocal.inverse());
-      poses = { toWorld, toWorld.inverse() };
+      poses = ImagePoses{ toWorld, toWorld.inverse() };
     }
-    const double stepMm = image > 0 && poses && m_Poses[image - 1]
-                            ? std::abs((poses->back() * (m_Poses[image - 1]->front() * middle)).z())
-                            : unposedStepMm;
+    double stepMm = unposedStepMm;
+    if (image > 0 && poses && m_Poses[image - 1])
+    {
+      const Vector3 middleBefore = poses->toImage * (m_Poses[image - 1]->toWorld * middle);
+      stepMm = std::abs(middleBefore.z());
+    }
     m_PositionsMm.push_back(image == 0 ? 0 : m_PositionsMm.back() + stepMm);
   }
 }
 
 FeatureMaps ArteryImages::Cut(std::size_t image, const ImageWindow & window, int channels) const
 {
-  constexpr float leastVariance = 0.01F; // as in Training/windows.py
+  // The scores get a mean of 0 and a standard deviation of 1, exactly as in Training/windows.py.
+  constexpr float leastVariance = 0.01F; // keeps a blank window finite
   Plane scores = InWindow(m_Scores, image, window);
   const Eigen::ArrayXf known = ArrayOf(scores).isFinite().cast<float>();
   auto values = ArrayOf(scores);
@@ -94,9 +99,12 @@ FeatureMaps ArteryImages::Cut(std::size_t image, const ImageWindow & window, int
 
 Vector2 ArteryImages::Carried(const Vector2 & placeMm, std::size_t from, std::size_t to) const
 {
-  return m_Poses[from] && m_Poses[to]
-           ? Vector2((m_Poses[to]->back() * (m_Poses[from]->front() * Vector3(placeMm.x(), placeMm.y(), 0))).head<2>())
-           : placeMm;
+  if (!m_Poses[from] || !m_Poses[to])
+  {
+    return placeMm;
+  }
+  const Vector3 inWorld = m_Poses[from]->toWorld * Vector3(placeMm.x(), placeMm.y(), 0);
+  return (m_Poses[to]->toImage * inWorld).head<2>();
 }
 
 FeatureMaps Mirrored(const FeatureMaps & maps)

@@ -24,6 +24,7 @@ class ArteryImages
 public:
   /** The radius of the arteries that the networks learnt from, in the middle of their range. */
   static constexpr double learntRadiusMm = 3.3;
+  /** With fewer pixels to its radius, an artery is too coarse to outline. */
   static constexpr double fewestRadiusPixels = 4;
 
   ArteryImages(const Sweep & sweep, const Vector2 & pixelMm, double usualRadiusMm);
@@ -39,7 +40,7 @@ public:
 
   /** The place in another image that lies across from this one. Without poses it is the same. */
   Vector2 Carried(const Vector2 & placeMm, std::size_t from, std::size_t to) const;
-  /** The way that the probe has gone. Without poses, frames count as a quarter of a millimetre apart. */
+  /** How far the probe has travelled. Without poses, frames count as a quarter of a millimetre apart. */
   double PositionMm(std::size_t image) const { return m_PositionsMm[image]; }
 
   Vector2 FromStored(const Vector2 & pixel) const
@@ -52,11 +53,16 @@ public:
   }
 
 private:
+  struct ImagePoses
+  {
+    Pose toWorld, toImage;
+  };
+
   double m_Scale;
   std::optional<ReducedFrames> m_Flow;
   ReducedFrames m_Scores;
   Pose m_StoredToLocal;
-  std::vector<std::optional<std::array<Pose, 2>>> m_Poses; // to the world, and back
+  std::vector<std::optional<ImagePoses>> m_Poses;
   std::vector<double> m_PositionsMm;
 };
 

@@ -6,12 +6,13 @@ namespace sono
 {
 namespace
 {
-// As in Training/tasks.py.
+// The outliner was trained with these: see Training/tasks.py.
 constexpr double outlinerPixelMm = 0.15;
-constexpr double widestRadiusPixels = 28;
-constexpr int outlinerSide = 96;
-constexpr int outlinerChannels = 3;
+constexpr double widestRadiusPixels = 28; // a wider artery gets larger pixels
+constexpr int outlinerSide = 96;          // pixels
+constexpr int outlinerChannels = 3;       // the greys' scores, where they are known, and the flow
 
+// An outline's corners are then under 4 pixels apart on the widest artery.
 constexpr int outlineRays = 48;
 
 /** For each pixel, the probabilities that it lies within the wall, and if so in the lumen. */
@@ -24,9 +25,12 @@ std::array<Plane, 2> ProbabilitiesIn(const ArteryImages & images, std::size_t im
   std::array<Plane, 2> inside;
   for (int boundary = 0; boundary < 2; ++boundary)
   {
-    // Each of the network's cells answers for 2 x 2 pixels.
+    // Each of the network's cells has four channels for each boundary: its 2 x 2 pixels, row by row.
     const auto at = [&](const FeatureMaps & maps, int column, int row)
-    { return ProbabilityOf(maps.At(column / 2, row / 2)[4 * boundary + 2 * (row % 2) + column % 2]); };
+    {
+      const int channel = 4 * boundary + 2 * (row % 2) + column % 2;
+      return ProbabilityOf(maps.At(column / 2, row / 2)[channel]);
+    };
     inside[boundary] = Plane(outlinerSide, outlinerSide);
     for (int row = 0; row < outlinerSide; ++row)
     {
@@ -36,14 +40,17 @@ std::array<Plane, 2> ProbabilitiesIn(const ArteryImages & images, std::size_t im
       }
     }
   }
-  ArrayOf(inside[1]) = (ArrayOf(inside[1]) / ArrayOf(inside[0]).max(1e-9F)).min(1);
+  // P(lumen | within the wall) = P(lumen) / P(within the wall).
+  constexpr float leastDivisor = 1e-9F;
+  ArrayOf(inside[lumenIndex]) = (ArrayOf(inside[lumenIndex]) / ArrayOf(inside[wallIndex]).max(leastDivisor)).min(1);
   return inside;
 }
 
 /** Where rays from the centre first fall below the level, in pixels. */
 Polygon LevelCurve(const Plane & inside, const Vector2 & centre, float level)
 {
-  constexpr double step = 0.5, leastRadius = 1;
+  constexpr double step = 0.5;      // pixels; no pixel is stepped over
+  constexpr double leastRadius = 1; // pixels; an outline always has an area
   const auto at = [&](const Vector2 & pixel)
   {
     const bool within = pixel.minCoeff() > 0 && pixel.maxCoeff() < outlinerSide - 1;
@@ -57,9 +64,13 @@ Polygon LevelCurve(const Plane & inside, const Vector2 & centre, float level)
     float before = at(centre), after = before;
     for (; after > level; radius += step)
     {
-      before = std::exchange(after, at(centre + (radius + step) * way));
+      before = after;
+      after = at(centre + (radius + step) * way);
     }
-    radius -= radius > 0 ? step * (level - after) / (before - after) : 0;
+    if (radius > 0)
+    {
+      radius -= step * (level - after) / (before - after); // back to the crossing, by linear interpolation
+    }
     corners.emplace_back(centre + std::max(radius, leastRadius) * way);
   }
   return corners;
@@ -67,42 +78,48 @@ Polygon LevelCurve(const Plane & inside, const Vector2 & centre, float level)
 
 Outline OutlineOf(const Plane & inside, const ImageWindow & window)
 {
-  // The most inward place: a blur of a small lumen's width keeps it off the rim of a plateau.
-  constexpr double blurPixels = 4;
+  // The rays start at the most probable pixel. The probability is flat within a clear vessel, so it is weighted by
+  // its own blur, which is highest in the middle.
+  constexpr double blurPixels = 4; // about the width of a narrow lumen
   Eigen::Index likeliest = 0;
   const Plane blurred = Blur(inside, blurPixels, blurPixels);
   (ArrayOf(blurred) * ArrayOf(inside)).maxCoeff(&likeliest);
   const float peak = inside.values[likeliest];
-  Polygon corners =
-    LevelCurve(inside, Eigen::Array2i(likeliest % outlinerSide, likeliest / outlinerSide).cast<double>(), peak / 2);
-  for (int round = 0; round < 2; ++round)
+  const Vector2 start = Eigen::Array2i(likeliest % outlinerSide, likeliest / outlinerSide).cast<double>();
+  Polygon corners = LevelCurve(inside, start, peak / 2);
+  constexpr int recentrings = 2; // rays from the outline's own centroid sample it more evenly
+  for (int round = 0; round < recentrings; ++round)
   {
     corners = LevelCurve(inside, CentroidOf(corners), peak / 2);
   }
 
   // The radius lies between those of the pixels that are surely inside and those that may be, in 9 cases of 10.
   constexpr float unlikely = 0.05F;
-  constexpr double deviations = 1.645;
+  constexpr double deviations = 1.645; // the normal distribution's quantile at 1 - unlikely
   const auto radiusAbove = [&](float level)
   { return std::sqrt(static_cast<double>((ArrayOf(inside) > level).count()) / std::numbers::pi); };
   const double radius = DiameterOf(corners) / 2;
-  double uncertaintyMm =
-    window.pixelMm * std::max(radiusAbove(unlikely) - radius, radius - radiusAbove(1 - unlikely)) / deviations;
-  const bool shows = peak > 0.5F;
+  const double mostErrorPixels = std::max(radiusAbove(unlikely) - radius, radius - radiusAbove(1 - unlikely));
+  double uncertaintyMm = window.pixelMm * mostErrorPixels / deviations;
+  const bool shows = peak > 0.5F; // some pixel is more likely inside than not
   if (!shows)
   {
     constexpr double hiddenRadiusPixels = 6; // the widest lumen that was lost in the noise of a simulated neck
     uncertaintyMm = std::max(uncertaintyMm, window.pixelMm * hiddenRadiusPixels / deviations);
-    corners = LevelCurve(inside, CentroidOf(corners), std::max(peak / 2, 0.1F));
+    constexpr float lowestLevel = 0.1F; // a map that is faint all over gives a dot, and no wide outline
+    corners = LevelCurve(inside, CentroidOf(corners), std::max(peak / 2, lowestLevel));
   }
   std::ranges::for_each(corners, [&](Vector2 & corner) { corner = window.PlaceOf(corner); });
-  return { corners, uncertaintyMm, shows ? ConfidenceOf(uncertaintyMm * outlinerPixelMm / window.pixelMm) : 0 };
+  // The confidence is that of the same picture at the scale of a carotid.
+  const double scaledUncertaintyMm = uncertaintyMm * outlinerPixelMm / window.pixelMm;
+  return { corners, uncertaintyMm, shows ? ConfidenceOf(scaledUncertaintyMm) : 0 };
 }
 } // namespace
 
 ArteryOutlines OutlineArtery(const ArteryImages & images, std::size_t image, const Vector2 & centreMm, double radiusMm)
 {
-  constexpr double offCentreShare = 0.25; // of the radius; the network has seldom seen more
+  // Training windows were seldom further off centre than this share of the radius. Beyond it, the window is cut again.
+  constexpr double offCentreShare = 0.25;
   const double pixelMm = std::max(outlinerPixelMm * images.Scale(), radiusMm / widestRadiusPixels);
   const auto around = [&](const Vector2 & middleMm)
   {

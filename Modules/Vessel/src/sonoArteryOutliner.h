@@ -24,10 +24,10 @@ struct ArteryOutlines
   Plane openIfWithin;
 };
 
-/** Outlines the artery that lies about there. Near a fork, a branch's outline goes on through the other branch. It
- * takes for granted that there is an artery, and where there is none the outlines are uncertain. */
+/** Outlines the artery near that centre. Near a fork, a branch's outline goes on through the other branch. The network
+ * assumes that there is an artery; where there is none, the outlines have a large uncertainty. */
 ArteryOutlines OutlineArtery(const ArteryImages & images, std::size_t image, const Vector2 & centreMm, double radiusMm);
 
-/** After a change of `openIfWithin`. */
+/** Draws the lumen's outline again, after a change of `openIfWithin`. */
 void OutlineLumen(ArteryOutlines & outlines);
 } // namespace sono

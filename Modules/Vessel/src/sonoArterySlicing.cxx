@@ -14,22 +14,36 @@ namespace
 /** To half of the 26 neighbours of a voxel. */
 constexpr std::size_t sliceDirections = 13;
 
-/** Either all through the volume, or that many in its middle half. Stored contours refer to the former, so it must
- * stay as it is. */
+/** In the volume's axes. The 3 x 3 x 3 voxels around one are numbered with x fastest, and those after the middle one
+ * give each direction once. */
+Vector3 StepToNeighbour(std::size_t which)
+{
+  constexpr std::size_t firstAfterMiddle = 14;
+  const std::size_t number = firstAfterMiddle + which;
+  const Eigen::Vector3i neighbour(number % 3, number / 3 % 3, number / 9);
+  return neighbour.cast<double>() - Vector3::Ones();
+}
+
+/** Slices all through the volume, or `count` of them in its middle half. Stored contours refer to the former, so
+ * neither that grid nor its constants may change. */
 Grid SliceGrid(const Volume & volume, std::size_t which, std::optional<int> count = std::nullopt)
 {
+  constexpr double finestPixelMm = 0.1;        // finer than the outliner's pixels
+  constexpr double leastSliceStepMm = 0.3;     // about the distance between the model's stations
+  constexpr double nearlyParallel = 0.9;       // a cosine; such an axis gives no stable cross product
+  constexpr double oneMoreAndRounding = 1.001; // n steps have n + 1 samples, even if the division falls just short
   const Grid own = Grid::Of(volume);
-  const double pixelMm = std::max(0.1, own.spacingMm.minCoeff());
-  const Eigen::Vector3i neighbour((14 + which) % 3, (14 + which) / 3 % 3, (14 + which) / 9);
-  const Vector3 direction = (own.axes * (neighbour.cast<double>() - Vector3::Ones())).normalized();
+  const double pixelMm = std::max(finestPixelMm, own.spacingMm.minCoeff());
+  const Vector3 direction = (own.axes * StepToNeighbour(which)).normalized();
+  const int upAxis = std::abs(direction.dot(own.axes.col(1))) > nearlyParallel ? 2 : 1;
+  const Vector3 across = own.axes.col(upAxis).cross(direction).normalized();
   Grid grid;
-  const Vector3 across =
-    own.axes.col(std::abs(direction.dot(own.axes.col(1))) > 0.9 ? 2 : 1).cross(direction).normalized();
   grid.axes << across, direction.cross(across), direction;
   const Vector3 sidesMm =
     (grid.axes.transpose() * own.IndexToWorld().linear()).cwiseAbs() * (own.size - 1).cast<double>().matrix();
-  grid.spacingMm = { pixelMm, pixelMm, count ? sidesMm.z() / (2 * *count) : std::max(0.3, pixelMm) };
-  grid.size = (sidesMm.cwiseQuotient(grid.spacingMm).array() + 1.001).cast<int>();
+  const double stepMm = count ? sidesMm.z() / (2 * *count) : std::max(leastSliceStepMm, pixelMm);
+  grid.spacingMm = { pixelMm, pixelMm, stepMm };
+  grid.size = (sidesMm.cwiseQuotient(grid.spacingMm).array() + oneMoreAndRounding).cast<int>();
   grid.size.z() = count.value_or(grid.size.z());
   grid.originMm += own.Centre() - grid.Centre();
   return grid;
@@ -63,7 +77,7 @@ double WidthRatioOf(const Polygon & outline)
 
 Cut TryCut(const Volume & volume, std::size_t which, double usualRadiusMm)
 {
-  constexpr int triedSlices = 6;
+  constexpr int triedSlices = 6; // few, since both networks run on them in each direction
   const Grid grid = SliceGrid(volume, which, triedSlices);
   const ArteryImages images(*SlicesOn(volume, grid), grid.spacingMm.head<2>(), usualRadiusMm);
   Cut cut;
@@ -83,10 +97,12 @@ Cut TryCut(const Volume & volume, std::size_t which, double usualRadiusMm)
 
 std::size_t SquarestDirection(const Volume & volume)
 {
+  // A carotid's size is tried first. Vessels of about half and twice that size are tried only if it is not found.
   constexpr double enoughProbability = 0.4;
+  constexpr double smallRadiusMm = 1.5, largeRadiusMm = 7.5;
   const double finestRadiusMm = ArteryImages::fewestRadiusPixels * SliceGrid(volume, 0).spacingMm.x();
   std::pair<double, std::size_t> best(-1, 0);
-  for (const double usualRadiusMm : { ArteryImages::learntRadiusMm, 1.5, 7.5 })
+  for (const double usualRadiusMm : { ArteryImages::learntRadiusMm, smallRadiusMm, largeRadiusMm })
   {
     std::array<Cut, sliceDirections> cuts;
     ParallelFor(cuts.size(),
@@ -106,7 +122,8 @@ std::size_t SquarestDirection(const Volume & volume)
 /** How much brighter the volume is just outside the contours than just inside, on average. */
 double EdgeAlong(const Volume & volume, const Grid & grid, std::span<const Contour> contours)
 {
-  constexpr double insideShare = 0.75, outsideShare = 1.2; // of the way from the middle
+  // Shares of the way from a contour's middle to the contour, chosen to lie clear of the blurred edge.
+  constexpr double insideShare = 0.75, outsideShare = 1.2;
   const Pose toVoxel = Grid::Of(volume).IndexToWorld().inverse() * grid.IndexToWorld();
   double sum = 0, count = 0;
   for (const Contour & contour : contours)
@@ -119,9 +136,11 @@ double EdgeAlong(const Volume & volume, const Grid & grid, std::span<const Conto
       const Eigen::Array3d voxel =
         (toVoxel * Vector3(pixel.x(), pixel.y(), static_cast<double>(contour.frame))).array().round();
       const Eigen::Array3d size = Grid::Of(volume).size.cast<double>();
-      return (voxel >= 0 && voxel < size).all()
-               ? VoxelsOf(volume)[static_cast<std::size_t>((voxel.z() * size.y() + voxel.y()) * size.x() + voxel.x())]
-               : NAN;
+      if (!(voxel >= 0 && voxel < size).all())
+      {
+        return NAN;
+      }
+      return VoxelsOf(volume)[static_cast<std::size_t>((voxel.z() * size.y() + voxel.y()) * size.x() + voxel.x())];
     };
     for (const Vector2 & point : contour.points)
     {
@@ -136,7 +155,9 @@ double EdgeAlong(const Volume & volume, const Grid & grid, std::span<const Conto
 
 Sweep::Pointer SliceAcrossArtery(const Volume & volume, std::span<const Contour> contours)
 {
-  constexpr double plainLead = 2; // over the next direction, which cuts through the artery at most here and there
+  // In the slices that contours were drawn on, they lie on an edge. In any other direction they do so only by chance,
+  // so the best direction counts if its edge is this many times as strong as the next one's.
+  constexpr double plainLead = 2;
   std::array<std::pair<double, std::size_t>, sliceDirections> edges;
   ParallelFor(edges.size(),
               [&](std::size_t i) {

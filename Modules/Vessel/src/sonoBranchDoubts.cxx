@@ -8,26 +8,35 @@ namespace
 /** About the thickness of the beam. Frames that are closer show the same tissue. */
 constexpr double neighbourhoodMm = 0.7;
 
-/** Whether a stenosis breaks off there, has doubtful contours, or is narrower than a beam can show. */
+/** Whether the narrowest place is a stenosis that may be tighter than it looks: the contours end there, have a gap or
+ * are doubtful, or the lumen is narrower than a beam can show. */
 bool IsUnseenStenosis(const std::vector<VesselSlice> & slices, const std::vector<double> & diametersMm,
                       std::ptrdiff_t at)
 {
-  constexpr double narrowestSeenMm = 0.9;
-  std::vector<double> stepsMm;
+  constexpr double narrowestSeenMm = 0.9;                     // about the beam's thickness
+  constexpr std::ptrdiff_t slicesBefore = 2, slicesAfter = 3; // around the narrowest, which must all be seen well
+  constexpr double leastGapMm = 1, gapInSteps = 2.5;          // one missing contour is no gap, and two are
+  constexpr double healthyQuantile = 0.9;                     // of the branch's diameters
+  constexpr double stenosedShare = 0.5;                       // of the healthy diameter: a stenosis of 50 %
+  std::vector<double> stepsMm;                                // from the slice before
   for (std::size_t i = 0; i < slices.size(); ++i)
   {
-    stepsMm.push_back(slices[i].positionMm - slices[i - (i > 0 ? 1 : 0)].positionMm);
+    stepsMm.push_back(i > 0 ? slices[i].positionMm - slices[i - 1].positionMm : 0);
   }
-  const double longestStepMm = std::max(1.0, 2.5 * Median(stepsMm));
-  bool unseen = at + 2 >= std::ssize(slices) || (slices[at].confidence && diametersMm[at] < narrowestSeenMm);
-  for (auto i = std::max<std::ptrdiff_t>(0, at - 2); i < std::min(at + 4, std::ssize(slices)); ++i)
+  const double longestStepMm = std::max(leastGapMm, gapInSteps * Median(stepsMm));
+  const bool isInLastTwo = at + 2 >= std::ssize(slices);
+  const bool isFound = slices[at].confidence.has_value();
+  bool unseen = isInLastTwo || (isFound && diametersMm[at] < narrowestSeenMm);
+  const std::ptrdiff_t end = std::min(at + slicesAfter + 1, std::ssize(slices));
+  for (auto i = std::max<std::ptrdiff_t>(0, at - slicesBefore); i < end; ++i)
   {
-    // A contour that states its uncertainty widens the interval by that, unless it saw no lumen at all.
+    // A stated uncertainty widens the interval already. Such a contour counts here only if it saw no lumen at all.
     const double confidence = slices[i].confidence.value_or(1);
-    const bool doubtful = slices[i].uncertaintiesMm[1] > 0 ? confidence == 0 : confidence < doubtfulConfidence;
+    const bool statesUncertainty = slices[i].uncertaintiesMm[lumenIndex] > 0;
+    const bool doubtful = statesUncertainty ? confidence == 0 : confidence < doubtfulConfidence;
     unseen = unseen || stepsMm[i] > longestStepMm || doubtful;
   }
-  return unseen && diametersMm[at] < 0.5 * Quantile(diametersMm, 0.9);
+  return unseen && diametersMm[at] < stenosedShare * Quantile(diametersMm, healthyQuantile);
 }
 } // namespace
 
@@ -46,17 +55,21 @@ std::span<const VesselSlice> SlicesNear(const std::vector<VesselSlice> & slices,
 
 double ScatterOf(const std::vector<VesselSlice> & slices)
 {
+  // Second differences cancel a steady taper. Those of independent errors have 1 + 4 + 1 times their variance.
+  constexpr double varianceGain = 6;
   std::vector<double> bendsMm;
   for (std::size_t i = 2; i < slices.size(); ++i)
   {
-    bendsMm.push_back((RadiiOf(slices[i]) - 2 * RadiiOf(slices[i - 1]) + RadiiOf(slices[i - 2]))[1]);
+    bendsMm.push_back((RadiiOf(slices[i]) - 2 * RadiiOf(slices[i - 1]) + RadiiOf(slices[i - 2]))[lumenIndex]);
   }
-  return RobustSpread(bendsMm) / std::sqrt(6);
+  return RobustSpread(bendsMm) / std::sqrt(varianceGain);
 }
 
 void WeighByNeighbours(std::vector<VesselSlice> & slices)
 {
-  constexpr double usualStrayMm = 0.2; // of a radius from its neighbours', by speckle and a pulse
+  // Speckle and a pulse move a radius about this far from its neighbours'. A contour that strays so has half weight.
+  constexpr double usualStrayMm = 0.2;
+  constexpr double leastStatedMm = 1e-3; // for traced neighbours, which state 0; it keeps the weight positive
   const std::vector<VesselSlice> stated = slices;
   for (std::size_t i = 0; i < slices.size(); ++i)
   {
@@ -69,12 +82,12 @@ void WeighByNeighbours(std::vector<VesselSlice> & slices)
       for (std::size_t other = i - reach; other <= i + reach; ++other)
       {
         nearMm.push_back(RadiiOf(stated[other])[boundary]);
-        nearStatedMm.push_back(std::max(stated[other].uncertaintiesMm[boundary], 1e-3));
+        nearStatedMm.push_back(std::max(stated[other].uncertaintiesMm[boundary], leastStatedMm));
       }
       const double strayMm = RadiiOf(stated[i])[boundary] - Median(nearMm);
       const double statedMm = slices[i].uncertaintiesMm[boundary];
-      slices[i].weights[boundary] =
-        std::min(1.0, std::pow(Median(nearStatedMm) / statedMm, 2)) / (1 + std::pow(strayMm / usualStrayMm, 2));
+      const double relativePrecision = std::min(1.0, std::pow(Median(nearStatedMm) / statedMm, 2));
+      slices[i].weights[boundary] = relativePrecision / (1 + std::pow(strayMm / usualStrayMm, 2));
       slices[i].uncertaintiesMm[boundary] = std::hypot(statedMm, strayMm);
     }
   }
@@ -98,12 +111,15 @@ Vector2 UncertaintiesAt(const std::vector<VesselSlice> & slices, double position
     }
     return std::pow(sum / static_cast<double>(near.size()), 1 / power);
   };
-  // A lumen that is seen well tells most about the place, so each counts by its precision. A wall that looks sure
-  // among doubtful ones has mostly settled on one of the layers that they waver between.
+  // The lumen's uncertainties are averaged as precisions, so that a frame that shows it well counts most. The wall's
+  // are averaged as variances, and further along: a wall that looks sure among doubtful ones has mostly settled on one
+  // of the layers that they waver between.
+  constexpr double asPrecisions = -2, asVariances = 2;
   constexpr double wallReachMm = 2;
-  const double lumenMm = meanOfPower(1, neighbourhoodMm, -2);
-  return { meanOfPower(0, wallReachMm, 2),
-           lumenMm > 0 ? lumenMm + growthPerMm * std::max(0.0, nearestMm - neighbourhoodMm) : 0 };
+  const double wallMm = meanOfPower(wallIndex, wallReachMm, asVariances);
+  const double lumenMm = meanOfPower(lumenIndex, neighbourhoodMm, asPrecisions);
+  const double gapMm = std::max(0.0, nearestMm - neighbourhoodMm);
+  return { wallMm, lumenMm > 0 ? lumenMm + growthPerMm * gapMm : 0 };
 }
 
 void JudgeNarrowestPlace(const std::vector<VesselSlice> & slices, VesselBranch & branch,
@@ -114,7 +130,7 @@ void JudgeNarrowestPlace(const std::vector<VesselSlice> & slices, VesselBranch &
   const auto name = ArteryNames().WordFor(branch.artery);
   std::vector<double> diametersMm;
   std::ranges::transform(slices, std::back_inserter(diametersMm),
-                         [](const auto & slice) { return 2 * RadiiOf(slice)[1]; });
+                         [](const auto & slice) { return 2 * RadiiOf(slice)[lumenIndex]; });
   const auto narrowest = std::ranges::min_element(diametersMm) - diametersMm.begin();
   branch.mayBeNarrower = IsUnseenStenosis(slices, diametersMm, narrowest);
 
@@ -129,6 +145,7 @@ void JudgeNarrowestPlace(const std::vector<VesselSlice> & slices, VesselBranch &
 
   if (slices[0].flows)
   {
+    // The first of the slices at the branch's end that show no flow.
     const auto dry =
       std::find_if(slices.rbegin(), slices.rend(), [](const auto & slice) { return *slice.flows; }).base();
     if (dry != slices.end() && slices.back().positionMm - dry->positionMm > longestDropOutMm)
@@ -140,7 +157,8 @@ void JudgeNarrowestPlace(const std::vector<VesselSlice> & slices, VesselBranch &
                                      name, dry->frame));
       return;
     }
-    branch.flowsToItsEnd = dry - slices.begin() > narrowest ? std::optional(true) : std::nullopt;
+    const bool flowsAtOrBeyondNarrowest = dry - slices.begin() > narrowest;
+    branch.flowsToItsEnd = flowsAtOrBeyondNarrowest ? std::optional(true) : std::nullopt;
   }
   if (branch.mayBeNarrower)
   {

@@ -12,6 +12,8 @@ namespace sono
 namespace
 {
 using RingRow = Eigen::Matrix<double, 1, 3 * ringVertices>;
+
+// A lumen and a wall that are closer, by less than a usual pixel, are taken for one boundary that was traced twice.
 constexpr double tracingToleranceMm = 0.08;
 
 std::vector<double> PositionsOf(const std::vector<VesselSlice> & slices)
@@ -30,10 +32,11 @@ SmoothingSpline SplineOver(const std::vector<VesselSlice> & slices, const Eigen:
 Eigen::VectorXd WallWeights(const std::vector<VesselSlice> & slices)
 {
   return Eigen::VectorXd::NullaryExpr(std::ssize(slices), [&](Eigen::Index i)
-                                      { return slices[i].wall.empty() ? 0.0 : slices[i].weights[0]; });
+                                      { return slices[i].wall.empty() ? 0.0 : slices[i].weights[wallIndex]; });
 }
 
-/** By how far the probe has advanced, which a slip within the frame does not change. It may go back and forth. */
+/** Sorts by the probe's advance along the frames' normals, which a slip within a frame does not change. The probe may
+ * go back and forth. Afterwards all normals point onwards, and all curves run anticlockwise. */
 void OrderAlongVessel(std::vector<VesselSlice> & slices)
 {
   for (std::size_t i = 1; i < slices.size(); ++i)
@@ -71,11 +74,16 @@ void OrderAlongVessel(std::vector<VesselSlice> & slices)
 Eigen::MatrixXd TrendOf(const Eigen::MatrixXd & centres, const Eigen::VectorXd & weights,
                         const std::vector<double> & positionsMm)
 {
+  // A parabola, and one more term for each stretch in which an artery can bend anew. With several slices to each
+  // term, it cannot follow the slip of one.
+  constexpr Eigen::Index parabolaTerms = 3, fewestTerms = 2, mostTerms = 16, slicesPerTerm = 5;
+  constexpr double lengthPerTermMm = 15;
   const double lengthMm = positionsMm.back() - positionsMm.front();
+  const Eigen::Index byLength = parabolaTerms + std::lround(lengthMm / lengthPerTermMm);
+  const Eigen::Index bySlices = std::ssize(positionsMm) / slicesPerTerm;
+  // Chebyshev polynomials, cos(degree acos(x)) for x from -1 to 1, keep the least squares well conditioned.
   const Signal angles = (2 * (SignalOf(positionsMm) - positionsMm.front()) / lengthMm - 1).min(1).acos();
-  Eigen::MatrixXd terms(
-    angles.size(),
-    std::clamp<Eigen::Index>(std::min<Eigen::Index>(3 + std::lround(lengthMm / 15), angles.size() / 5), 2, 16));
+  Eigen::MatrixXd terms(angles.size(), std::clamp(std::min(byLength, bySlices), fewestTerms, mostTerms));
   for (Eigen::Index degree = 0; degree < terms.cols(); ++degree)
   {
     terms.col(degree) = (static_cast<double>(degree) * angles).cos();
@@ -92,14 +100,19 @@ void Realign(std::vector<VesselSlice> & slices, double p, VesselBranch & branch)
   {
     centres.row(i) = slices[i].Centre().transpose();
   }
+  // Barratt et al. weigh a centroid by the inverse cube of its distance from the spline through the others. Here the
+  // weight is level up to the usual distance, where it would only add noise.
+  constexpr int reweightings = 3;
+  constexpr double usualInMedians = 2;
+  constexpr double leastUsualMm = 0.05; // for contours without noise, whose median distance is 0
+  constexpr double leastWeight = 1e-4;  // keeps the spline's equations regular
   Eigen::VectorXd weights = WallWeights(slices);
-  for (int round = 0; round < 3; ++round)
+  for (int round = 0; round < reweightings; ++round)
   {
-    // The paper's inverse cube, but level among the usual distances, where it would only add noise.
-    const Eigen::ArrayXd distancesMm =
-      SplineOver(slices, weights, p).LeftOutDistances(centres - TrendOf(centres, weights, PositionsOf(slices)));
-    const double usualMm = 0.05 + 2 * Median({ distancesMm.begin(), distancesMm.end() });
-    weights = WallWeights(slices).array() * (usualMm / distancesMm.max(usualMm)).cube().max(1e-4);
+    const Eigen::MatrixXd residuals = centres - TrendOf(centres, weights, PositionsOf(slices));
+    const Eigen::ArrayXd distancesMm = SplineOver(slices, weights, p).LeftOutDistances(residuals);
+    const double usualMm = leastUsualMm + usualInMedians * Median({ distancesMm.begin(), distancesMm.end() });
+    weights = WallWeights(slices).array() * (usualMm / distancesMm.max(usualMm)).cube().max(leastWeight);
   }
   const auto spline = SplineOver(slices, weights, p);
   const Eigen::MatrixXd trend = TrendOf(centres, weights, PositionsOf(slices));
@@ -108,16 +121,17 @@ void Realign(std::vector<VesselSlice> & slices, double p, VesselBranch & branch)
   {
     const Vector3 normal = slices[i].planeToWorld.linear().col(2);
     const Vector3 shift = (slices[i].wall.empty() ? 0 : 1) * (smooth.row(i) - centres.row(i)).transpose();
-    slices[i].planeToWorld.pretranslate(shift - shift.dot(normal) * normal);
+    const Vector3 shiftInPlane = shift - shift.dot(normal) * normal;
+    slices[i].planeToWorld.pretranslate(shiftInPlane);
     slices[i].positionMm = i == 0 ? 0 : slices[i - 1].positionMm + (smooth.row(i) - smooth.row(i - 1)).norm();
-    branch.shiftsMm.emplace_back(slices[i].frame, (shift - shift.dot(normal) * normal).norm());
+    branch.shiftsMm.emplace_back(slices[i].frame, shiftInPlane.norm());
   }
 }
 
-/** Even vertices on the curve, from the start that brings them nearest to those of another ring. */
+/** Evenly spaced vertices on the curve. Their start is chosen so that they lie nearest to those of another ring. */
 Ring MatchedRing(const Polygon & curve, const Pose & planeToWorld, const Ring * other)
 {
-  constexpr int finer = 4;
+  constexpr int finer = 4; // starts that are tried between two vertices
   const Polygon points = EvenlySpaced(curve, finer * ringVertices);
   Eigen::Matrix<double, 3, finer * ringVertices> world;
   for (int i = 0; i < world.cols(); ++i)
@@ -142,14 +156,17 @@ bool HasPlaque(const Ring & lumen, const VesselSlice & slice, const Polygon & wa
   std::ranges::transform(InPlane(lumen, slice.planeToWorld), gapsMm.begin(),
                          [&](const Vector2 & point) { return -NearestOn(wall, point).signedDistance; });
 
+  // The noise of tracing averages out over a sixth of the ring. A single vertex must stand off much further.
+  constexpr int reach = 5, arcVertices = 2 * reach + 1;
+  constexpr double singleVertexToleranceMm = 4 * tracingToleranceMm;
   for (int i = 0; i < ringVertices; ++i)
   {
     double meanMm = 0;
-    for (int j = i + ringVertices - 5; j <= i + ringVertices + 5; ++j)
+    for (int j = i + ringVertices - reach; j <= i + ringVertices + reach; ++j)
     {
-      meanMm += gapsMm[j % ringVertices] / 11;
+      meanMm += gapsMm[j % ringVertices] / arcVertices;
     }
-    if (meanMm > tracingToleranceMm || gapsMm[i] > 4 * tracingToleranceMm)
+    if (meanMm > tracingToleranceMm || gapsMm[i] > singleVertexToleranceMm)
     {
       return true;
     }
@@ -174,9 +191,9 @@ void MoveOutsideOntoWall(Ring & lumen, const Ring & wall)
 /** A wall alone means that there is no plaque. But between nearby lumens with plaque, a lumen was just not traced. */
 Eigen::VectorXd LumenWeights(const std::vector<VesselSlice> & slices, const std::vector<bool> & hasPlaque)
 {
-  constexpr double longestBridgeMm = 6;
+  constexpr double longestBridgeMm = 6; // lumens that are further apart may belong to two plaques
   Eigen::VectorXd weights =
-    Eigen::VectorXd::NullaryExpr(std::ssize(slices), [&](Eigen::Index i) { return slices[i].weights[1]; });
+    Eigen::VectorXd::NullaryExpr(std::ssize(slices), [&](Eigen::Index i) { return slices[i].weights[lumenIndex]; });
   std::optional<Eigen::Index> last;
   for (Eigen::Index i = 0; i < weights.size(); ++i)
   {
@@ -229,10 +246,12 @@ void FitLumenRings(const std::vector<VesselSlice> & slices, const Eigen::MatrixX
     }
     if (hasPlaque[i] || weights[i] == 0)
     {
-      std::fill(diseased.begin() + static_cast<int>(spline.KnotOf(slices[i - (i > 0 ? 1 : 0)].positionMm)),
-                diseased.begin() + 1 +
-                  static_cast<int>(std::ceil(spline.KnotOf(slices[std::min(i + 1, slices.size() - 1)].positionMm))),
-                true);
+      // The plaque may reach to the slices on either side.
+      const VesselSlice & before = slices[i > 0 ? i - 1 : 0];
+      const VesselSlice & after = slices[std::min(i + 1, slices.size() - 1)];
+      const auto firstKnot = static_cast<int>(spline.KnotOf(before.positionMm));
+      const auto lastKnot = static_cast<int>(std::ceil(spline.KnotOf(after.positionMm)));
+      std::fill(diseased.begin() + firstKnot, diseased.begin() + lastKnot + 1, true);
     }
   }
   if (!bridged.empty())
@@ -281,7 +300,8 @@ Polygon InPlane(const Ring & ring, const Pose & planeToWorld)
 VesselBranch FitBranch(Artery artery, std::vector<VesselSlice> slices, const VesselSmoothing & smoothing,
                        std::vector<std::string> & warnings)
 {
-  constexpr double leastMm = 1, mostMm = 2000, wideGapMm = 5;
+  constexpr double leastMm = 1, mostMm = 2000; // a length beyond these means wrong poses or a wrong unit
+  constexpr double wideGapMm = 5;              // long enough to hide a stenosis
   const auto name = ArteryNames().WordFor(artery);
   OrderAlongVessel(slices);
   std::vector<double> wallsMm;
@@ -335,9 +355,9 @@ VesselBranch FitBranch(Artery artery, std::vector<VesselSlice> slices, const Ves
   for (Eigen::Index knot = 0; knot < knots.rows(); ++knot)
   {
     branch.wall.emplace_back(RingRow(knots.row(knot)).reshaped(3, ringVertices));
-    branch.uncertaintiesMm.push_back(
-      UncertaintiesAt(slices, std::lerp(slices.front().positionMm, slices.back().positionMm,
-                                        static_cast<double>(knot) / static_cast<double>(knots.rows() - 1))));
+    const double share = static_cast<double>(knot) / static_cast<double>(knots.rows() - 1);
+    const double positionMm = std::lerp(slices.front().positionMm, slices.back().positionMm, share);
+    branch.uncertaintiesMm.push_back(UncertaintiesAt(slices, positionMm));
   }
   FitLumenRings(slices, spline.AtPlaces(knots), smoothing.lumen, branch, warnings);
   return branch;

@@ -4,6 +4,7 @@
 
 namespace sono
 {
+/** Between the model's rings: well under the thickness of the beam, so that it adds no blur. */
 constexpr double stationStepMm = 0.25;
 
 /** Realigns the slices, matches their vertices and fits the longitudinal splines. The slices run distal, and have a

@@ -8,7 +8,7 @@ namespace
 /** How far a rank is on the way from that of blood to the brightest. */
 double ExcessOver(double blood, double rank)
 {
-  constexpr double leastRoom = 0.05;
+  constexpr double leastRoom = 0.05; // in rank; keeps the quotient finite where blood is the brightest
   return (rank - blood) / std::max(1 - blood, leastRoom);
 }
 
@@ -43,7 +43,11 @@ public:
     {
       const auto & ranks = m_Ranks[cell];
       const bool enough = static_cast<double>(ranks.size()) > leastShare * static_cast<double>(fullest);
-      medians[cell] = level = enough ? std::min(level, Median(ranks)) : level;
+      if (enough)
+      {
+        level = std::min(level, Median(ranks));
+      }
+      medians[cell] = level;
     }
     return medians;
   }
@@ -68,7 +72,7 @@ private:
 
 double BloodModel::Distinctness() const
 {
-  // Lumens that are fitted to simulated speckle alone part it by up to the first of these.
+  // Lumens that were fitted to simulated speckle alone reached separations up to `chance`.
   constexpr double chance = 0.35, clear = 0.65;
   return Ramp(separation, chance, clear);
 }
@@ -89,13 +93,13 @@ Plane BloodModel::TissueIn(Plane ranks) const
 
 BloodModel GuessBlood(const Rays & rays, Margin margin)
 {
-  constexpr int nearCells = 16;
+  constexpr int nearCells = 16;     // a tenth of the field's radius
   constexpr double openShare = 0.4; // of the rays; a catheter against the wall has blood on about half of them
   RanksByCell blood(rays.Cells());
   for (const std::size_t image : rays.SomeImages())
   {
-    // A ray is chosen by the brighter of two neighbours. Its own darkness would pick out shadows and dark speckle.
-    constexpr int aside = rayCount / 24;
+    // A ray is judged by the brighter of two neighbours. Judging it by itself would select shadows and dark speckle.
+    constexpr int aside = rayCount / 24; // 15 degrees, or about one beam's width
     const Plane ranks = rays.RanksOf(image);
     std::vector<double> beside;
     beside.reserve(rayCount);
@@ -107,11 +111,15 @@ BloodModel GuessBlood(const Rays & rays, Margin margin)
     const double brightestOpen = Quantile(beside, openShare);
     for (int ray = 0; ray < rayCount; ++ray)
     {
-      blood.Add(ranks, ray, 0, beside[ray] <= brightestOpen ? nearCells : 0);
+      if (beside[ray] <= brightestOpen)
+      {
+        blood.Add(ranks, ray, 0, nearCells);
+      }
     }
   }
   const Signal usual = blood.FallingMedians();
-  // The dark side of the sample has no tissue in it, and gives one standard deviation.
+  // The narrow margin is one standard deviation, taken from the dark side of the sample, which holds no tissue: 16 % of
+  // a normal distribution lie below it. The wide margin takes nearly all of the sample for blood.
   constexpr double oneDeviationBelow = 0.16, nearlyAll = 0.97;
   const auto excesses = blood.Above(usual);
   return { usual, margin == Margin::Narrow ? -Quantile(excesses, oneDeviationBelow) : Quantile(excesses, nearlyAll) };
@@ -119,8 +127,8 @@ BloodModel GuessBlood(const Rays & rays, Margin margin)
 
 BloodModel LearnBlood(const Rays & rays, std::span<const Signal> lumens)
 {
-  constexpr int blurCells = 2; // on each side of the border, where the beam mixes the two
-  constexpr int liningCells = 8;
+  constexpr int blurCells = 2;   // on each side of the border, where the beam mixes the two
+  constexpr int liningCells = 8; // of tissue beyond that: the depth over which a lumen's border is judged
   RanksByCell inside(rays.Cells()), lining(rays.Cells());
   const auto images = rays.SomeImages();
   for (std::size_t i = 0; i < images.size(); ++i)
@@ -146,17 +154,18 @@ BloodModel LearnBlood(const Rays & rays, std::span<const Signal> lumens)
   };
 
   // The largest gap between the two distributions, as in the test of Kolmogorov and Smirnov.
-  constexpr int steps = 200;
+  constexpr int steps = 200; // about as fine as the stored ranks
   const Signal gaps = Signal::LinSpaced(steps + 1, 0, 1)
                         .unaryExpr([&](double rank) { return shareBelow(blood, rank) - shareBelow(tissue, rank); });
-  // Where the two hardly overlap, a whole range of ranks parts them about as well, and its middle is taken.
+  // Where the two hardly overlap, many thresholds come this close to the largest gap, and their mean is taken.
   constexpr double asWell = 0.01;
   const Signal best = (gaps >= gaps.maxCoeff() - asWell).cast<double>();
-  // Where blood is shown as black, any haze would part from it. A border lies halfway up the rise to its tissue.
+  const double bestThreshold = (best * Signal::LinSpaced(steps + 1, 0, 1)).sum() / best.sum();
+  // Where blood is clipped to black, that threshold would take any haze for tissue. So it is at least halfway up the
+  // rise to the tissue, where a blurred border lies.
   constexpr double leastShareOfRise = 0.5;
   return { .usualRanks = usual,
-           .margin = std::max((best * Signal::LinSpaced(steps + 1, 0, 1)).sum() / best.sum(),
-                              leastShareOfRise * Median(tissue)),
+           .margin = std::max(bestThreshold, leastShareOfRise * Median(tissue)),
            .separation = gaps.maxCoeff() };
 }
 } // namespace sono::intravascular

@@ -8,9 +8,9 @@ namespace sono::intravascular
 struct BloodModel
 {
   Signal usualRanks;     // of blood, in each cell: it is brighter near the catheter, where the ring's tail adds to it
-  double margin = 0;     // this share of the way from there to the brightest rank parts the two best
+  double margin = 0;     // the threshold between the two, as a share of the way from there to the brightest rank
   double separation = 0; // the share of blood below the margin, less that of tissue: 0 if they are alike, at most 1
-  double doubtMm = 0;    // how much the lumens' radius would differ, were another model right that also fits
+  double doubtMm = 0;    // the uncertainty of the lumens' radius, if a second model fits about as well
 
   /** From 0, if the separation is what speckle alone would give, to 1. */
   double Distinctness() const;

@@ -9,7 +9,7 @@ namespace
 // A border is judged over this many cells on each side: about three grains of speckle.
 constexpr int lumenWindow = 8;
 
-// An oval whose axes differ by a quarter is a usual lumen.
+// As a share of the radius. It gives an oval whose axes differ by a quarter, which is a usual lumen.
 constexpr double lumenRoughness = 0.12;
 
 /** How much more like tissue it is beyond a place than before it. What the ring hides may be either. */
@@ -21,13 +21,14 @@ float StepAt(const RayMeans & tissue, int place)
   return tissue.Over(place, place + lumenWindow, before) - before;
 }
 
-/** A place gains by its step, and pays for the tissue that it would leave in the lumen. Darkness earns nothing, since
- * a shadow and the depths are as dark as blood. */
+/** The cost of a border at each place: the tissue that it would leave inside the lumen, less the step there. Darkness
+ * is not rewarded, since a shadow and the depths are as dark as blood. */
 Plane LumenCostsOf(const Plane & tissue)
 {
-  // No ray may forbid a place: it may have crossed a wire, a strut or a tick mark.
+  // The cost is capped at a share of a clear border's gain, since a ray may have crossed a wire, a strut or a tick
+  // mark.
   constexpr float mostCost = 0.3F;
-  constexpr int grain = lumenWindow / 4;
+  constexpr int grain = lumenWindow / 4; // cells; about one grain of speckle
   Plane costs(tissue.columns, rayCount);
   for (int ray = 0; ray < rayCount; ++ray)
   {
@@ -38,7 +39,12 @@ Plane LumenCostsOf(const Plane & tissue)
       costs(place, ray) = std::min(crossed - StepAt(means, place), mostCost);
       // The cells just before the place are in its step already.
       const int cell = place - grain;
-      crossed += std::max(0.0F, 2 * means.Over(cell - grain, cell + grain + 1, 0) - 1) / lumenWindow * (cell >= 0);
+      if (cell >= 0)
+      {
+        // Only what is more like tissue than like blood counts.
+        const float tissueShare = means.Over(cell - grain, cell + grain + 1, 0);
+        crossed += std::max(0.0F, 2 * tissueShare - 1) / lumenWindow;
+      }
     }
   }
   return costs;
@@ -54,12 +60,12 @@ struct Neighbours
 Sightings LumenSightingsAt(const Rays & rays, const Plane & tissue, const Neighbours & neighbours,
                            const Signal & places)
 {
-  // Speckle alone makes steps up to the first of these, and a plain border the second.
+  // Speckle alone makes steps up to `chanceStep`, and a plain border makes `clearStep` or more.
   constexpr double chanceStep = 0.15, clearStep = 0.55;
   constexpr double spreadCells = 1.5; // half of the axial resolution
   // Tissue at the ring's edge is taken to touch the catheter. A lumen that does so all around is doubtful.
   constexpr double clarityUnderRing = 0.4;
-  // A neighbour's sighting has the variance of the drift too. Each of the two gives half.
+  // Each of the two neighbours has half the weight, and less as the drift adds to the variance of its sighting.
   const double neighbourWeight = 0.5 / (1 + std::pow(neighbours.driftCells / spreadCells, 2));
   Sightings sightings{ rays.RadiiMmAt(places), Signal(rayCount),
                        Signal::Constant(rayCount, spreadCells * rays.CellMm()) };
@@ -81,7 +87,7 @@ Sightings LumenSightingsAt(const Rays & rays, const Plane & tissue, const Neighb
   return sightings;
 }
 
-/** A search about the catheter prefers circles about it. So it is done again along the course that it found. */
+/** The first search favours circles around the catheter. Each later one is guided by the outline before it instead. */
 Outline LumenOf(const Rays & rays, const Plane & tissue, const Plane & costs, const Neighbours & neighbours = {})
 {
   constexpr int searches = 3;
@@ -110,10 +116,12 @@ std::vector<Outline> LoneLumens(const Rays & rays, const BloodModel & blood, std
   return lumens;
 }
 
-/** The standard deviation of a radius that may be either of two. A rival that is seen half as well does not count. */
+/** The standard deviation of a radius that may be either of two: half their difference, if both are seen equally well.
+ */
 double SpreadBetween(double differenceMm, double rivalConfidence, double confidence)
 {
-  return confidence > 0 ? std::abs(differenceMm) / 2 * Ramp(rivalConfidence / confidence, 0.5, 1) : 0;
+  constexpr double ignoredShare = 0.5; // of the confidence; a rival with less does not count
+  return confidence > 0 ? std::abs(differenceMm) / 2 * Ramp(rivalConfidence / confidence, ignoredShare, 1) : 0;
 }
 
 /** A model of blood, and the lumens that go with it. */
@@ -124,6 +132,7 @@ struct BloodTrial
   double radiusMm = 0;
 };
 
+/** Fits lumens with the model and learns the model from those lumens, in turn. */
 BloodTrial Settled(const Rays & rays, BloodModel guess)
 {
   constexpr int rounds = 6;
@@ -165,17 +174,23 @@ double LumenDriftOf(const Rays & rays, const BloodModel & blood)
 
 BloodModel LearnBloodWithLumens(const Rays & rays)
 {
-  // The lumen's border is the innermost, so the narrow margin counts if it leads to lumens that are plainly seen.
+  // The lumen's border is the innermost, so the narrow margin wins if its lumens have at least the confidence `plain`.
+  // From `beyondDoubt` on, a border further out is taken for the wall, and adds no uncertainty.
   constexpr double plain = 0.5, beyondDoubt = 0.75;
   const BloodTrial inner = Settled(rays, GuessBlood(rays, Margin::Narrow));
   const BloodTrial outer = Settled(rays, GuessBlood(rays, Margin::Wide));
   const bool innerWins = inner.confidence >= std::min(plain, outer.confidence);
   BloodModel blood = (innerWins ? inner : outer).blood;
-  // Beyond a lumen that is plain, a second border is only the wall.
   const double apartMm = outer.radiusMm - inner.radiusMm;
-  blood.doubtMm =
-    innerWins ? Ramp(inner.confidence, beyondDoubt, plain) * SpreadBetween(apartMm, outer.confidence, inner.confidence)
-              : SpreadBetween(apartMm, inner.confidence, std::min(plain, outer.confidence));
+  if (innerWins)
+  {
+    const double doubt = Ramp(inner.confidence, beyondDoubt, plain);
+    blood.doubtMm = doubt * SpreadBetween(apartMm, outer.confidence, inner.confidence);
+  }
+  else
+  {
+    blood.doubtMm = SpreadBetween(apartMm, inner.confidence, std::min(plain, outer.confidence));
+  }
   return blood;
 }
 
@@ -183,7 +198,8 @@ std::vector<Outline> FitLumens(const Rays & rays, const BloodModel & blood, cons
 {
   // The beam blurs the whole border alike, which no number of rays averages away: half of the axial resolution.
   constexpr double blurCells = 1.5;
-  // A faint layer may be slow blood or soft plaque. A second fit, which takes more for blood, shows what hangs on that.
+  // A faint layer may be slow blood or soft plaque. A second fit, with the margin raised by this factor, shows how
+  // much the radius depends on that choice.
   constexpr double bolderMargin = 1.4;
   // The confidence falls once the uncertainty is this share of the radius: at 15 %, a lumen is doubtful.
   constexpr double surestShare = 0.06;
@@ -196,7 +212,7 @@ std::vector<Outline> FitLumens(const Rays & rays, const BloodModel & blood, cons
     Neighbours neighbours{ {}, driftCells };
     for (const std::size_t other : { image - 1, image + 1 })
     {
-      if (other < rays.Count())
+      if (other < rays.Count()) // before the first image, the number wraps around
       {
         neighbours.tissues.push_back(model.TissueIn(rays.RanksOf(other)));
       }
@@ -209,7 +225,8 @@ std::vector<Outline> FitLumens(const Rays & rays, const BloodModel & blood, cons
     rays.Count(),
     [&](std::size_t image)
     {
-      Outline & lumen = lumens[image] = fit(blood, image);
+      Outline & lumen = lumens[image];
+      lumen = fit(blood, image);
       const Outline rival = fit(bolder, image);
       const double faintMm =
         SpreadBetween(rival.MeanRadiusMm() - lumen.MeanRadiusMm(), rival.confidence, lumen.confidence);

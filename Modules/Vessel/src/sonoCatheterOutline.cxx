@@ -12,6 +12,7 @@ constexpr int harmonics = 7;
 using Series = Eigen::Vector<double, 2 * harmonics + 1>;
 using SeriesMatrix = Eigen::Matrix<double, 2 * harmonics + 1, 2 * harmonics + 1>;
 
+/** The terms at the offset's angle a: 1, cos a, sin a, cos 2a, sin 2a and so on. */
 Series WavesTowards(const Vector2 & offset)
 {
   const std::complex<double> turn = std::polar(1.0, std::atan2(offset.y(), offset.x()));
@@ -32,8 +33,8 @@ Series PriorPrecisions(double radiusMm, double roughness)
   Series spreadsMm = Series::Constant(radiusMm / 2);
   for (Eigen::Index order = 2; order <= harmonics; ++order)
   {
-    spreadsMm.segment<2>(2 * order - 1)
-      .setConstant(roughness * radiusMm * std::pow(2.0 / static_cast<double>(order), 2));
+    const double shareOfOval = std::pow(2.0 / static_cast<double>(order), 2); // an oval has the order 2
+    spreadsMm.segment<2>(2 * order - 1).setConstant(roughness * radiusMm * shareOfOval);
   }
   return spreadsMm.cwiseAbs2().cwiseInverse();
 }
@@ -80,7 +81,8 @@ Outline FitOutline(const Sightings & sightings, double roughness, const Signal &
   constexpr double independentSightings = 24;
   // A sighting this far off, as a share of the radius, is a wire or a branch.
   constexpr double strayShare = 0.25;
-  // The first rounds allow little more than a circle, so that the curve cannot bend towards such strays.
+  // The fit is by reweighted least squares, with these shares of the roughness in its rounds. The first allow little
+  // more than a circle, so that the curve cannot bend towards such strays.
   constexpr std::array easing{ 0.05, 0.1, 0.3, 1.0, 1.0 };
 
   const Polygon points = CornersAt(sightings.radiiMm.max(leastMm));

@@ -11,13 +11,15 @@ namespace
 {
 // This makes a cell about a third of the axial resolution: 0.03 mm at 40 MHz, and 0.1 to 0.2 mm at 10 MHz.
 constexpr int cellsInField = 160;
+// Enough for the statistics of blood and tissue, and few enough to be fitted many times over.
 constexpr std::size_t learningImages = 24;
+// Ranks are stored as bytes from 0 to 254.
 constexpr int unknownRank = 255;
 
 /** Where the samples of the rays lie. Each cell is the mean of a few, so that no pixel falls between the rays. */
 struct RayPattern
 {
-  static constexpr int across = 4, along = 2;
+  static constexpr int across = 4, along = 2; // samples in a cell; far from the catheter it is wider than it is long
 
   RayPattern(const Vector2 & centre, const Vector2 & pixelSizeMm, double firstMm, double cellMm, int cellCount)
     : cells(cellCount)
@@ -69,7 +71,7 @@ struct RayPattern
 
 GreyRanks RanksOfSweep(const Sweep & sweep, const RayPattern & pattern)
 {
-  constexpr std::size_t stride = 13; // shares no factor with the pattern
+  constexpr std::size_t stride = 13; // thins the samples; a prime, so that it takes each place within a cell in turn
   std::vector<float> sample;
   for (const std::size_t frame : SomeOf(sweep.UsableFrames(), learningImages))
   {
@@ -91,7 +93,8 @@ Rays::Rays(const Sweep & sweep, const Vector2 & centre, const CatheterRing & rin
   , m_Ranks(m_Frames.size())
 {
   const double cells = cellsInField - ring.edgeMm / m_CellMm;
-  if (m_Frames.empty() || !(m_CellMm > 0 && cells >= cellsInField / 4.0))
+  constexpr double fewestCells = cellsInField / 4.0; // beyond the ring; fewer leave no room for a lumen and a wall
+  if (m_Frames.empty() || !(m_CellMm > 0 && cells >= fewestCells))
   {
     throw Error("{}: no usable frame shows enough around the catheter's ring. Check the crop and the pixel size.",
                 sweep.name);
@@ -102,8 +105,8 @@ Rays::Rays(const Sweep & sweep, const Vector2 & centre, const CatheterRing & rin
     sweep, m_Frames,
     [&](std::size_t frame, const Plane & picture)
     {
-      m_Ranks[std::ranges::lower_bound(m_Frames, frame) - m_Frames.begin()] =
-        pattern.RanksIn(picture, sweep.mask, ranks);
+      const auto image = std::ranges::lower_bound(m_Frames, frame) - m_Frames.begin();
+      m_Ranks[image] = pattern.RanksIn(picture, sweep.mask, ranks);
     },
     progress);
 }

@@ -17,10 +17,11 @@ void SpreadCosts(std::span<float> costs, std::span<const float> positions)
   }
 }
 
-/** Turns an image's costs into what they ask of the next image: the message of min-sum belief propagation. */
+/** Turns an image's costs into its message to the next image, as in min-sum belief propagation. */
 void PassOn(Plane & costs, std::span<const float> positions)
 {
-  // Both neighbours together must count for less than a clear border in the image itself.
+  // The cap on a message. It is under a half, so both neighbours together count for less than a clear border, which
+  // is 1.
   constexpr float jumpCost = 0.35F;
   for (int ray = 0; ray < rayCount; ++ray)
   {
@@ -64,7 +65,7 @@ Signal CheapestLoop(const Plane & costs, double originCells, const Signal & guid
   // A notch to half the radius and back then costs as much as 30 degrees of clear border, which is more than a guide
   // wire covers.
   constexpr double stiffness = 6;
-  // The path runs half a lap longer at each end, so that the middle lap has forgotten where it began, and closes.
+  // The path runs half a lap longer at each end. The middle lap then hardly depends on where it began, and closes.
   constexpr int steps = 2 * rayCount, lead = rayCount / 2;
   const int places = costs.columns;
   std::vector<float> positions(places);
@@ -72,7 +73,9 @@ Signal CheapestLoop(const Plane & costs, double originCells, const Signal & guid
   {
     positions[place] = static_cast<float>(stiffness * std::log(std::max(originCells, 1.0) + place));
   }
-  const auto placeBefore = [&, course = guide.round().cast<int>().eval()](int step, int place)
+  // The place on the ray before from which a path that runs parallel to the guide comes.
+  const Eigen::ArrayXi course = guide.round().cast<int>();
+  const auto placeBefore = [&](int step, int place)
   { return std::clamp(place - course[step % rayCount] + course[(step - 1) % rayCount], 0, places - 1); };
 
   Plane totals(places, steps);
@@ -88,6 +91,7 @@ Signal CheapestLoop(const Plane & costs, double originCells, const Signal & guid
     }
   }
 
+  // Backtracking from the cheapest end.
   Signal loop(rayCount);
   int place = 0;
   RowOf(totals, steps - 1).minCoeff(&place);

@@ -32,6 +32,7 @@ Segmentation SegmentAroundCatheter(const Sweep & sweep, const Catheter & cathete
   {
     throw Error("{}: the catheter lies outside the image. Check its centre and the crop.", sweep.name);
   }
+  constexpr double raysDone = 0.3, bloodDone = 0.4, lumensDone = 0.7; // rough shares of the time
   Segmentation result{ {}, sweep.Copy() };
   if (options.seed)
   {
@@ -39,7 +40,7 @@ Segmentation SegmentAroundCatheter(const Sweep & sweep, const Catheter & cathete
       fmt::format("{}: the seed is not used, since the lumen is the one around the catheter.", sweep.name));
   }
   const intravascular::Rays rays(sweep, catheter.centre, RingAround(*result.sweep, catheter, options.pixelSizeMm),
-                                 options.pixelSizeMm, PartOf(progress, 0, 0.3));
+                                 options.pixelSizeMm, PartOf(progress, 0, raysDone));
   const auto blood = intravascular::LearnBloodWithLumens(rays);
   const double distinctness = blood.Distinctness();
   if (distinctness <= leastCatheterConfidence)
@@ -47,8 +48,8 @@ Segmentation SegmentAroundCatheter(const Sweep & sweep, const Catheter & cathete
     throw Error("{}: there is no lumen around the catheter that is darker than its wall. Check the catheter's centre.",
                 sweep.name);
   }
-  const auto lumens = intravascular::FitLumens(rays, blood, PartOf(progress, 0.4, 0.7));
-  const auto walls = intravascular::FitWalls(rays, blood, lumens, PartOf(progress, 0.7, 1));
+  const auto lumens = intravascular::FitLumens(rays, blood, PartOf(progress, bloodDone, lumensDone));
+  const auto walls = intravascular::FitWalls(rays, blood, lumens, PartOf(progress, lumensDone, 1));
 
   const Pose imageToStored = sweep.recording->storedToImage.inverse();
   for (std::size_t i = 0; i < rays.Count(); ++i)

@@ -6,15 +6,16 @@ namespace sono::intravascular
 {
 namespace
 {
-// The media is about as thick as the inner window. Both are in cells.
+// A rise is the mean rank of the cells beyond a place, less that of the cells before it. The media is about as thick
+// as the inner window.
 constexpr int mediaWindow = 4, adventitiaWindow = 6;
 // Nearer to the lumen than this, a rise is the lumen's own border.
 constexpr int leastDepth = mediaWindow + 2;
 
-// The outer border is rounder than the lumen, since plaque grows inwards from it.
+// Half the lumen's. The outer border is rounder, since plaque grows inwards from it.
 constexpr double wallRoughness = 0.06;
 
-// Rises count in standard deviations of those that speckle makes. A search finds the first by chance.
+// In standard deviations of the rises that speckle makes. A search finds a path of `chanceRise` in speckle alone.
 constexpr double chanceRise = 1, clearRise = 2.5;
 
 /** Up to this, intima and media are those of a healthy vessel: 0.5 mm in a coronary artery, and more in a large one. */
@@ -48,9 +49,10 @@ public:
     : m_Rays(rays)
     , m_Lumens(lumens)
   {
-    // Rays this far apart have their own speckle, and much the same anatomy.
-    constexpr int apart = rayCount / 16, depths = 6 * adventitiaWindow;
-    constexpr double leastNoise = 0.01; // in rank, for frames without speckle
+    // The noise is estimated from the differences between rays that have their own speckle, and much the same anatomy.
+    constexpr int apart = rayCount / 16;         // 22.5 degrees, which is more than a beam's width
+    constexpr int depths = 6 * adventitiaWindow; // cells beyond the lumen, within which a wall usually lies
+    constexpr double leastNoise = 0.01;          // in rank, for frames without speckle
     std::vector<double> differences;
     for (const std::size_t image : rays.SomeImages())
     {
@@ -82,8 +84,11 @@ public:
       {
         const int place = start + depth;
         const float outside = means.Over(place, place + adventitiaWindow);
-        brightest = std::max(brightest, means.Over(std::max(start, place - 2 * adventitiaWindow), place, 0));
-        const float rise = outside - means.Over(place - mediaWindow, place) - std::max(0.0F, brightest - outside) / 2;
+        const int layerStart = std::max(start, place - 2 * adventitiaWindow);
+        brightest = std::max(brightest, means.Over(layerStart, place, 0));
+        const float inside = means.Over(place - mediaWindow, place);
+        const float outshone = std::max(0.0F, brightest - outside);
+        const float rise = outside - inside - outshone / 2;
         rises(depth, ray) = std::isnan(rise) || place < leastDepth ? 0 : rise;
       }
     }
@@ -93,9 +98,10 @@ public:
   /** A wall at the lumen costs nothing, so plaque must be borne out by more than chance. */
   Plane CostsOf(std::size_t image) const
   {
-    constexpr float mostCost = 0.3F; // of a ray in a shadow
+    // A rise by chance costs 0, and a clear one -1. The limits keep a shadow or one bright echo from deciding the path.
+    constexpr float leastCost = -2, mostCost = 0.3F;
     Plane costs = RisesIn(image);
-    ArrayOf(costs) = ((chanceRise - ArrayOf(costs) / m_Noise) / (clearRise - chanceRise)).max(-2).min(mostCost);
+    ArrayOf(costs) = ((chanceRise - ArrayOf(costs) / m_Noise) / (clearRise - chanceRise)).max(leastCost).min(mostCost);
     for (int ray = 0; ray < rayCount; ++ray)
     {
       RowOf(costs, ray).head(leastDepth) = 0;
@@ -106,8 +112,9 @@ public:
   /** The best outer border, whether or not it is believed. Its confidence is that of its part beyond a healthy wall. */
   Outline CandidateIn(std::size_t image) const
   {
-    constexpr int searches = 2;
-    constexpr double driftCells = 2, spreadCells = 2;
+    constexpr int searches = 2;       // the second is guided by the first
+    constexpr double driftCells = 2;  // assumed change of the wall's thickness from image to image
+    constexpr double spreadCells = 2; // of a clear sighting: half of the media's window
     // A wall too thin to be seen still shows where it is.
     constexpr double clarityAtLumen = 0.5;
     const Outline & lumen = m_Lumens[image];
@@ -131,7 +138,7 @@ public:
    * judged, since it cannot pick its way through speckle as the search does. */
   double SupportFor(const Outline & wall, std::size_t image) const
   {
-    constexpr double leastArc = 1.0 / 6; // of the outline; a shorter plaque counts as unseen for the rest of that
+    constexpr double leastArc = 1.0 / 6; // of the outline, or 60 degrees; a shorter plaque gets less support
     const Outline & lumen = m_Lumens[image];
     const Signal shares = LengthSharesOf(wall.radiiMm);
     const Polygon outer = CornersAt(wall.radiiMm), inner = CornersAt(lumen.radiiMm);
@@ -163,7 +170,7 @@ private:
 double UnshadowedShare(const Rays & rays, const Plane & tissue, const Outline & lumen)
 {
   constexpr int first = 2 * adventitiaWindow, end = 4 * adventitiaWindow; // cells: behind a crust of calcium
-  constexpr double shadow = 0.1, echoes = 0.4;
+  constexpr double shadow = 0.1, echoes = 0.4; // on the scale from 0 for blood to 1 for tissue
   const Signal places = rays.PlacesAt(lumen.radiiMm).round();
   const Signal shares = LengthSharesOf(lumen.radiiMm);
   double share = 0;
@@ -204,7 +211,7 @@ std::vector<Outline> FitWalls(const Rays & rays, const BloodModel & blood, std::
     const double doubt = Ramp(std::max(own, around), chanceSupport, believedSupport);
     if (around >= believedSupport)
     {
-      // Plaque is no surer than it is thicker than the lumen is uncertain, in standard deviations.
+      // Plaque is believed only as far as its thickness exceeds the lumen's error, in standard deviations.
       constexpr double withinError = 2, beyondError = 6;
       wall.confidence = std::min(
         { wall.confidence, lumen.confidence, own, Ramp(thicknessMm / lumen.uncertaintyMm, withinError, beyondError) });
@@ -213,8 +220,10 @@ std::vector<Outline> FitWalls(const Rays & rays, const BloodModel & blood, std::
     }
     // A healthy wall is taken for the lumen, and thicker plaque may have been passed over or lie in a shadow.
     const double seen = UnshadowedShare(rays, blood.TissueIn(rays.RanksOf(image)), lumen);
+    constexpr double unseenThicknesses = 1.5; // of a healthy wall; it falls to a half where nothing is shadowed
+    const double hiddenMm = HealthyThicknessMm(lumen) * (unseenThicknesses - seen);
     wall = { lumen.radiiMm, lumen.confidence * seen * (1 - doubt),
-             std::hypot(lumen.uncertaintyMm, HealthyThicknessMm(lumen) * (1.5 - seen), doubt * thicknessMm) };
+             std::hypot(lumen.uncertaintyMm, hiddenMm, doubt * thicknessMm) };
   }
   return walls;
 }

@@ -31,7 +31,7 @@ struct FeatureMaps
 
 struct Convolution
 {
-  static constexpr int outputsAtOnce = 16; // the widest vector
+  static constexpr int outputsAtOnce = 16; // the floats in a vector of AVX-512
 
   int outputs = 0; // a multiple of outputsAtOnce
   int inputs = 0;

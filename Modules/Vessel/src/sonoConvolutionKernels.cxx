@@ -50,19 +50,22 @@ HWY_INLINE void AddToPixels(const Convolution & convolution, const FeatureMaps &
 
 void AddConvolution(const Convolution & convolution, const FeatureMaps & input, float least, FeatureMaps & sums)
 {
+  // Pixels whose sums are kept in registers at once. The outliner's coarsest maps are 12 and 6 pixels wide, and narrow
+  // runs cover those without leaving single pixels, which are slow.
+  constexpr int wideRun = 8, narrowRun = 6;
   const auto lanes = static_cast<int>(hn::Lanes(hn::CappedTag<float, Convolution::outputsAtOnce>()));
   for (int output = 0; output < convolution.outputs; output += lanes)
   {
     for (int row = 0; row < sums.rows; ++row)
     {
       int column = 0;
-      for (; column + 8 <= sums.columns && sums.columns - column != 12; column += 8)
+      for (; column + wideRun <= sums.columns && sums.columns - column != 2 * narrowRun; column += wideRun)
       {
-        AddToPixels<8>(convolution, input, column, row, output, least, sums);
+        AddToPixels<wideRun>(convolution, input, column, row, output, least, sums);
       }
-      for (; column + 6 <= sums.columns; column += 6)
+      for (; column + narrowRun <= sums.columns; column += narrowRun)
       {
-        AddToPixels<6>(convolution, input, column, row, output, least, sums);
+        AddToPixels<narrowRun>(convolution, input, column, row, output, least, sums);
       }
       for (; column < sums.columns; ++column)
       {

@@ -10,7 +10,8 @@ namespace
 std::optional<ArteryOutlines> OutlineIfClear(const ArteryImages & images, std::size_t image, const Vector2 & centreMm,
                                              double radiusMm)
 {
-  constexpr double mostShift = 0.5, mostGrowth = 0.25; // of the radius
+  // Shares of the radius, chosen to allow for the step between images and to refuse a vessel alongside.
+  constexpr double mostShift = 0.5, mostGrowth = 0.25;
   const auto outlines = OutlineArtery(images, image, centreMm, radiusMm);
   const Polygon & wall = outlines.wall.cornersMm;
   const bool fits = (CentroidOf(wall) - centreMm).norm() < mostShift * radiusMm &&
@@ -32,13 +33,12 @@ std::optional<ArteryOutlines> OutlineOnCourse(const ArteryImages & images, const
   }
   const Sighting & before = after[-1];
   const double share = static_cast<double>(image - before.image) / static_cast<double>(after->image - before.image);
-  return OutlineIfClear(images, image,
-                        (1 - share) * images.Carried(before.centreMm, before.image, image) +
-                          share * images.Carried(after->centreMm, after->image, image),
-                        std::lerp(before.radiusMm, after->radiusMm, share));
+  const Vector2 expectedMm = (1 - share) * images.Carried(before.centreMm, before.image, image) +
+                             share * images.Carried(after->centreMm, after->image, image);
+  return OutlineIfClear(images, image, expectedMm, std::lerp(before.radiusMm, after->radiusMm, share));
 }
 
-/** From the last of the outlines on, by this step. */
+/** Extends the outlines from the last one, image by image in the direction of `step`, while the wall shows clearly. */
 void FollowOn(const ArteryImages & images, std::vector<ArteryOutlines> & outlines, int step, std::size_t stop)
 {
   while (!outlines.empty() && outlines.back().image != stop)
@@ -69,8 +69,14 @@ std::vector<ArteryOutlines> OutlineCourse(const ArteryImages & images, const Cou
     found.size(), [&](std::size_t i) { found[i] = OutlineOnCourse(images, course, course.front().image + i); },
     progress);
   std::vector<ArteryOutlines> outlines;
-  std::for_each(found.rbegin(), found.rend(),
-                [&](auto & some) { some ? outlines.push_back(std::move(*some)) : void(); });
+  // In descending order at first, since FollowOn() extends the last one.
+  for (auto some = found.rbegin(); some != found.rend(); ++some)
+  {
+    if (*some)
+    {
+      outlines.push_back(std::move(**some));
+    }
+  }
   FollowOn(images, outlines, -1, first);
   std::ranges::reverse(outlines);
   FollowOn(images, outlines, 1, end - 1);

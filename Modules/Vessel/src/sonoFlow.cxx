@@ -33,12 +33,14 @@ Sweep::Pointer WithoutFlow(const Sweep & sweep)
 
 void MarkFlow(const Sweep & sweep, std::span<std::vector<VesselSlice>> arteries)
 {
-  // Colour spills over from the other branch, so the rim of the lumen does not count.
-  constexpr double innerShare = 0.6, pixelMm = 0.3;
+  // Colour spills over from the other branch, so the lumen is sampled at this share of its radius.
+  constexpr double innerShare = 0.6;
+  constexpr double pixelMm = 0.3; // a third of the narrowest lumen that can be seen
   const auto flow = FlowIn(sweep, sweep.PosedPixelSizeMm(), pixelMm);
   const auto flows = [&](const VesselSlice & slice)
   {
-    const Plane & plane = flow->planes[std::ranges::lower_bound(flow->numbers, slice.frame) - flow->numbers.begin()];
+    const auto image = std::ranges::lower_bound(flow->numbers, slice.frame) - flow->numbers.begin();
+    const Plane & plane = flow->planes[image];
     const Pose toLocal =
       flow->imageToLocal * WithNormalColumn(*sweep.frames[slice.frame].imageToWorld).inverse() * slice.planeToWorld;
     const Polygon & lumen = slice.lumen.empty() ? slice.wall : slice.lumen;
@@ -46,9 +48,8 @@ void MarkFlow(const Sweep & sweep, std::span<std::vector<VesselSlice>> arteries)
     const auto isColoured = [&](const Vector2 & corner)
     {
       const Vector2 point = centre + innerShare * (corner - centre);
-      const Eigen::Vector2f pixel = ((toLocal * Vector3(point.x(), point.y(), 0)).head<2>() - flow->firstPixelMm)
-                                      .cwiseQuotient(flow->pixelMm)
-                                      .cast<float>();
+      const Vector2 placeMm = (toLocal * Vector3(point.x(), point.y(), 0)).head<2>();
+      const Eigen::Vector2f pixel = (placeMm - flow->firstPixelMm).cwiseQuotient(flow->pixelMm).cast<float>();
       return Sample(plane, pixel.x(), pixel.y()) > 0.5F;
     };
     return isColoured(centre) || 2 * std::ranges::count_if(lumen, isColoured) > std::ssize(lumen);

@@ -6,14 +6,15 @@ namespace sono
 {
 void ScoreGreys(Plane & picture)
 {
-  constexpr double rarestShare = 0.004; // as in Training/records.py
+  constexpr double rarestShare = 0.004; // limits the scores to 2.65 either way, as in Training/records.py
   float darkest = INFINITY, brightest = -INFINITY;
   bool whole = true;
   for (const float grey : picture.values)
   {
     darkest = grey < darkest ? grey : darkest;
     brightest = grey > brightest ? grey : brightest;
-    whole = whole && !(std::abs(grey - std::rint(grey)) > 0);
+    const bool hasFraction = std::abs(grey - std::rint(grey)) > 0; // false for NaN
+    whole = whole && !hasFraction;
   }
   // Greys of up to 16 bits get a bin each.
   constexpr float mostBins = 65535;

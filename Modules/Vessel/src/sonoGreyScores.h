@@ -4,6 +4,7 @@
 
 namespace sono
 {
+/** Below the score of any rank, as in Training/records.py. */
 constexpr float blackScore = -3;
 
 /** Replaces each grey by the normal quantile of its rank in the picture, so that gain, dynamic range and grey map drop

@@ -8,19 +8,21 @@ namespace
 /** A map of probabilities stands for nested lumens: the pixels above a level, with all levels from 0 to 1 equally
  * likely. The levels are taken in even steps of their log-odds. */
 constexpr int readingLevels = 64;
-constexpr float surestLogOdds = 8;
+constexpr float surestLogOdds = 8; // the levels reach to probabilities of 0.03 and 99.97 %
 
-/** A lumen's width is the root of its radius as a share of the wall's. A pulse leaves that share as it is, and the root
- * parts narrow lumens more finely, as they change more slowly along a plaque. */
+/** A lumen's width is the square root of its radius over the wall's, from 0 to 1 in this many steps. A pulse leaves
+ * that ratio as it is. The root gives narrow lumens finer steps, since they change more slowly along a plaque. */
 constexpr int widthSteps = 20;
 
 /** In levels, from 0 to readingLevels. */
 float LevelOf(float probability)
 {
-  const float logOdds = std::log((probability + 1e-6F) / (1 + 1e-6F - probability));
+  constexpr float tiny = 1e-6F; // keeps the logarithm finite at 0 and 1
+  const float logOdds = std::log((probability + tiny) / (1 + tiny - probability));
   return readingLevels * std::clamp((logOdds + surestLogOdds) / (2 * surestLogOdds), 0.0F, 1.0F);
 }
 
+/** The nested lumens of one image, each with its width and its probability. */
 struct Readings
 {
   explicit Readings(const ArteryOutlines & outlines)
@@ -36,7 +38,8 @@ struct Readings
     // Between neighbours, the width changes by up to this much along a steep plaque.
     constexpr double widthBlur = 0.11;
     const Signal steps = Signal::LinSpaced(widthSteps + 1, 0, 1);
-    Signal density = Signal::Constant(steps.size(), 1e-4); // no image alone rules a width out
+    constexpr double leastDensity = 1e-4; // no image alone rules a width out
+    Signal density = Signal::Constant(steps.size(), leastDensity);
     const double all = std::max(pixels.sum(), 1.0);
     double above = all;
     for (int level = 0; level < readingLevels; ++level)
@@ -44,7 +47,7 @@ struct Readings
       const auto probabilityAt = [](int edge)
       { return ProbabilityOf(surestLogOdds * (2 * static_cast<float>(edge) / readingLevels - 1)); };
       above -= pixels[level];
-      widths[level] = std::pow(above / all, 0.25);
+      widths[level] = std::pow(above / all, 0.25); // one root from areas to radii, and one from there to the width
       chances[level] = probabilityAt(level + 1) - probabilityAt(level);
       density += chances[level] * (-((steps - widths[level]) / widthBlur).square() / 2).exp();
     }
@@ -61,12 +64,13 @@ Signal PooledLogDensity(const ArteryImages & images, const std::vector<ArteryOut
                         const std::vector<Readings> & readings, std::size_t own)
 {
   constexpr double beamMm = 0.8;             // its thickness, over which speckle stays the same
-  constexpr double mostLooks = 2.5;          // haze and shadow last longer than speckle
+  constexpr double mostLooks = 2.5;          // few, since haze and shadow last longer than speckle
   constexpr std::size_t mostNeighbours = 40; // on each side, where the probe rests
   Signal sum = Signal::Zero(widthSteps + 1);
   double weights = 0, spreadMm2 = 0;
-  for (std::size_t i = own - std::min(own, mostNeighbours); i < std::min(outlines.size(), own + mostNeighbours + 1);
-       ++i)
+  const std::size_t first = own - std::min(own, mostNeighbours);
+  const std::size_t end = std::min(outlines.size(), own + mostNeighbours + 1);
+  for (std::size_t i = first; i < end; ++i)
   {
     const double awayMm = images.PositionMm(outlines[i].image) - images.PositionMm(outlines[own].image);
     const double weight = std::exp(-std::pow(awayMm / beamMm, 2) / 2);
@@ -74,7 +78,10 @@ Signal PooledLogDensity(const ArteryImages & images, const std::vector<ArteryOut
     spreadMm2 += weight * awayMm * awayMm;
     weights += weight;
   }
-  return sum / weights * std::lerp(1, mostLooks, std::min(1.0, std::sqrt(spreadMm2 / weights) / beamMm));
+  // Images from one place are one look. They count as more when they are spread over the beam's thickness.
+  const double spreadInBeams = std::sqrt(spreadMm2 / weights) / beamMm;
+  const double looks = std::lerp(1, mostLooks, std::min(1.0, spreadInBeams));
+  return sum / weights * looks;
 }
 } // namespace
 
@@ -84,16 +91,17 @@ void AgreeOnLumens(const ArteryImages & images, std::vector<ArteryOutlines> & ou
   ParallelFor(outlines.size(),
               [&](std::size_t i)
               {
-                // The neighbours decide between readings that are far apart, and the image itself between close ones.
+                // Each reading is reweighted by the pooled density over the image's own. Both are blurred, so the
+                // neighbours decide between widths that are far apart, and the image itself between close ones.
                 const Signal logFactors = PooledLogDensity(images, outlines, readings, i) - readings[i].logDensity;
                 Signal below = Signal::Zero(readingLevels + 1);
                 for (int level = 0; level < readingLevels; ++level)
                 {
-                  below[level + 1] =
-                    below[level] +
-                    readings[i].chances[level] * std::exp(ValueAt(logFactors, widthSteps * readings[i].widths[level]));
+                  const double factor = std::exp(ValueAt(logFactors, widthSteps * readings[i].widths[level]));
+                  below[level + 1] = below[level] + readings[i].chances[level] * factor;
                 }
                 below /= below[readingLevels];
+                // A pixel lies in the lumen in all readings below its level.
                 for (float & open : outlines[i].openIfWithin.values)
                 {
                   open = static_cast<float>(ValueAt(below, LevelOf(open)));

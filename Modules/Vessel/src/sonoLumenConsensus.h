@@ -4,8 +4,9 @@
 
 namespace sono
 {
-/** Outlines each lumen anew, in the light of the images close by. One image may leave open whether the dark within a
- * wall is all blood, or plaque around a narrow lumen. Its neighbours have other speckle and nearly the same lumen, so a
- * reading that they rule out is dropped, and one that they all allow stays open. The outlines ascend by image. */
+/** Outlines each lumen again, with the evidence of the images close by. One image may not tell whether the dark area
+ * within a wall is all blood, or dark plaque around a narrow lumen. Its neighbours have other speckle and nearly the
+ * same lumen. So widths that they rule out become less probable, and the uncertainty stays where they allow several.
+ * The outlines ascend by image. */
 void AgreeOnLumens(const ArteryImages & images, std::vector<ArteryOutlines> & outlines);
 } // namespace sono

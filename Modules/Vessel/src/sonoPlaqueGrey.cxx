@@ -14,8 +14,9 @@ struct GreySamples
 
 double PlaqueThicknessOf(const VesselSlice & slice)
 {
+  constexpr std::size_t stride = 4; // of the wall's corners; enough to tell thick plaque from thin
   double thicknessMm = 0;
-  for (std::size_t corner = 0; corner < slice.wall.size() && !slice.lumen.empty(); corner += 4)
+  for (std::size_t corner = 0; corner < slice.wall.size() && !slice.lumen.empty(); corner += stride)
   {
     thicknessMm = std::max(thicknessMm, NearestOn(slice.lumen, slice.wall[corner]).signedDistance);
   }
@@ -24,8 +25,11 @@ double PlaqueThicknessOf(const VesselSlice & slice)
 
 void SampleSlice(const Sweep & sweep, const VesselSlice & slice, GreySamples & samples)
 {
-  constexpr double stepMm = 0.15, blurMm = 0.25; // the beam mixes the greys this close to a boundary
-  constexpr double adventitiaMm = 1.2;           // within which it lies, beyond the wall's contour
+  constexpr double stepMm = 0.15;          // between samples: about a pixel
+  constexpr double blurMm = 0.25;          // the beam mixes the greys this close to a boundary
+  constexpr double adventitiaMm = 1.2;     // it is sought this far beyond the wall's contour, past intima and media
+  constexpr int adventitiaSteps = 3;       // its thickness, in samples
+  constexpr double reachInDiameters = 0.7; // from the centre; over a half, since a wall may be oval
   const Plane picture = sweep.pixels->ReadGrey(slice.frame);
   const Pose toPixel = WithNormalColumn(*sweep.frames[slice.frame].imageToWorld).inverse() * slice.planeToWorld;
   const auto add = [&](std::vector<double> & greys, const Vector2 & point)
@@ -38,14 +42,16 @@ void SampleSlice(const Sweep & sweep, const VesselSlice & slice, GreySamples & s
   };
   const Vector2 centre = CentroidOf(slice.wall);
   const Polygon wall = EvenlySpaced(slice.wall, ringVertices / 2), lumen = EvenlySpaced(slice.lumen, ringVertices / 2);
-  const int reach = static_cast<int>(DiameterOf(wall) * 0.7 / stepMm);
+  const int reach = static_cast<int>(DiameterOf(wall) * reachInDiameters / stepMm);
   for (int row = -reach; row <= reach; ++row)
   {
     for (int column = -reach; column <= reach; ++column)
     {
-      if (const Vector2 point = centre + stepMm * Vector2(column, row); NearestOn(wall, point).signedDistance < -blurMm)
+      const Vector2 point = centre + stepMm * Vector2(column, row);
+      if (NearestOn(wall, point).signedDistance < -blurMm)
       {
-        if (const double fromLumenMm = NearestOn(lumen, point).signedDistance; std::abs(fromLumenMm) > blurMm)
+        const double fromLumenMm = NearestOn(lumen, point).signedDistance;
+        if (std::abs(fromLumenMm) > blurMm)
         {
           add(fromLumenMm > 0 ? samples.plaque : samples.blood, point);
         }
@@ -63,7 +69,7 @@ void SampleSlice(const Sweep & sweep, const VesselSlice & slice, GreySamples & s
       for (std::size_t corner = first; corner <= first + arcCorners; ++corner)
       {
         const Vector2 & point = wall[corner % wall.size()];
-        for (int deeper = 0; deeper < 3; ++deeper)
+        for (int deeper = 0; deeper < adventitiaSteps; ++deeper)
         {
           add(greys, point + (layer + deeper) * stepMm * (point - centre).normalized());
         }
@@ -77,10 +83,11 @@ void SampleSlice(const Sweep & sweep, const VesselSlice & slice, GreySamples & s
 
 std::optional<double> PlaqueGreyMedian(const Sweep & sweep, std::span<const Contour> contours)
 {
-  constexpr double thinnestMm = 1, adventitiaGrey = 190;
-  constexpr std::size_t mostSlices = 24;
+  constexpr double thinnestMm = 1;       // thinner plaque may be just intima and media
+  constexpr double adventitiaGrey = 190; // of the scale that the header cites
+  constexpr std::size_t mostSlices = 24; // bounds the frames that are read
   std::vector<VesselSlice> slices;
-  std::vector<std::string> known; // to the model already
+  std::vector<std::string> known; // warnings that the model has given already
   for (const auto & [name, artery] : ArteryNames())
   {
     std::ranges::copy_if(SlicesOfArtery(sweep, contours, artery, known), std::back_inserter(slices),
@@ -97,8 +104,10 @@ std::optional<double> PlaqueGreyMedian(const Sweep & sweep, std::span<const Cont
     SampleSlice(*grey, slices[i], samples);
   }
   const double blood = Median(samples.blood), range = Median(samples.adventitia) - blood;
-  return !samples.plaque.empty() && !samples.blood.empty() && range > 0
-           ? std::optional(std::max(0.0, adventitiaGrey * (Median(samples.plaque) - blood) / range))
-           : std::nullopt;
+  if (samples.plaque.empty() || samples.blood.empty() || !(range > 0))
+  {
+    return std::nullopt;
+  }
+  return std::max(0.0, adventitiaGrey * (Median(samples.plaque) - blood) / range);
 }
 } // namespace sono

@@ -47,30 +47,40 @@ Sighting SeededSighting(const Sweep & sweep, const ArteryImages & images,
 /** The trunk may reach to the fork, and the branches from there. */
 PartOutlines OutlineParts(const ArteryImages & images, const std::array<Course, 3> & parts, const Progress & progress)
 {
-  const Course & trunk = parts[0];
-  const Course & branch = parts[2];
-  std::array<std::size_t, 2> ofTrunk{ 0, images.Count() }, ofBranches = ofTrunk;
+  const Course & trunk = parts[trunkPart];
+  const Course & branch = parts[secondBranchPart];
+  struct ImageRange
+  {
+    std::size_t first, end;
+  };
+  ImageRange ofTrunk{ 0, images.Count() }, ofBranches = ofTrunk;
   if (!trunk.empty() && !branch.empty())
   {
-    const bool trunkFirst = trunk.front().image < branch.front().image;
-    ofTrunk[trunkFirst] = ofBranches[!trunkFirst] = trunkFirst ? branch.front().image : branch.back().image + 1;
+    if (trunk.front().image < branch.front().image)
+    {
+      ofTrunk.end = ofBranches.first = branch.front().image;
+    }
+    else
+    {
+      ofTrunk.first = ofBranches.end = branch.back().image + 1;
+    }
   }
   PartOutlines outlines;
   for (int part = 0; part < 3; ++part)
   {
-    const auto [first, end] = part == 0 ? ofTrunk : ofBranches;
+    const auto [first, end] = part == trunkPart ? ofTrunk : ofBranches;
     outlines[part] = OutlineCourse(images, parts[part], first, end, PartOf(progress, part / 3.0, (part + 1) / 3.0));
   }
   return outlines;
 }
 
-/** Empties the trunk or a branch that the sweep only touches, and so cannot be modelled. */
+/** Empties each part that is too short to be modelled, unless no part is longer. Says whether it did. */
 bool DropStubs(PartOutlines & parts, const ArteryImages & images)
 {
   const auto isStub = [&](const std::vector<ArteryOutlines> & part)
   {
     return !part.empty() &&
-           (part.size() < 3 ||
+           (part.size() < fewestBranchImages ||
             images.PositionMm(part.back().image) - images.PositionMm(part.front().image) < leastBranchMm);
   };
   const bool some = std::ranges::any_of(parts, isStub) &&
@@ -91,7 +101,8 @@ double UsualDiameterOf(const std::vector<ArteryOutlines> & part)
 std::array<Artery, 3> NamesOf(const PartOutlines & parts, const SegmentationOptions & options, Sweep & sweep)
 {
   constexpr double alikeShare = 0.05; // about twice the error of a branch's diameter
-  const double firstMm = UsualDiameterOf(parts[1]), secondMm = UsualDiameterOf(parts[2]);
+  const double firstMm = UsualDiameterOf(parts[firstBranchPart]);
+  const double secondMm = UsualDiameterOf(parts[secondBranchPart]);
   if (std::abs(firstMm - secondMm) < alikeShare * firstMm)
   {
     sweep.warnings.push_back(fmt::format("{}: the branches are nearly equally wide, {:.1f} and {:.1f} mm. Check which "
@@ -131,7 +142,8 @@ std::vector<Contour> ContoursOf(const ArteryImages & images, const PartOutlines 
 
 Segmentation SegmentArtery(const Sweep & sweep, const SegmentationOptions & options, const Progress & progress)
 {
-  constexpr double leastArteryProbability = 0.5;
+  constexpr double leastArteryProbability = 0.5;           // more likely than not
+  constexpr double imagesDone = 0.1, sightingsDone = 0.45; // rough shares of the time
   if (const auto catheter = CatheterOf(sweep))
   {
     return SegmentAroundCatheter(sweep, *catheter, options, progress);
@@ -141,12 +153,12 @@ Segmentation SegmentArtery(const Sweep & sweep, const SegmentationOptions & opti
   std::vector<std::vector<Sighting>> sightings(images.Count());
   ParallelFor(
     images.Count(), [&](std::size_t image) { sightings[image] = SightArteries(images, image); },
-    PartOf(progress, 0.1, 0.45));
+    PartOf(progress, imagesDone, sightingsDone));
   const auto seed = options.seed ? std::optional(SeededSighting(sweep, images, sightings, options)) : std::nullopt;
   const auto courses = ChooseCourses(images, sightings, seed);
   auto parts = courses.probability < leastArteryProbability
                  ? PartOutlines()
-                 : OutlineParts(images, courses.parts, PartOf(progress, 0.45, 1));
+                 : OutlineParts(images, courses.parts, PartOf(progress, sightingsDone, 1));
   const bool hadStubs = DropStubs(parts, images);
 
   Segmentation result{ {}, sweep.Copy() };
@@ -176,9 +188,12 @@ Segmentation SegmentArtery(const Sweep & sweep, const SegmentationOptions & opti
       result.sweep->frames[frame].LeaveOut(FrameStatus::NoImage, "the artery was not found");
     }
   }
-  if (const auto & branch = parts[parts[1].empty() ? 2 : 1]; !branch.empty() && !parts[0].empty())
+  const auto & trunk = parts[trunkPart];
+  const auto & branch = parts[firstBranchPart].empty() ? parts[secondBranchPart] : parts[firstBranchPart];
+  if (!branch.empty() && !trunk.empty())
   {
-    result.forkFrame = images.FrameOf((parts[0][0].image < branch[0].image ? branch.front() : branch.back()).image);
+    const ArteryOutlines & atFork = trunk.front().image < branch.front().image ? branch.front() : branch.back();
+    result.forkFrame = images.FrameOf(atFork.image);
   }
   return result;
 }

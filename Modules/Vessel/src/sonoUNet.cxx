@@ -7,10 +7,14 @@ namespace sono
 {
 namespace
 {
+// The layout of Training/network.py. Each level on the way down halves the maps and has a residual block of two layers.
+// Each on the way up narrows the channels and merges. One more layer gives the outputs.
 constexpr int networkLevels = 4;
-constexpr int networkLayers = 3 * networkLevels + 2 * (networkLevels - 1) + 1;
+constexpr int layersDown = 3, layersUp = 2;
+constexpr int networkLayers = layersDown * networkLevels + layersUp * (networkLevels - 1) + 1;
 constexpr int networkFileVersion = 1;
 
+/** Little-endian. */
 std::uint16_t TakeWord(std::string_view & file)
 {
   if (file.size() < 2)
@@ -27,7 +31,11 @@ Convolution TakeLayer(std::string_view & file)
 {
   const int stored = TakeWord(file);
   constexpr int unit = Convolution::outputsAtOnce;
-  Convolution layer{ (stored + unit - 1) / unit * unit, TakeWord(file), TakeWord(file), TakeWord(file) };
+  Convolution layer;
+  layer.outputs = (stored + unit - 1) / unit * unit; // padded with zeros to whole vectors
+  layer.inputs = TakeWord(file);
+  layer.size = TakeWord(file);
+  layer.stride = TakeWord(file);
   const auto takeOutputs = [&](std::vector<float> & values)
   {
     for (int output = 0; output < layer.outputs; ++output)
@@ -74,15 +82,15 @@ UNet::UNet(std::string_view file)
 
 FeatureMaps UNet::Run(const FeatureMaps & input) const
 {
-  constexpr float rectified = 0, linear = -INFINITY;
+  constexpr float rectified = 0, linear = -INFINITY; // the least output: with a ReLU, and without
   auto layer = m_Layers.begin();
   std::vector<FeatureMaps> levels;
-  for (int level = 0; level < networkLevels; ++level, layer += 3)
+  for (int level = 0; level < networkLevels; ++level, layer += layersDown)
   {
     levels.push_back(Convolved(layer[0], level == 0 ? input : levels.back(), rectified));
     AddConvolution(layer[2], Convolved(layer[1], levels.back(), rectified), rectified, levels.back());
   }
-  for (int level = networkLevels - 2; level >= 0; --level, layer += 2)
+  for (int level = networkLevels - 2; level >= 0; --level, layer += layersUp)
   {
     AddDoubled(Convolved(layer[0], levels[level + 1], linear), levels[level]);
     levels[level] = Convolved(layer[1], levels[level], rectified);

@@ -10,7 +10,7 @@ double ErrorOfRadiusMm(double uncertaintyMm)
 
 bool MayBeWallLayers(const SectionMeasures & section)
 {
-  constexpr double thickestLayersMm = 1;
+  constexpr double thickestLayersMm = 1; // about the upper limit of a normal carotid intima-media thickness
   return section.wallUncertaintyMm > 0 && section.plaqueThicknessMm < thickestLayersMm;
 }
 
@@ -22,7 +22,7 @@ Estimate WithSpread(double value, double sigma, double most)
 Estimate WorstOf(const VesselModel & model, std::span<const SectionMeasures> sections,
                  const std::function<Estimate(const SectionMeasures &)> & estimateOf)
 {
-  constexpr double tightestOpenPercent = 99;
+  constexpr double tightestOpenPercent = 99; // flow beyond a stenosis rules out an occlusion, which is 100
   Estimate worst;
   for (const SectionMeasures & section : sections)
   {
@@ -42,6 +42,7 @@ Estimate StenosisIn(const VesselModel & model, const SectionMeasures & section, 
   const double lumenMm =
     std::hypot(errorMm, ErrorOfRadiusMm(section.lumenUncertaintyMm), model.Find(section.artery)->scatterMm);
   const double ofReferenceMm = (1 - percent / 100) * std::hypot(errorMm, referenceErrorMm);
+  // The stenosis is 100 (1 - 2 r / reference), so each millimetre of the radius r is worth 200 / reference points.
   const double sigma = 200 / referenceMm * std::hypot(lumenMm, ofReferenceMm);
   // Blur, shadow and missed plaque all make a found lumen too wide, so its large errors lie on one side. The factors
   // were fitted on 160 varied necks.
@@ -65,7 +66,7 @@ double StatedPlaqueErrorMm3(std::span<const SectionMeasures> profile)
       MayBeWallLayers(section) ? (section.wallAreaMm2 - section.lumenAreaMm2) / deviationsOf95 : 0;
     errorMm3 += std::max(0.0, section.positionMm - profile[i - 1].positionMm) * std::max(errorMm2, layersMm2);
   }
-  constexpr double heavyTails = 1.3; // fitted on the same necks
+  constexpr double heavyTails = 1.3; // for errors with heavier tails than normal ones; fitted on 160 varied necks
   return heavyTails * errorMm3;
 }
 } // namespace sono

@@ -5,7 +5,9 @@
 /** How the errors of contours become the intervals of measures. */
 namespace sono
 {
+/** Thinner plaque adds nothing to its length and surface. It is twice the error of a traced boundary. */
 constexpr double thinnestCountedMm = 0.2;
+/** 95 % of a normal distribution lie within this many standard deviations of its mean. */
 constexpr double deviationsOf95 = 1.96;
 
 /** The error of a section's radius, from the uncertainty that its contours state. A small one is that of an edge, and

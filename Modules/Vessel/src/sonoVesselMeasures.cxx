@@ -1,5 +1,5 @@
 #include "sonoVesselMeasures.h"
-#include "sonoStatistics.h"
+#include "sonoNascet.h"
 #include "sonoVesselIntervals.h"
 
 namespace sono
@@ -18,6 +18,7 @@ double ChordOf(const Polygon & polygon, const Vector2 & point, const Vector2 & d
   return lengthMm;
 }
 
+/** The part of the surface that plaque covers. */
 double AreaCovered(const VesselSurface & surface)
 {
   double areaMm2 = 0;
@@ -25,75 +26,14 @@ double AreaCovered(const VesselSurface & surface)
   for (std::size_t i = 0; i < triangles.size(); ++i)
   {
     const auto [a, b, c] = triangles[i];
-    areaMm2 +=
-      surface.caps[i] == 0 && surface.plaqueMm[a] + surface.plaqueMm[b] + surface.plaqueMm[c] > 3 * thinnestCountedMm
-        ? (points[b] - points[a]).cross(points[c] - points[a]).norm() / 2
-        : 0;
+    const bool isCap = surface.caps[i] != 0;
+    const float sumOfThicknessesMm = surface.plaqueMm[a] + surface.plaqueMm[b] + surface.plaqueMm[c];
+    if (!isCap && sumOfThicknessesMm > 3 * thinnestCountedMm)
+    {
+      areaMm2 += (points[b] - points[a]).cross(points[c] - points[a]).norm() / 2;
+    }
   }
   return areaMm2;
-}
-
-void MeasureNascet(const VesselModel & model, double errorMm, VesselMeasures & measures)
-{
-  constexpr double referenceMm = 5, leastLengthMm = 12;
-  constexpr double widestInterval = 50; // in points; a wider one takes in both a mild and a severe stenosis
-  std::vector<SectionMeasures> sections;
-  std::ranges::copy_if(measures.profile, std::back_inserter(sections),
-                       [](const auto & section) { return section.artery == Artery::Internal; });
-  if (sections.empty() || sections.back().positionMm < leastLengthMm)
-  {
-    measures.whyNoNascet = sections.empty()
-                             ? "there is no ICA"
-                             : fmt::format("only {:.1f} mm of the ICA were swept, and {} are needed to pass its bulb",
-                                           sections.back().positionMm, leastLengthMm);
-    return;
-  }
-  // From the end back, the first stretch that is free of plaque and has parallel walls, beyond the narrowest place.
-  const auto worst = std::ranges::max_element(sections, {}, &SectionMeasures::diameterStenosis);
-  const auto narrowest = std::ranges::min_element(sections, {}, &SectionMeasures::lumenDiameterMm);
-  std::vector<double> allMm;
-  std::ranges::transform(sections, std::back_inserter(allMm), &SectionMeasures::lumenDiameterMm);
-  const double fromMm = worst->diameterStenosis > 20                       ? worst->positionMm
-                        : narrowest->lumenDiameterMm < 0.8 * Median(allMm) ? narrowest->positionMm
-                                                                           : 0;
-  for (auto end = sections.rbegin();
-       end != sections.rend() && end->positionMm >= std::max(leastLengthMm, fromMm + referenceMm); ++end)
-  {
-    std::vector<double> diametersMm, uncertaintiesMm;
-    double mostStenosis = 0;
-    for (auto section = end; section != sections.rend() && section->positionMm >= end->positionMm - referenceMm;
-         ++section)
-    {
-      diametersMm.push_back(section->lumenDiameterMm);
-      uncertaintiesMm.push_back(section->lumenUncertaintyMm);
-      mostStenosis = std::max(mostStenosis, section->diameterStenosis);
-    }
-    if (const double distalMm = Median(diametersMm);
-        mostStenosis < 20 && Quantile(diametersMm, 0.95) - Quantile(diametersMm, 0.05) < 0.1 * distalMm)
-    {
-      const Estimate nascet =
-        WorstOf(model, sections,
-                [&](const SectionMeasures & section)
-                {
-                  return StenosisIn(model, section, 100 * (1 - section.lumenDiameterMm / distalMm), distalMm,
-                                    ErrorOfRadiusMm(Median(uncertaintiesMm)), errorMm);
-                });
-      if (const auto & frames = model.Find(Artery::Internal)->doubtfulFrames;
-          !frames.empty() && nascet.high - nascet.low > widestInterval)
-      {
-        measures.whyNoNascet = fmt::format(
-          "the ICA's lumen is not seen well in frame {}, so that it could be anything from {:.0f} to {:.0f} %",
-          DescribeRanges(frames), nascet.low, nascet.high);
-        return;
-      }
-      measures.nascet = nascet;
-      measures.narrowestDiameterMm = narrowest->lumenDiameterMm;
-      measures.distalDiameterMm = distalMm;
-      return;
-    }
-  }
-  measures.whyNoNascet =
-    fmt::format("beyond its narrowest place, the ICA has no {} mm with parallel walls and without plaque", referenceMm);
 }
 
 void MeasureLocalStenosis(const VesselModel & model, double errorMm, VesselMeasures & measures)
@@ -112,7 +52,8 @@ void MeasureLocalStenosis(const VesselModel & model, double errorMm, VesselMeasu
   };
   measures.worstSection =
     std::ranges::max_element(measures.profile, {}, &SectionMeasures::areaStenosis) - measures.profile.begin();
-  const auto [value, low, high] = measures.diameterStenosis = worstBy(&SectionMeasures::diameterStenosis);
+  measures.diameterStenosis = worstBy(&SectionMeasures::diameterStenosis);
+  const auto [value, low, high] = measures.diameterStenosis;
   const auto byArea = [](double stenosis) { return 100 * (1 - std::pow(1 - stenosis / 100, 2)); };
   measures.areaStenosis = { byArea(value), byArea(low), byArea(high) };
   measures.leastDiameterStenosis = worstBy(&SectionMeasures::leastDiameterStenosis);
@@ -121,7 +62,8 @@ void MeasureLocalStenosis(const VesselModel & model, double errorMm, VesselMeasu
 
 void MeasurePlaque(const VesselSurfaces & surfaces, double errorMm, VesselMeasures & measures)
 {
-  constexpr double smallPlaqueMm2 = 40; // which an error of the boundaries would hide
+  // The boundaries' error could hide a small plaque, so it counts over at least this area even if none was found.
+  constexpr double smallPlaqueMm2 = 40;
   measures.wallVolumeMm3 = surfaces.wall.mesh.VolumeMm3();
   measures.lumenVolumeMm3 = surfaces.lumen.mesh.VolumeMm3();
   measures.plaqueSurfaceMm2 = AreaCovered(surfaces.lumen);
@@ -151,29 +93,31 @@ void MeasurePlaque(const VesselSurfaces & surfaces, double errorMm, VesselMeasur
   measures.volumetricStenosis.high = measures.areaStenosis.high;
   if (diseasedMm3 > 0)
   {
-    measures.volumetricStenosis =
-      WithSpread(100 * narrowedMm3 / diseasedMm3,
-                 100 * (measures.plaqueVolumeMm3.high - plaqueMm3) / deviationsOf95 / diseasedMm3);
+    const double sigma = 100 * (measures.plaqueVolumeMm3.high - plaqueMm3) / deviationsOf95 / diseasedMm3;
+    measures.volumetricStenosis = WithSpread(100 * narrowedMm3 / diseasedMm3, sigma);
   }
 }
 
+/** The direction in which a branch leaves the fork. */
 Vector3 CourseOf(const VesselBranch & branch)
 {
-  const auto beyond = std::ranges::min(branch.sections, {},
-                                       [](const VesselSection & section) { return std::abs(section.positionMm - 10); });
+  constexpr double chordMm = 10; // part of the bifurcation angle's definition in Documentation/vessels.md
+  const auto beyond = std::ranges::min(
+    branch.sections, {}, [](const VesselSection & section) { return std::abs(section.positionMm - chordMm); });
   return (beyond.Centre() - branch.sections[0].Centre()).normalized();
 }
 } // namespace
 
 SectionMeasures MeasureSection(Artery artery, const VesselSection & section)
 {
-  constexpr int lines = 90;
+  constexpr int lines = 90; // a chord every 2 degrees
   const Vector2 centre = CentroidOf(section.wall);
   const Vector2 lumenCentre = CentroidOf(section.lumen);
   // Lines through the wall's centroid would only graze an eccentric lumen, so there the one through both centroids
   // counts. The paper waits until the centroid is outside the lumen, but just inside it they graze as badly.
-  const bool eccentric = NearestOn(section.lumen, centre).signedDistance > 0 ||
-                         (lumenCentre - centre).norm() > DiameterOf(section.lumen) / 6;
+  const double thirdOfRadiusMm = DiameterOf(section.lumen) / 6;
+  const bool eccentric =
+    NearestOn(section.lumen, centre).signedDistance > 0 || (lumenCentre - centre).norm() > thirdOfRadiusMm;
   Eigen::Array2Xd chordsMm(2, eccentric ? 1 : lines);
   for (int line = 0; line < chordsMm.cols(); ++line)
   {
@@ -204,8 +148,8 @@ SectionMeasures MeasureSection(Artery artery, const VesselSection & section)
            stenosis(DiameterOf(section.lumen), DiameterOf(section.wall)),
            stenosis(leastMm[0], leastMm[1]),
            stenosis(meanMm[0], meanMm[1]),
-           section.uncertaintiesMm[0],
-           section.uncertaintiesMm[1] };
+           section.uncertaintiesMm[wallIndex],
+           section.uncertaintiesMm[lumenIndex] };
 }
 
 VesselMeasures MeasureModel(const VesselModel & model, const VesselSurfaces & surfaces, double boundaryErrorMm)
@@ -219,10 +163,12 @@ VesselMeasures MeasureModel(const VesselModel & model, const VesselSurfaces & su
   MeasureNascet(model, boundaryErrorMm, measures);
   MeasureLocalStenosis(model, boundaryErrorMm, measures);
   MeasurePlaque(surfaces, boundaryErrorMm, measures);
-  if (model.Find(Artery::Internal) && model.Find(Artery::External))
+  const VesselBranch * internal = model.Find(Artery::Internal);
+  const VesselBranch * external = model.Find(Artery::External);
+  if (internal && external)
   {
-    measures.bifurcationAngleDeg = Degrees(std::acos(
-      std::clamp(CourseOf(*model.Find(Artery::Internal)).dot(CourseOf(*model.Find(Artery::External))), -1.0, 1.0)));
+    const double cosine = CourseOf(*internal).dot(CourseOf(*external));
+    measures.bifurcationAngleDeg = Degrees(std::acos(std::clamp(cosine, -1.0, 1.0)));
   }
   return measures;
 }
@@ -235,9 +181,15 @@ std::pair<VesselSmoothing, double> SettingsFor(std::span<const Contour> contours
            std::ssize(contours);
   };
   const bool found = mostHave(&Contour::confidence);
-  return { { .lumen = found ? 0.75 : 1 },
-           mostHave(&Contour::uncertaintyMm) ? statedBoundaryErrorMm
-           : found                           ? foundBoundaryErrorMm
-                                             : tracedBoundaryErrorMm };
+  VesselSmoothing smoothing;
+  if (found)
+  {
+    smoothing.lumen = smoothing.wall; // interpolating would keep the noise of speckle
+  }
+  if (mostHave(&Contour::uncertaintyMm))
+  {
+    return { smoothing, statedBoundaryErrorMm };
+  }
+  return { smoothing, found ? foundBoundaryErrorMm : tracedBoundaryErrorMm };
 }
 } // namespace sono

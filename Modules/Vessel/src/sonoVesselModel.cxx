@@ -43,13 +43,14 @@ void TakeLumenForWall(std::vector<VesselSlice> & slices, std::string_view name, 
 /** The common artery ends in the outline of the branches' first rings, in the plane of the wider one. */
 void EndAtBranches(std::vector<VesselSlice> & trunk, std::span<const VesselBranch> branches)
 {
-  constexpr double sameStartMm = 1;
+  constexpr double sameStartMm = 1;           // branches that start closer together leave one fork
+  constexpr std::size_t directionSlices = 10; // enough that a hand's tremor does not reverse the direction
+  constexpr int outlineCorners = 2 * ringVertices;
   const Pose & last = trunk.back().planeToWorld;
+  const VesselSlice & earlier = trunk[trunk.size() - std::min(trunk.size(), directionSlices)];
+  const Vector3 normal = last.linear().col(2);
   const Vector3 onwards =
-    last.linear().col(2) *
-    std::copysign(1.0,
-                  last.linear().col(2).dot(trunk.back().Centre() -
-                                           trunk[trunk.size() - std::min<std::size_t>(trunk.size(), 10)].Centre()));
+    normal * std::copysign(1.0, last.linear().col(2).dot(trunk.back().Centre() - earlier.Centre()));
   const auto aheadMm = [&](const VesselBranch & branch)
   { return onwards.dot(branch.wall[0].rowwise().mean() - last.translation()); };
   const double nearestMm = aheadMm(std::ranges::min(branches, {}, aheadMm));
@@ -64,21 +65,23 @@ void EndAtBranches(std::vector<VesselSlice> & trunk, std::span<const VesselBranc
   }
   if (nearestMm > 0 && walls.size() == branches.size())
   {
-    trunk.push_back({ trunk.back().frame, Eigen::Translation3d(nearestMm * onwards) * last, OutlineAround(walls, 128),
-                      OutlineAround(lumens, 128) });
+    trunk.push_back({ trunk.back().frame, Eigen::Translation3d(nearestMm * onwards) * last,
+                      OutlineAround(walls, outlineCorners), OutlineAround(lumens, outlineCorners) });
   }
 }
 
 /** Leads a branch back into the common artery, so that their surfaces are one. */
 void ReachInto(const VesselBranch & trunk, VesselBranch & branch, std::vector<std::string> & warnings)
 {
-  constexpr double overlapMm = 0.75;
+  constexpr double overlapMm = 0.75;      // three stations
+  constexpr double longestUnwarnedMm = 3; // of the added tube, with the overlap
+  constexpr double taper = 0.03;          // the tube narrows by this share, so that it ends inside the trunk's surface
   const Pose end = PlaneOf(trunk.wall.back());
   const Vector3 start = end.inverse() * PlaneOf(branch.wall[0]).translation();
   const auto rim = NearestOn(InPlane(trunk.lumen.back(), end), start.head<2>());
   Vector3 way(0, 0, -std::max(0.0, start.z()) - overlapMm);
   way.head<2>() = (rim.signedDistance > 0 ? 1 : 0) * (rim.point - start.head<2>());
-  if (way.norm() > 3)
+  if (way.norm() > longestUnwarnedMm)
   {
     warnings.push_back(
       fmt::format("The {} starts {:.1f} mm from the end of the CCA. The gap is bridged by a plain tube.",
@@ -91,8 +94,9 @@ void ReachInto(const VesselBranch & trunk, VesselBranch & branch, std::vector<st
     const Vector3 centre = first.rowwise().mean();
     for (int step = 1; step <= steps; ++step)
     {
-      rings->insert(rings->begin(), Ring(((first.colwise() - centre) * (1 - 0.03 * step / steps)).colwise() +
-                                         (centre + end.linear() * way * step / steps)));
+      const double scale = 1 - taper * step / steps;
+      const Vector3 movedCentre = centre + end.linear() * way * step / steps;
+      rings->insert(rings->begin(), Ring(((first.colwise() - centre) * scale).colwise() + movedCentre));
     }
   }
 }
@@ -116,10 +120,11 @@ bool AddSections(VesselBranch & branch, bool mayBeLeftOut, std::vector<std::stri
                 "around frame {}.",
                 name, branch.shiftsMm[0].first);
   }
+  constexpr double slipMm = 1; // more than the jitter of a tracker or of a contour
   std::vector<std::size_t> slipped;
   for (const auto & [frame, shiftMm] : branch.shiftsMm)
   {
-    if (shiftMm > 1)
+    if (shiftMm > slipMm)
     {
       slipped.push_back(frame);
     }
@@ -127,8 +132,8 @@ bool AddSections(VesselBranch & branch, bool mayBeLeftOut, std::vector<std::stri
   std::ranges::sort(slipped);
   if (!slipped.empty())
   {
-    warnings.push_back(fmt::format("In frame {}, the {} lay over 1 mm off its course, and was moved onto it.",
-                                   DescribeRanges(slipped), name));
+    warnings.push_back(fmt::format("In frame {}, the {} lay over {:g} mm off its course, and was moved onto it.",
+                                   DescribeRanges(slipped), name, slipMm));
   }
   return true;
 }
@@ -137,7 +142,7 @@ bool AddSections(VesselBranch & branch, bool mayBeLeftOut, std::vector<std::stri
 void DoubtLostInternal(const Sweep & sweep, const std::vector<VesselSlice> & internal,
                        const std::vector<VesselSlice> & external, VesselModel & model)
 {
-  constexpr double leastLeadMm = 5;
+  constexpr double leastLeadMm = 5; // of the ECA; more than an oblique end of the sweep explains
   if (internal.empty() || external.empty() || !internal.back().confidence || model.branches.empty() ||
       model.branches[0].mayBeNarrower)
   {
@@ -152,8 +157,8 @@ void DoubtLostInternal(const Sweep & sweep, const std::vector<VesselSlice> & int
     const Eigen::Vector3i pixel = (toPixel * Vector3(point.x(), point.y(), 0)).cast<int>();
     return sweep.mask.Contains(pixel.x(), pixel.y());
   };
-  if (onwards * normal.dot(external.back().Centre() - last.Centre()) > leastLeadMm &&
-      std::ranges::all_of(last.wall, isInImage))
+  const double leadMm = onwards * normal.dot(external.back().Centre() - last.Centre());
+  if (leadMm > leastLeadMm && std::ranges::all_of(last.wall, isInImage))
   {
     model.branches[0].mayBeNarrower = true;
     model.warnings.push_back(fmt::format("The ICA is lost after frame {}, while the ECA goes on. A shadow may hide a "
@@ -172,7 +177,7 @@ const VesselBranch * VesselModel::Find(Artery artery) const
 VesselModel BuildVesselModel(const Sweep & sweep, std::span<const Contour> contours, const VesselSmoothing & smoothing,
                              bool backwards)
 {
-  constexpr std::ptrdiff_t leastContours = 3;
+  constexpr std::ptrdiff_t leastContours = 3; // two for a line, and one that is left out to be weighed against it
   if (contours.empty())
   {
     throw Error("There are no contours.");
@@ -182,11 +187,13 @@ VesselModel BuildVesselModel(const Sweep & sweep, std::span<const Contour> conto
   std::array<VesselSmoothing, 3> smoothings{ smoothing, smoothing, smoothing };
   for (const auto & [name, artery] : ArteryNames())
   {
-    auto & own = slices[static_cast<int>(artery)] = SlicesOfArtery(sweep, contours, artery, model.warnings);
+    auto & own = slices[static_cast<int>(artery)];
+    own = SlicesOfArtery(sweep, contours, artery, model.warnings);
     if (std::ranges::none_of(own, HasWall))
     {
       // A stenosis would be smoothed away with the wall's parameter.
-      smoothings[static_cast<int>(artery)].wall = std::min(smoothing.lumen, 0.99);
+      constexpr double nearlyInterpolating = 0.99;
+      smoothings[static_cast<int>(artery)].wall = std::min(smoothing.lumen, nearlyInterpolating);
       model.hasWall = model.hasWall && (own.empty() || artery != Artery::Internal);
     }
     TakeLumenForWall(own, name, model.warnings);
@@ -196,24 +203,29 @@ VesselModel BuildVesselModel(const Sweep & sweep, std::span<const Contour> conto
                   own[0].frame, leastContours);
     }
   }
-  auto & trunk = slices[0];
-  const auto & someBranch = slices[slices[1].empty() ? 2 : 1];
+  auto & trunk = slices[static_cast<int>(Artery::Common)];
+  const auto & internal = slices[static_cast<int>(Artery::Internal)];
+  const auto & external = slices[static_cast<int>(Artery::External)];
+  const auto & someBranch = internal.empty() ? external : internal;
   if (trunk.empty() && someBranch.empty())
   {
     throw Error("Every contour lies in a frame that is left out, such as frame {}.", contours[0].frame);
   }
   MarkFlow(sweep, slices);
   model.pulse = smoothing.keepsPulse ? std::nullopt : TakeOutPulse(sweep, slices);
-  if (trunk.empty() || someBranch.empty() ? backwards : MiddleFrameOf(trunk) > MiddleFrameOf(someBranch))
+  const bool hasFork = !trunk.empty() && !someBranch.empty();
+  const bool framesRunProximal = hasFork ? MiddleFrameOf(trunk) > MiddleFrameOf(someBranch) : backwards;
+  if (framesRunProximal)
   {
     std::ranges::for_each(slices, std::ranges::reverse);
   }
 
-  for (const int index : { 1, 2 })
+  for (const Artery artery : { Artery::Internal, Artery::External })
   {
+    const auto index = static_cast<int>(artery);
     if (!slices[index].empty())
     {
-      model.branches.push_back(FitBranch(static_cast<Artery>(index), slices[index], smoothings[index], model.warnings));
+      model.branches.push_back(FitBranch(artery, slices[index], smoothings[index], model.warnings));
       // A sweep may end just beyond the fork. Whoever traced a branch wants it, and is asked for more.
       const bool isFoundStump = !trunk.empty() && slices[index][0].confidence;
       if (!AddSections(model.branches.back(), isFoundStump, model.warnings))
@@ -222,7 +234,7 @@ VesselModel BuildVesselModel(const Sweep & sweep, std::span<const Contour> conto
       }
     }
   }
-  DoubtLostInternal(sweep, slices[1], slices[2], model);
+  DoubtLostInternal(sweep, internal, external, model);
   if (!trunk.empty())
   {
     if (!model.branches.empty())

@@ -15,7 +15,7 @@ struct RingCut
 std::optional<RingCut> CutRings(const std::vector<Ring> & rings, int station, const Vector3 & point,
                                 const Vector3 & normal)
 {
-  constexpr int reach = 120;
+  constexpr int reach = 120; // stations, or 15 mm to each side: enough for a steeply oblique plane
   RingCut cut{ Ring::Zero() };
   for (int vertex = 0; vertex < ringVertices; ++vertex)
   {
@@ -23,6 +23,7 @@ std::optional<RingCut> CutRings(const std::vector<Ring> & rings, int station, co
     bool met = false;
     for (int step = 0; step < reach && !met; ++step)
     {
+      // Outwards, to each side in turn.
       const int at = station + (step % 2 == 0 ? step / 2 : -1 - step / 2);
       met = at >= 0 && at + 1 < std::ssize(rings) && (height(at) <= 0) != (height(at + 1) <= 0);
       if (met)
@@ -61,7 +62,8 @@ Vector3 CentreOf(const VesselSection & section, Boundary boundary)
 
 bool IsRound(const VesselSection & section)
 {
-  return CircularityOf(section.wall) >= 0.95;
+  constexpr double leastCircularity = 0.95; // the cut-off of Barratt et al. (2004)
+  return CircularityOf(section.wall) >= leastCircularity;
 }
 } // namespace
 
@@ -74,8 +76,9 @@ std::vector<VesselSection> MarchSections(const VesselBranch & branch)
   for (int station = 0; station < stations; ++station)
   {
     // The frames may be oblique, so a first cut only tells the direction.
-    const auto first =
-      CutRings(branch.wall, station, centreAt(station), (centreAt(station + 2) - centreAt(station - 2)).normalized());
+    constexpr int chordStations = 2; // to each side
+    const Vector3 chord = centreAt(station + chordStations) - centreAt(station - chordStations);
+    const auto first = CutRings(branch.wall, station, centreAt(station), chord.normalized());
     if (auto section = first ? SectionAt(branch, station, centreAt(station), first->direction) : std::nullopt)
     {
       section->positionMm =
@@ -89,12 +92,13 @@ std::vector<VesselSection> MarchSections(const VesselBranch & branch)
 
 std::optional<VesselSection> Reslice(const VesselBranch & branch, const Vector3 & point, const Vector3 & normal)
 {
-  const auto nearest = std::ranges::min_element(branch.wall, {},
-                                                [&](const Ring & ring)
-                                                {
-                                                  const Vector3 offset = ring.rowwise().mean() - point;
-                                                  return offset.norm() + 3 * std::abs(offset.dot(normal.normalized()));
-                                                });
+  constexpr double offPlaneWeight = 3; // prefers a ring near the plane to one that is only near the point
+  const auto distanceMm = [&](const Ring & ring)
+  {
+    const Vector3 offset = ring.rowwise().mean() - point;
+    return offset.norm() + offPlaneWeight * std::abs(offset.dot(normal.normalized()));
+  };
+  const auto nearest = std::ranges::min_element(branch.wall, {}, distanceMm);
   auto section = SectionAt(branch, static_cast<int>(nearest - branch.wall.begin()), point, normal);
   if (section)
   {
@@ -108,7 +112,7 @@ std::optional<VesselSection> Reslice(const VesselBranch & branch, const Vector3 
 
 std::vector<std::vector<Vector3>> CentrelinesOf(const VesselModel & model, Boundary boundary)
 {
-  constexpr double leastJoinMm = 4;
+  constexpr double leastJoinMm = 4; // gives the curve from the trunk to a branch room to bend
   const bool forked = model.branches.size() > 1 && model.Find(Artery::Common);
   std::vector<std::vector<Vector3>> lines;
   const VesselSection * trunkEnd = nullptr;

@@ -5,7 +5,10 @@ namespace sono
 {
 namespace
 {
-constexpr std::size_t curvePoints = 128;
+constexpr std::size_t curvePoints = 2 * ringVertices;
+
+// Far below any pixel: points that are closer are the same, and a smaller area is none.
+constexpr double samePointMm = 1e-3, noAreaMm2 = 1e-3;
 
 std::string NameOf(const Contour & contour)
 {
@@ -30,14 +33,16 @@ Polygon CurveOf(const Contour & contour, const Pose & storedToPlane)
   for (const Vector2 & pixel : contour.points)
   {
     const Vector2 point = (storedToPlane * Vector3(pixel.x(), pixel.y(), 0)).head<2>();
-    if (points.empty() || ((point - points.back()).norm() > 1e-3 && (open || (point - points[0]).norm() > 1e-3)))
+    const auto differsFrom = [&](const Vector2 & other) { return (point - other).norm() > samePointMm; };
+    if (points.empty() || (differsFrom(points.back()) && (open || differsFrom(points.front()))))
     {
       points.push_back(point);
     }
   }
-  if (points.size() < (open ? 2 : 4))
+  const std::size_t fewestPoints = open ? 2 : 4;
+  if (points.size() < fewestPoints)
   {
-    throw Error("{} has {} different points, and needs {}.", NameOf(contour), points.size(), open ? 2 : 4);
+    throw Error("{} has {} different points, and needs {}.", NameOf(contour), points.size(), fewestPoints);
   }
   if (contour.isEllipse)
   {
@@ -53,7 +58,7 @@ Polygon CurveOf(const Contour & contour, const Pose & storedToPlane)
     throw Error("{} crosses itself. Are its points in order, and is there just one such contour in the frame?",
                 NameOf(contour));
   }
-  if (!open && AreaOf(points) < 1e-3)
+  if (!open && AreaOf(points) < noAreaMm2)
   {
     throw Error("{} has no area.", NameOf(contour));
   }
@@ -66,15 +71,17 @@ Polygon LumenBeside(const Polygon & plaque, const Polygon & wall)
 {
   const auto start = NearestOn(wall, plaque.front());
   const auto end = NearestOn(wall, plaque.back());
-  if ((plaque.front() - plaque.back()).norm() < std::max(1e-3, -start.signedDistance - end.signedDistance) &&
-      plaque.size() > 3)
+  // A curve whose ends are nearer to each other than to the wall closes on itself, all around the lumen.
+  const double endsToWallMm = -start.signedDistance - end.signedDistance;
+  if ((plaque.front() - plaque.back()).norm() < std::max(samePointMm, endsToWallMm) && plaque.size() > 3)
   {
     return plaque;
-  } // it closes on itself, all around the lumen
+  }
   std::array<Polygon, 2> parts{ plaque, plaque };
   for (std::size_t corner = end.edge; corner != start.edge;)
   {
-    parts[0].push_back(wall[corner = (corner + 1) % wall.size()]);
+    corner = (corner + 1) % wall.size();
+    parts[0].push_back(wall[corner]);
   }
   for (std::size_t corner = end.edge; corner != start.edge; corner = (corner + wall.size() - 1) % wall.size())
   {
@@ -87,6 +94,7 @@ Polygon LumenBeside(const Polygon & plaque, const Polygon & wall)
 std::vector<VesselSlice> SlicesOfArtery(const Sweep & sweep, std::span<const Contour> contours, Artery artery,
                                         std::vector<std::string> & warnings)
 {
+  constexpr double mostOutsideMm = 0.5; // of a lumen beyond its wall; less may be the error of tracing
   std::map<std::size_t, std::array<const Contour *, 3>> byFrame;
   std::vector<std::size_t> unposed, outside;
   for (const Contour & contour : contours)
@@ -126,8 +134,8 @@ std::vector<VesselSlice> SlicesOfArtery(const Sweep & sweep, std::span<const Con
     slice.wall = curveOf(wall);
     slice.lumen = curveOf(lumen);
     slice.confidence = lumen ? lumen->confidence : std::nullopt;
-    slice.uncertaintiesMm << (wall ? wall->uncertaintyMm.value_or(0) : 0),
-      (lumen ? lumen->uncertaintyMm.value_or(0) : 0);
+    slice.uncertaintiesMm[wallIndex] = wall ? wall->uncertaintyMm.value_or(0) : 0;
+    slice.uncertaintiesMm[lumenIndex] = lumen ? lumen->uncertaintyMm.value_or(0) : 0;
     if (plaque && (!wall || lumen))
     {
       throw Error("{} needs a wall contour, and takes the place of a lumen contour.", NameOf(*plaque));
@@ -137,7 +145,7 @@ std::vector<VesselSlice> SlicesOfArtery(const Sweep & sweep, std::span<const Con
       slice.lumen = LumenBeside(curveOf(plaque), slice.wall);
     }
     if (wall && std::ranges::any_of(slice.lumen, [&](const Vector2 & point)
-                                    { return NearestOn(slice.wall, point).signedDistance > 0.5; }))
+                                    { return NearestOn(slice.wall, point).signedDistance > mostOutsideMm; }))
     {
       outside.push_back(number);
     }
@@ -150,8 +158,8 @@ std::vector<VesselSlice> SlicesOfArtery(const Sweep & sweep, std::span<const Con
   if (!outside.empty())
   {
     warnings.push_back(
-      fmt::format("In frame {}, the lumen of the {} lies over 0.5 mm outside its wall. It is cut off there.",
-                  DescribeRanges(outside), ArteryNames().WordFor(artery)));
+      fmt::format("In frame {}, the lumen of the {} lies over {:g} mm outside its wall. It is cut off there.",
+                  DescribeRanges(outside), ArteryNames().WordFor(artery), mostOutsideMm));
   }
   return slices;
 }
@@ -159,11 +167,17 @@ std::vector<VesselSlice> SlicesOfArtery(const Sweep & sweep, std::span<const Con
 Polygon OutlineOf(const Contour & contour)
 {
   const bool open = contour.boundary == Boundary::Plaque && !contour.isEllipse;
-  Polygon outline = contour.points.size() < 3 ? contour.points
-                    : contour.isEllipse       ? EllipseThrough(contour.points, curvePoints).value_or(contour.points)
-                                              : CurveThrough(contour.points, 6, open);
-  outline.insert(outline.end(), contour.points.size() < 3 || open ? 0 : 1,
-                 outline.empty() ? Vector2::Zero() : Vector2(outline[0]));
+  if (contour.points.size() < 3)
+  {
+    return contour.points;
+  }
+  constexpr int stepsBetweenPoints = 6; // smooth enough to draw
+  Polygon outline = contour.isEllipse ? EllipseThrough(contour.points, curvePoints).value_or(contour.points)
+                                      : CurveThrough(contour.points, stepsBetweenPoints, open);
+  if (!open)
+  {
+    outline.push_back(outline.front());
+  }
   return outline;
 }
 
@@ -174,9 +188,12 @@ std::size_t FrameNearest(const Sweep & sweep, std::span<const Contour> contours,
   {
     if (const auto & pose = sweep.frames.at(contour.frame).imageToWorld; pose && sweep.frames[contour.frame].IsUsable())
     {
-      // The plane alone may also cut another limb of a vessel that turns back.
+      // The plane may also cut another limb of a vessel that turns back, so the distance from the contour counts a
+      // little.
+      constexpr double distanceWeight = 0.1;
       const Vector3 offset = *pose * sweep.recording->storedToImage * MiddleOf(contour) - point;
-      nearest = std::min(nearest, { std::abs(offset.dot(NormalOf(*pose))) + 0.1 * offset.norm(), contour.frame });
+      nearest =
+        std::min(nearest, { std::abs(offset.dot(NormalOf(*pose))) + distanceWeight * offset.norm(), contour.frame });
     }
   }
   return nearest.second;
