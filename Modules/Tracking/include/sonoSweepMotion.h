@@ -14,6 +14,6 @@ struct SweepMotion
 
 SweepMotion MeasureMotion(const Sweep & sweep);
 
-/** How far the corner of the area that moves most does so. */
+/** The largest distance by which a corner of the area moves from the first pose to the second. */
 double CornerDistanceMm(const Pose & first, const Pose & second, const Rectangle & area);
 } // namespace sono

@@ -13,7 +13,7 @@ using RowNumbers = std::vector<std::size_t>;
 /** How far the tool moves, at its origin and at about the distance of an image from its marker. */
 double StepMm(const PoseLog & log, std::size_t fromRow, std::size_t toRow)
 {
-  constexpr double leverMm = 50;
+  constexpr double leverMm = 50; // that distance
   const Pose & from = *log.rows[fromRow].storedToWorld;
   const Pose & to = *log.rows[toRow].storedToWorld;
   double turn = 0;
@@ -47,7 +47,10 @@ RowNumbers PosedRows(const PoseLog & log, std::size_t first, std::size_t end)
   for (std::size_t row = first; row < end; ++row)
   {
     const auto & pose = log.rows[row].storedToWorld;
-    rows.insert(rows.end(), pose && !FindDefect(*pose, true) ? 1 : 0, row);
+    if (pose && !FindDefect(*pose, true))
+    {
+      rows.push_back(row);
+    }
   }
   return rows;
 }
@@ -65,15 +68,19 @@ void DropStandIns(PoseLog & log, RowNumbers & rows, const RowNumbers & standIns,
   std::erase_if(rows, [&](std::size_t row) { return !log.rows[row].storedToWorld; });
 }
 
-/** A tool may pass through the origin, but does not leap there and back. */
+/** Some trackers write the identity for a lost tool. A tool may also pass through the origin, so the identity counts as
+ *  lost only if every other pose is a leap away from it. */
 void DropIdentities(PoseLog & log, RowNumbers & rows)
 {
+  // A leap is chosen far longer than any step of a hand: both in median steps, and in millimetres.
   constexpr double leapInSteps = 10;
   constexpr double leastLeapMm = 20;
+  constexpr double exactly = 1e-9; // no measured pose comes this close
   RowNumbers identities, others;
   for (const std::size_t row : rows)
   {
-    (log.rows[row].storedToWorld->matrix().isIdentity(1e-9) ? identities : others).push_back(row);
+    const bool isIdentity = log.rows[row].storedToWorld->matrix().isIdentity(exactly);
+    (isIdentity ? identities : others).push_back(row);
   }
   if (identities.empty() || others.size() < 2)
   {
@@ -86,14 +93,14 @@ void DropIdentities(PoseLog & log, RowNumbers & rows)
   }
 }
 
-/** A robot that rests repeats its pose too, and so does a log that is written faster than the tracker measures. Neither
- *  then has lost ground to make up. */
+/** Some trackers repeat the last pose while the tool is lost, and jump when it is found again. A robot that rests
+ *  repeats its pose too, and so does a log that is written faster than the tracker measures, but no jump follows. */
 void DropHeldPoses(PoseLog & log, RowNumbers & rows)
 {
-  constexpr double jumpInSteps = 2.5; // two held rows lose three steps
-  constexpr double leastJumpMm = 0.5;
-  constexpr std::size_t stepsAround = 5;
-  RowNumbers starts; // of each run of equal poses, as places in `rows`
+  constexpr double jumpInSteps = 2.5;    // after two held rows, the jump is three steps long
+  constexpr double leastJumpMm = 0.5;    // more than a tracker's jitter
+  constexpr std::size_t stepsAround = 5; // on each side, whose median is the usual step
+  RowNumbers starts;                     // of each run of equal poses, as places in `rows`
   RowNumbers moving;
   for (std::size_t at = 0; at < rows.size(); ++at)
   {
@@ -116,10 +123,14 @@ void DropHeldPoses(PoseLog & log, RowNumbers & rows)
     }
   }
   // At the end no jump can follow. But a hand or a robot slows down before it rests.
-  constexpr std::size_t fewestFrozen = 4;
-  if (steps.size() > stepsAround &&
-      rows.size() - starts.back() > std::max(fewestFrozen, 2 * rows.size() / starts.size()) &&
-      steps.back() > MiddleValue(steps) / 2)
+  constexpr std::size_t fewestFrozen = 4; // rows; a few repeats are common as a recording stops
+  const auto stopsDead = [&]
+  {
+    const std::size_t lastRun = rows.size() - starts.back();
+    const std::size_t twiceUsualRun = 2 * rows.size() / starts.size();
+    return lastRun > std::max(fewestFrozen, twiceUsualRun) && steps.back() > MiddleValue(steps) / 2;
+  };
+  if (steps.size() > stepsAround && stopsDead())
   {
     log.warnings.push_back(fmt::format(
       "{}, {}: the pose stops dead, and is repeated to the end. If the tracker lost the tool, leave those frames out "
@@ -129,13 +140,16 @@ void DropHeldPoses(PoseLog & log, RowNumbers & rows)
   DropStandIns(log, rows, held, "the pose before is repeated exactly, and then it jumps");
 }
 
+/** If the rows of n tools alternate, each row is far from the next one, and close to the one n rows on. */
 void RejectToolsInTurns(const PoseLog & log, const RowNumbers & rows)
 {
   constexpr std::size_t mostTools = 8;
-  constexpr double leastDistanceMm = 10; // between two sensors
-  constexpr double contrast = 5;
+  constexpr std::size_t fewestRowsOfTool = 4; // for a median of its steps
+  constexpr double leastDistanceMm = 10;      // between two sensors
+  constexpr double contrast = 5;              // of the two distances; one tool that moves on has under 1
   const double neighboursMm = MiddleValue(StepsMm(log, rows));
-  for (std::size_t tools = 2; neighboursMm > leastDistanceMm && tools <= std::min(mostTools, rows.size() / 4); ++tools)
+  const std::size_t mostTried = std::min(mostTools, rows.size() / fewestRowsOfTool);
+  for (std::size_t tools = 2; neighboursMm > leastDistanceMm && tools <= mostTried; ++tools)
   {
     if (contrast * MiddleValue(StepsMm(log, rows, tools)) < neighboursMm)
     {
@@ -149,7 +163,7 @@ void RejectToolsInTurns(const PoseLog & log, const RowNumbers & rows)
 /** Rows may come in any order. But if sorting them by time tears a smooth motion, the clock was set back. */
 void RejectClockSetBack(const PoseLog & log, RowNumbers rows)
 {
-  constexpr double tearing = 3;
+  constexpr double tearing = 3; // times the path's length; two recordings that are interleaved give far more
   const auto timeOf = [&](std::size_t row) { return log.rows[row].timeS; };
   std::erase_if(rows, [&](std::size_t row) { return !timeOf(row); });
   const auto back = std::ranges::is_sorted_until(rows, {}, timeOf);

@@ -16,7 +16,10 @@ TimeSpan SpanOfTimes(const std::vector<Timed> & timed)
   TimeSpan span;
   for (const Timed & one : timed)
   {
-    span.extend(one.timeS ? TimeSpan(TimeSpan::VectorType(*one.timeS)) : span);
+    if (one.timeS)
+    {
+      span.extend(TimeSpan::VectorType(*one.timeS));
+    }
   }
   return span;
 }
@@ -105,8 +108,10 @@ Clocks CompareClocks(const PoseLog & log, const Sweep & sweep)
     return {};
   }
   const double periodS = SpanOfTimes(sweep.frames).sizes()[0] / static_cast<double>(sweep.frames.size() - 1);
-  return { std::max(-offsets.min()[0], offsets.max()[0]) <= periodS / 2,
-           offsets.sizes()[0] <= std::max(periodS / 2, rateTolerance * frames.sizes()[0]) };
+  const double largestOffsetS = std::max(-offsets.min()[0], offsets.max()[0]);
+  const double driftS = offsets.sizes()[0];
+  return { .agree = largestOffsetS <= periodS / 2,
+           .runAlike = driftS <= std::max(periodS / 2, rateTolerance * frames.sizes()[0]) };
 }
 
 /** For rows whose numbers all exist as frames. They may still be a tracker's counter. */
@@ -165,9 +170,11 @@ PoseLog MatchedToFrames(PoseLog log, const Sweep & sweep, std::optional<MatchBy>
   const bool timed = !rowTimes.isEmpty() && match != MatchBy::Frame;
   if (match == MatchBy::Time)
   {
-    return timed ? MatchedByTime(std::move(log))
-                 : throw Error("{} has no times to match by. Name their column in `columns`, or pass `trackerRateHz`.",
-                               log.name);
+    if (!timed)
+    {
+      throw Error("{} has no times to match by. Name their column in `columns`, or pass `trackerRateHz`.", log.name);
+    }
+    return MatchedByTime(std::move(log));
   }
   if (numbersFit && match == MatchBy::Frame)
   {
@@ -198,7 +205,8 @@ PoseLog MatchedToFrames(PoseLog log, const Sweep & sweep, std::optional<MatchBy>
   {
     return MatchedByTime(std::move(log));
   }
-  // Numbers from 1 on are frames. Others are a counter, if times or the layout say so.
+  // Numbers that run from 1 to the count of frames are frame numbers. Others are the tracker's counter, if the log has
+  // times or its layout says so.
   const bool countsFromOne = lastNumber == sweep.frames.size() && log.rows[0].frame == 1U;
   log.countsSamples = log.countsSamples || (numbered && timed && !countsFromOne);
   const bool isInOrder = !numbered || ((countsFromOne || log.countsSamples || match) &&

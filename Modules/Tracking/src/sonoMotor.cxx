@@ -10,6 +10,19 @@ Pose TurnAbout(const Vector3 & pointMm, const Vector3 & axis, double degrees)
   return Eigen::Translation3d(pointMm) * Rigid(Radians(degrees) * axis, Vector3::Zero()) *
          Eigen::Translation3d(-pointMm);
 }
+
+std::string DescribeMotor(const MotorOptions & motor, double depthMm, double axisColumn)
+{
+  if (motor.frameTiltDeg)
+  {
+    return fmt::format("tilts by {:g} degrees a frame, about a line {:g} mm deep", *motor.frameTiltDeg, depthMm);
+  }
+  if (motor.frameTurnDeg)
+  {
+    return fmt::format("turns by {:g} degrees a frame, about column {:g}", *motor.frameTurnDeg, axisColumn);
+  }
+  return fmt::format("slides by {:g} mm a frame", motor.frameDistanceMm.value_or(0));
+}
 } // namespace
 
 PoseLog PosesOfMotor(const MotorOptions & motor, const Sweep & sweep, const Vector2 & pixelMm)
@@ -28,12 +41,7 @@ PoseLog PosesOfMotor(const MotorOptions & motor, const Sweep & sweep, const Vect
       TurnAbout({ axisColumn * pixelMm.x(), 0, 0 }, Vector3::UnitY(), step * motor.frameTurnDeg.value_or(0));
     row.storedToWorld = slide * tilt * turn * Eigen::Scaling(pixelMm.x(), pixelMm.y(), pixelMm.mean());
   }
-  log.understood.emplace_back(
-    "motor", motor.frameTiltDeg
-               ? fmt::format("tilts by {:g} degrees a frame, about a line {:g} mm deep", *motor.frameTiltDeg, depthMm)
-             : motor.frameTurnDeg
-               ? fmt::format("turns by {:g} degrees a frame, about column {:g}", *motor.frameTurnDeg, axisColumn)
-               : fmt::format("slides by {:g} mm a frame", motor.frameDistanceMm.value_or(0)));
+  log.understood.emplace_back("motor", DescribeMotor(motor, depthMm, axisColumn));
   return log;
 }
 } // namespace sono

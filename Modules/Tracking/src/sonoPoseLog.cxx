@@ -23,8 +23,15 @@ void ReferBy(PoseLog & log, const FindReference & referenceAt)
     if (auto & pose = log.rows[row].storedToWorld)
     {
       const auto reference = referenceAt(row);
-      pose = reference ? std::optional<Pose>(reference->inverse() * *pose) : std::nullopt;
-      lost.insert(lost.end(), reference ? 0 : 1, row);
+      if (reference)
+      {
+        pose = reference->inverse() * *pose;
+      }
+      else
+      {
+        pose.reset();
+        lost.push_back(row);
+      }
     }
   }
   if (!lost.empty())
@@ -59,10 +66,10 @@ void ReferTo(PoseLog & log, const PoseLog & reference, double maxGapS)
   else if (log.rows[0].frame && reference.rows[0].frame)
   {
     std::map<std::pair<std::string, std::optional<std::size_t>>, std::optional<Pose>> byNumber;
-    std::ranges::for_each(reference.rows,
-                          [&](const PoseRow & row) {
-                            byNumber[{ row.sweep, row.frame }] = row.storedToWorld;
-                          });
+    for (const PoseRow & row : reference.rows)
+    {
+      byNumber[{ row.sweep, row.frame }] = row.storedToWorld;
+    }
     ReferBy(log, [&](std::size_t row) { return byNumber[{ log.rows[row].sweep, log.rows[row].frame }]; });
   }
   else if (log.rows.size() == reference.rows.size())

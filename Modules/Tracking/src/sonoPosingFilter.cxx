@@ -25,9 +25,23 @@ TransformGraph GraphOf(const Sweep & sweep, const PosingOptions & options)
 
 TransformName WantedTransform(const TransformGraph & graph, const PosingOptions & options)
 {
-  return options.transform.value_or(
-    TransformName{ graph.HasFrame("CroppedImage") ? "CroppedImage" : "Image",
-                   graph.HasFrame("Tracker") && !graph.HasFrame("Reference") ? "Tracker" : "Reference" });
+  const bool lacksReference = graph.HasFrame("Tracker") && !graph.HasFrame("Reference");
+  const TransformName usual{ graph.HasFrame("CroppedImage") ? "CroppedImage" : "Image",
+                             lacksReference ? "Tracker" : "Reference" };
+  return options.transform.value_or(usual);
+}
+
+std::string_view AdviceForMissingChain(const Sweep & sweep, const TransformGraph & graph, const TransformName & wanted)
+{
+  if (sweep.recording->tracks.empty())
+  {
+    return "Pass a tracker's log with `poses`, or a motor's step with `frameDistanceMm`.";
+  }
+  if (graph.HasFrame(wanted.from))
+  {
+    return "Name another with `transform`.";
+  }
+  return "Pass the probe's calibration with `config` or `calibration`, or name another with `transform`.";
 }
 
 TransformGraph::Chain ChooseChain(Sweep & sweep, const PosingOptions & options)
@@ -38,12 +52,7 @@ TransformGraph::Chain ChooseChain(Sweep & sweep, const PosingOptions & options)
   if (chains.empty())
   {
     throw Error("{}: no chain of transforms gives {}. Those that exist: {}. {}", sweep.name, wanted.Text(),
-                graph.ListTransforms(),
-                sweep.recording->tracks.empty()
-                  ? "Pass a tracker's log with `poses`, or a motor's step with `frameDistanceMm`."
-                : graph.HasFrame(wanted.from)
-                  ? "Name another with `transform`."
-                  : "Pass the probe's calibration with `config` or `calibration`, or name another with `transform`.");
+                graph.ListTransforms(), AdviceForMissingChain(sweep, graph, wanted));
   }
   if (wanted.from == "Image" && graph.HasFrame("CroppedImage"))
   {
@@ -51,15 +60,11 @@ TransformGraph::Chain ChooseChain(Sweep & sweep, const PosingOptions & options)
                                          sweep.name, wanted.Text(), wanted.to));
   }
 
-  // Whoever passes a calibration means it to be used.
-  auto chosen =
-    std::ranges::find_if(chains,
-                         [&](const auto & chain)
-                         {
-                           return std::ranges::any_of(chain, [&](const auto & link)
-                                                      { return sweep.recording->calibration.contains(link.name); });
-                         });
-  chosen = chosen == chains.end() ? chains.begin() : chosen;
+  // A chain through the calibration is preferred, since the user passed it to be used.
+  const auto isCalibration = [&](const auto & link) { return sweep.recording->calibration.contains(link.name); };
+  const auto calibrated =
+    std::ranges::find_if(chains, [&](const auto & chain) { return std::ranges::any_of(chain, isCalibration); });
+  const auto chosen = calibrated == chains.end() ? chains.begin() : calibrated;
   if (chains.size() > 1)
   {
     sweep.warnings.push_back(fmt::format("{}: the transforms form a loop. {} is taken as {}, not as {}.", sweep.name,
@@ -71,7 +76,8 @@ TransformGraph::Chain ChooseChain(Sweep & sweep, const PosingOptions & options)
 
 void WarnOfMissingScale(Sweep & sweep)
 {
-  if (!sweep.PosedFrames().empty() && sweep.Format().Pixels() > 0 && sweep.PosedPixelSizeMm().isOnes(1e-3))
+  constexpr double roundingMm = 1e-3; // of a rigid matrix that was stored as text
+  if (!sweep.PosedFrames().empty() && sweep.Format().Pixels() > 0 && sweep.PosedPixelSizeMm().isOnes(roundingMm))
   {
     const auto & stored = sweep.recording->pixelSizeMm;
     sweep.warnings.push_back(
@@ -92,8 +98,8 @@ void PosingFilter::Change(Sweep & sweep)
   const auto & options = GetOptions();
   AttachTracking(sweep, options);
   const Recording & recording = *sweep.recording;
-  const auto & chain = m_Chain =
-    ChooseChain(sweep, { .transform = options.table.empty() ? options.transform : std::nullopt });
+  m_Chain = ChooseChain(sweep, { .transform = options.table.empty() ? options.transform : std::nullopt });
+  const auto & chain = m_Chain;
   for (const auto & link : chain)
   {
     if (recording.tracks.contains(link.name) && recording.calibration.contains(link.name))

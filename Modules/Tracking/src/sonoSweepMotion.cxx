@@ -14,6 +14,7 @@ double CornerDistanceMm(const Pose & first, const Pose & second, const Rectangle
 
 SweepMotion MeasureMotion(const Sweep & sweep)
 {
+  constexpr double leastStepMm = 2; // far above a tracker's jitter, which would else add to the length
   sweep.RequirePosedFrames();
   const auto posed = sweep.PosedFrames();
   const auto poseAt = [&](std::size_t i) { return *sweep.frames[posed[i]].imageToWorld; };
@@ -26,10 +27,12 @@ SweepMotion MeasureMotion(const Sweep & sweep)
       motion.largestGapMm = gapMm;
       motion.frameBeforeGap = posed[i - 1];
     }
-    if (const Vector3 centre = poseAt(i) * sweep.mask.bounds.Centre();
-        (centre - reached).norm() >= 2 || i + 1 == posed.size())
+    const Vector3 centre = poseAt(i) * sweep.mask.bounds.Centre();
+    const double stepMm = (centre - reached).norm();
+    if (stepMm >= leastStepMm || i + 1 == posed.size())
     {
-      motion.lengthMm += (centre - std::exchange(reached, centre)).norm();
+      motion.lengthMm += stepMm;
+      reached = centre;
     }
   }
   const auto startS = sweep.frames[posed.front()].timeS;

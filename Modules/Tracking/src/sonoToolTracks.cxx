@@ -19,14 +19,12 @@ PoseTrack ChainedTrack(const Sweep & sweep, const TransformName & wanted)
   PoseTrack track{ {}, FrameTimesOf(sweep) };
   for (std::size_t index = 0; index < sweep.frames.size(); ++index)
   {
-    const auto pose = EvaluateChain(chains[0],
-                                    [&](const TransformName & name)
-                                    {
-                                      return recording.tracks.contains(name)
-                                               ? recording.tracks.at(name).samples.at(index)
-                                               : recording.calibration.at(name);
-                                    })
-                        .pose;
+    const auto sampleOf = [&](const TransformName & name)
+    {
+      return recording.tracks.contains(name) ? recording.tracks.at(name).samples.at(index)
+                                             : recording.calibration.at(name);
+    };
+    const auto pose = EvaluateChain(chains[0], sampleOf).pose;
     track.samples.push_back({ pose.value_or(Pose::Identity()), pose ? ToolStatus::Ok : ToolStatus::Invalid });
   }
   return track;
@@ -39,12 +37,10 @@ PoseTrack RecordedTrack(const Sweep & sweep, const TransformName & wanted)
   {
     return ChainedTrack(sweep, wanted);
   }
-  const auto & timesS =
-    std::ranges::max_element(raw, {},
-                             [&](const auto & entry) {
-                               return std::pair(wanted.from.starts_with(entry.first.from), entry.second.timesS.size());
-                             })
-      ->second.timesS;
+  // The times are those of the wanted tool's own track, or else of the track with most samples.
+  const auto preference = [&](const auto & entry)
+  { return std::pair(wanted.from.starts_with(entry.first.from), entry.second.timesS.size()); };
+  const auto & timesS = std::ranges::max_element(raw, {}, preference)->second.timesS;
   const auto samples = Sweep::FromPixels(std::make_shared<MemoryFrames>(FrameFormat{}, timesS.size()));
   samples->name = sweep.name;
   SetFrameTimes(*samples, timesS);

@@ -67,7 +67,10 @@ PoseTrack TrackOfTable(const PoseTable & table, bool byFrame, Sweep & sweep)
 
 void WarnOfDoubledScale(Sweep & sweep, double tableMm, const std::optional<Vector2> & knownMm, bool replaced)
 {
-  const auto near = [](double a, double b) { return std::abs(a / b - 1) < 0.03; };
+  constexpr double sameShare = 0.03; // a calibration's scale may differ from the scanner's by a few percent
+  // A pixel size that is applied twice is squared. Few probes have both finer pixels and a narrower image than these.
+  constexpr double finePixelMm = 0.03, narrowImageMm = 8;
+  const auto near = [](double a, double b) { return std::abs(a / b - 1) < sameShare; };
   if (knownMm && !near(tableMm, knownMm->x()) && near(tableMm, knownMm->x() * knownMm->x()))
   {
     sweep.warnings.push_back(fmt::format(
@@ -80,7 +83,7 @@ void WarnOfDoubledScale(Sweep & sweep, double tableMm, const std::optional<Vecto
                                          "The poses count, unless you pass `pixelSizeMm`.",
                                          sweep.name, tableMm, knownMm->x()));
   }
-  else if (!knownMm && tableMm < 0.03 && tableMm * sweep.Format().columns < 8)
+  else if (!knownMm && tableMm < finePixelMm && tableMm * sweep.Format().columns < narrowImageMm)
   {
     sweep.warnings.push_back(fmt::format("{}: the poses make the image only {:.2g} mm wide. If a pixel size of {:.3g} "
                                          "mm was applied twice, pass it with `pixelSizeMm`.",
@@ -120,8 +123,11 @@ bool AdoptTable(Sweep & sweep, Recording & recording, const PosingOptions & opti
     const auto sizeMm = tableMm ? options.pixelSizeMm : knownMm;
     for (auto & [pose, status] : track.samples)
     {
-      pose =
-        (sizeMm && !FindDefect(pose, true) ? WithPixelSize(pose, *sizeMm) : pose) * recording.storedToImage.inverse();
+      if (sizeMm && !FindDefect(pose, true))
+      {
+        pose = WithPixelSize(pose, *sizeMm);
+      }
+      pose = pose * recording.storedToImage.inverse();
     }
     recording.tracks.clear();
   }
@@ -143,9 +149,13 @@ void RequireSharedTime(const Sweep & sweep, const PoseTrack & track)
   const auto spanOf = [](const std::vector<double> & timesS)
   {
     Eigen::AlignedBox1d span;
-    std::ranges::for_each(
-      timesS, [&](double timeS)
-      { span.extend(std::isnan(timeS) ? span : Eigen::AlignedBox1d(Eigen::Vector<double, 1>(timeS))); });
+    for (const double timeS : timesS)
+    {
+      if (!std::isnan(timeS))
+      {
+        span.extend(Eigen::Vector<double, 1>(timeS));
+      }
+    }
     return span;
   };
   const auto frames = spanOf(FrameTimesOf(sweep));
@@ -175,7 +185,8 @@ void AdoptCalibration(Sweep & sweep, Recording & recording, const PosingOptions 
     {
       continue;
     }
-    if (given != options.calibration.end() && !given->second.pose.isApprox(*pose, 1e-4))
+    constexpr double rounding = 1e-4; // relative; the two may be one matrix, written with different decimals
+    if (given != options.calibration.end() && !given->second.pose.isApprox(*pose, rounding))
     {
       sweep.warnings.push_back(fmt::format("{}: the configuration's {} replaces the file's.", sweep.name, name.Text()));
     }
@@ -229,8 +240,9 @@ ToolSample WithPixelSize(const TransformName & name, ToolSample sample, const Ve
 std::optional<Pose> ConstantPoseOf(const PoseTrack & track)
 {
   const auto first = std::ranges::find(track.samples, ToolStatus::Ok, &ToolSample::status);
+  constexpr double exactly = 1e-9; // relative; a tracked tool that rests jitters far more
   const auto differs = [&](const ToolSample & sample)
-  { return sample.status == ToolStatus::Ok && !sample.pose.isApprox(first->pose, 1e-9); };
+  { return sample.status == ToolStatus::Ok && !sample.pose.isApprox(first->pose, exactly); };
   return first == track.samples.end() || std::ranges::any_of(track.samples, differs) ? std::nullopt
                                                                                      : std::optional(first->pose);
 }
@@ -266,7 +278,15 @@ void AttachTracking(Sweep & sweep, const PosingOptions & options)
   Recording & recording = sweep.EditRecording();
   AdoptCalibration(sweep, recording, options);
   const bool tableByTime = !options.table.empty() && AdoptTable(sweep, recording, options);
-  PoseTracks byTime = tableByTime ? recording.rawTracks : options.table.empty() ? options.tracks : PoseTracks{};
+  PoseTracks byTime;
+  if (tableByTime)
+  {
+    byTime = recording.rawTracks;
+  }
+  else if (options.table.empty())
+  {
+    byTime = options.tracks;
+  }
   for (Frame & frame : sweep.frames)
   {
     frame.timeS = frame.timeS ? std::optional(*frame.timeS - options.latencyS) : std::nullopt;
