@@ -198,7 +198,8 @@ std::optional<double> InferTimeUnit(std::span<const double> times)
       constexpr double longestPauseS = 60;
       const auto isDate = [&](double inS)
       { return first * inS >= year2001S && first * inS < year2100S && step * inS < longestPauseS; };
-      return isDate(1000 * unitS) ? 1000 * unitS : unitS;
+      const bool hasLargerUnit = unitS < 1;
+      return hasLargerUnit && isDate(1000 * unitS) ? 1000 * unitS : unitS;
     }
     byDate = first * unitS >= year2001S && first * unitS < year2100S ? unitS : byDate;
   }

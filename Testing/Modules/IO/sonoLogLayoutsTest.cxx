@@ -202,6 +202,11 @@ TEST(Clock, TellsAUnitOnlyWhereOneFits)
   EXPECT_FALSE(InferTimeUnit(std::vector{ 0.0, 1.0, 2.0 }));
 }
 
+TEST(Clock, TakesTwoWeeksSinceTheComputersStartForSeconds)
+{
+  EXPECT_EQ(InferTimeUnit(std::vector{ 1'200'000.0, 1'200'000.033, 1'200'000.066 }), 1);
+}
+
 TEST(Clock, FindsTheTimeInNames)
 {
   EXPECT_THAT(TimesInNames({ "1700000000.25.png", "1700000000.5.png" }, "f"), ElementsAre(1700000000.25, 1700000000.5));
