@@ -7,6 +7,19 @@
 
 namespace sono
 {
+namespace
+{
+/** Beside semicolons or tabs, a comma is a decimal mark. */
+char DelimiterOfPoint(std::string_view line)
+{
+  if (const auto at = line.find_first_of(";\t"); at != line.npos)
+  {
+    return line[at];
+  }
+  return line.find(',') != line.npos ? ',' : ' ';
+}
+} // namespace
+
 PathTable ReadPath(const Path & path)
 {
   PathTable read;
@@ -28,8 +41,7 @@ PathTable ReadPath(const Path & path)
   if (!firstLine.empty() && firstLine.find_first_not_of("0123456789+-.,;eE\t\" ") == firstLine.npos &&
       firstLine.find_first_of("0123456789") != firstLine.npos)
   {
-    const auto other = firstLine.find_first_of(";\t");
-    text = fmt::format("x{0}y{0}z\n{1}", other == firstLine.npos ? ',' : firstLine[other], text);
+    text = fmt::format("x{0}y{0}z\n{1}", DelimiterOfPoint(firstLine), text);
   }
   const Table table(path.string(), text, { "x", "y", "z" });
   for (std::size_t row = 0; row < table.Rows(); ++row)

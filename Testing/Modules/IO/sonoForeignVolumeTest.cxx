@@ -154,4 +154,14 @@ TEST(ForeignMesh, ACentrelineInRasIsTakenToLps)
     EXPECT_THAT(ReadPath(folder / name).points, ElementsAre(Vector3(-1, -2, 3), Vector3(-4, -5, 6))) << name;
   }
 }
+
+TEST(PathTable, NeedsNoHeaderWithAnyDelimiter)
+{
+  const TemporaryFolder folder;
+  for (const char * text : { "1, 2, 3\n4, 5, 6.5\n", "1;2;3\n4;5;6,5\n", "1\t2\t3\n4\t5\t6.5\n", "1 2 3\n4 5 6.5\n" })
+  {
+    EXPECT_THAT(ReadPath(folder.Write("a.txt", text)).points, ElementsAre(Vector3(1, 2, 3), Vector3(4, 5, 6.5)))
+      << text;
+  }
+}
 } // namespace sono
