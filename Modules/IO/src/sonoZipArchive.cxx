@@ -89,11 +89,11 @@ Path ZipArchive::Unpack(const Path & name)
     throw Error("{} lacks the file {}.", m_Path.string(), name.string());
   }
   auto path = m_Folder / found->first;
-  std::error_code ignored;
-  if (std::filesystem::exists(path, ignored))
+  if (m_Unpacked.contains(path))
   {
     return path;
   }
+  std::error_code ignored;
   // Half of the room stays for the outputs, and for others.
   if (const auto room = std::filesystem::space(m_Folder, ignored).available; found->second.bytes > room / 2)
   {
@@ -105,6 +105,7 @@ Path ZipArchive::Unpack(const Path & name)
   OutputFile file(path);
   LoadPlugin<ZipPlugin>("Zip").unpack(m_Path, found->second, [&](std::string_view piece) { file.Append(piece); });
   file.Close();
+  m_Unpacked.insert(path);
   return path;
 }
 

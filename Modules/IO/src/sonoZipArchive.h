@@ -4,6 +4,7 @@
 #include "sonoZipPlugin.h"
 
 #include <map>
+#include <set>
 
 namespace sono
 {
@@ -30,5 +31,6 @@ private:
   Path m_Path;
   Path m_Folder;
   std::map<Path, ZipEntry> m_Entries;
+  std::set<Path> m_Unpacked; // whole and checked; one that failed may have left a file too
 };
 } // namespace sono

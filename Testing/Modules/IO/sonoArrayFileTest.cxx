@@ -2,6 +2,7 @@
 #include "sonoNpyFile.h"
 #include "sonoSlicerTransform.h"
 #include "sonoSweepFile.h"
+#include "sonoZipArchive.h"
 
 #include <hdf5.h>
 
@@ -122,6 +123,16 @@ TEST(ZipArchive, RefusesDamageAndBombsAndWritesNothingOutside)
   EXPECT_THAT(errorOf(zip), HasSubstr("checksum"));
   EXPECT_THAT(errorOf(made::Zip({ { "a.npy", stack } }, 1'000'000)), HasSubstr("cannot hold"));
   EXPECT_THAT(errorOf(made::Zip({ { "b/../../a.npy", stack } })), HasSubstr("holds 0 NumPy arrays"));
+}
+
+TEST(ZipArchive, RefusesADamagedFileEachTimeThatItIsAskedFor)
+{
+  const TemporaryFolder folder;
+  auto zip = made::Zip({ { "a.txt", "1 2 3" } });
+  ++zip[zip.find("1 2 3")];
+  ZipArchive archive(folder.Write("a.zip", zip));
+  EXPECT_THAT(ErrorOf([&] { archive.Unpack("a.txt"); }), HasSubstr("checksum"));
+  EXPECT_THAT(ErrorOf([&] { archive.Unpack("a.txt"); }), HasSubstr("checksum"));
 }
 
 TEST(TusRec, GivesFramesAndTheProbesTrack)
