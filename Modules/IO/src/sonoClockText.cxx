@@ -12,6 +12,7 @@ namespace sono
 {
 namespace
 {
+constexpr int secondsInAMinute = 60, secondsInAnHour = 3600;
 constexpr double secondsInADay = 86'400;
 constexpr std::string_view decimalDigits = "0123456789";
 
@@ -30,6 +31,7 @@ struct ClockReader
 
   std::size_t Digits() const { return std::min(rest.find_first_not_of(decimalDigits), rest.size()); }
 
+  /** A number of that many digits. If there is none, or it exceeds `most`, the reader is no longer good. */
   int Take(std::size_t digits, int most)
   {
     const auto number = Digits() >= digits ? ParseNumber(rest.substr(0, digits)) : std::nullopt;
@@ -41,27 +43,33 @@ struct ClockReader
   /** As seconds from 1970. */
   double TakeDate()
   {
-    const std::chrono::year year(Take(4, 2200));
+    constexpr int firstYear = 1970, lastYear = 2200; // other numbers of four digits are not taken for years
+    const std::chrono::year year(Take(4, lastYear));
     TakeAnyOf("-/_.");
     const std::chrono::month month(Take(2, 12));
     TakeAnyOf("-/_.");
     const std::chrono::year_month_day date(year, month, std::chrono::day(Take(2, 31)));
-    isGood = isGood && date.ok() && year >= std::chrono::year(1970);
+    isGood = isGood && date.ok() && year >= std::chrono::year(firstYear);
     return isGood ? secondsInADay * static_cast<double>(std::chrono::sys_days(date).time_since_epoch().count()) : 0;
   }
 
   double TakeTimeOfDay(std::string_view marks, bool needsMarks)
   {
-    double seconds = Take(Digits() == 1 ? 1 : 2, 23);
-    for (const int most : { 59, 60 })
+    constexpr int lastHour = 23, lastMinute = 59, lastSecond = 60; // with a leap second
+    constexpr std::size_t mostDecimals = 12;                       // finer than any clock
+    double seconds = Take(Digits() == 1 ? 1 : 2, lastHour);
+    for (const int most : { lastMinute, lastSecond })
     {
-      isGood = (TakeAnyOf(marks) || !needsMarks) && isGood;
+      const bool hasMark = TakeAnyOf(marks);
+      isGood = isGood && (hasMark || !needsMarks);
       seconds = 60 * seconds + Take(2, most);
     }
+    // The mark before the decimals is taken only if digits follow it.
     ClockReader after = *this;
-    if ((after.TakeAnyOf(".,") || after.TakeAnyOf(marks) || !needsMarks) && after.Digits() > 0)
+    const bool hasDecimalMark = after.TakeAnyOf(".,") || after.TakeAnyOf(marks);
+    if ((hasDecimalMark || !needsMarks) && after.Digits() > 0)
     {
-      seconds += *ParseNumber(fmt::format("0.{}", after.rest.substr(0, std::min<std::size_t>(after.Digits(), 12))));
+      seconds += *ParseNumber(fmt::format("0.{}", after.rest.substr(0, std::min(after.Digits(), mostDecimals))));
       rest = after.rest.substr(after.Digits());
     }
     return seconds;
@@ -73,18 +81,22 @@ struct ClockReader
     rest = Trim(rest);
     if (EqualIgnoringCase(rest, "AM") || EqualIgnoringCase(rest, "PM"))
     {
-      const double hours = (EqualIgnoringCase(rest, "PM") ? 12 : 0) - (timeOfDayS >= 12 * 3600 ? 12 : 0);
+      // 12 AM is midnight, and 12 PM is noon.
+      const bool startsWithTwelve = timeOfDayS >= 12 * secondsInAnHour;
+      const double hours = (EqualIgnoringCase(rest, "PM") ? 12 : 0) - (startsWithTwelve ? 12 : 0);
       rest = {};
-      return 3600 * hours;
+      return secondsInAnHour * hours;
     }
     const double sign = rest.starts_with('-') ? 1 : -1;
     if (TakeAnyOf("Z") || !TakeAnyOf("+-"))
     {
       return 0;
     }
-    const int hours = Take(2, 14);
+    constexpr int mostZoneHours = 14; // UTC+14 is the furthest zone
+    const int hours = Take(2, mostZoneHours);
     TakeAnyOf(":");
-    return sign * (3600 * hours + 60 * (rest.empty() ? 0 : Take(2, 59)));
+    const int minutes = rest.empty() ? 0 : Take(2, 59);
+    return sign * (secondsInAnHour * hours + secondsInAMinute * minutes);
   }
 };
 
@@ -123,8 +135,10 @@ std::vector<TimeInName> NumbersInName(std::string_view name)
   {
     name.remove_prefix(at);
     auto end = std::min(name.find_first_not_of(decimalDigits), name.size());
-    end =
-      name.substr(end).starts_with('.') ? std::min(name.find_first_not_of(decimalDigits, end + 1), name.size()) : end;
+    if (name.substr(end).starts_with('.'))
+    {
+      end = std::min(name.find_first_not_of(decimalDigits, end + 1), name.size());
+    }
     const auto after = name.substr(end);
     const auto unit = ParseLogUnit(after.substr(0, after.find_first_of("0123456789_-. ", 1)));
     numbers.push_back(
@@ -134,7 +148,7 @@ std::vector<TimeInName> NumbersInName(std::string_view name)
   return numbers;
 }
 
-/** Of each place in the names at which the numbers can be times. */
+/** The times in seconds, for each place in the names at which the numbers can be times. */
 std::vector<std::vector<double>> TimesByPlace(const std::vector<std::string_view> & stems)
 {
   std::vector<std::vector<TimeInName>> numbers(stems.size());
@@ -175,12 +189,16 @@ std::optional<double> InferTimeUnit(std::span<const double> times)
 {
   // Trackers and scanners give 2 to 500 samples a second, and robots up to 2000. A step of 1 may be a counter's.
   constexpr double longestStepS = 0.5, shortestStepS = 0.002, shortestRobotStepS = 0.0004;
-  constexpr double year2001S = 1e9, year2100S = 4.1e9;
+  constexpr double year2001S = 1e9, year2100S = 4.1e9; // as seconds since 1970
+  constexpr double longestPauseS = 60;                 // between samples that bear dates
   std::vector<double> steps;
   for (std::size_t i = 1; i < times.size(); ++i)
   {
     const double step = std::abs(times[i] - times[i - 1]);
-    steps.insert(steps.end(), step > 0 && std::isfinite(step) ? 1 : 0, step);
+    if (step > 0 && std::isfinite(step))
+    {
+      steps.push_back(step);
+    }
   }
   if (steps.empty())
   {
@@ -189,19 +207,22 @@ std::optional<double> InferTimeUnit(std::span<const double> times)
   std::ranges::nth_element(steps, steps.begin() + std::ssize(steps) / 2);
   const double step = steps[steps.size() / 2];
   const double first = *std::ranges::find_if(times, [](double time) { return std::isfinite(time); });
+  const auto isDateIn = [&](double unitS) { return first * unitS >= year2001S && first * unitS < year2100S; };
   std::optional<double> byDate;
   for (const double unitS : { 1.0, 1e-3, 1e-6, 1e-9 })
   {
-    if (step * unitS <= longestStepS && step * unitS >= (unitS == 1 ? shortestRobotStepS : shortestStepS))
+    const double stepS = step * unitS;
+    if (stepS <= longestStepS && stepS >= (unitS == 1 ? shortestRobotStepS : shortestStepS))
     {
       // Seconds since 1970 that are taken every few seconds would else pass for milliseconds.
-      constexpr double longestPauseS = 60;
-      const auto isDate = [&](double inS)
-      { return first * inS >= year2001S && first * inS < year2100S && step * inS < longestPauseS; };
-      const bool hasLargerUnit = unitS < 1;
-      return hasLargerUnit && isDate(1000 * unitS) ? 1000 * unitS : unitS;
+      const double largerUnitS = 1000 * unitS;
+      const bool isSlowDate = unitS < 1 && isDateIn(largerUnitS) && step * largerUnitS < longestPauseS;
+      return isSlowDate ? largerUnitS : unitS;
     }
-    byDate = first * unitS >= year2001S && first * unitS < year2100S ? unitS : byDate;
+    if (isDateIn(unitS))
+    {
+      byDate = unitS;
+    }
   }
   return byDate;
 }
@@ -211,7 +232,8 @@ void UnwrapMidnight(std::span<double> timesS)
   double daysS = 0, beforeS = NAN;
   for (double & timeS : timesS)
   {
-    daysS += beforeS < secondsInADay && beforeS - timeS > secondsInADay / 2 ? secondsInADay : 0;
+    const bool passedMidnight = beforeS < secondsInADay && beforeS - timeS > secondsInADay / 2;
+    daysS += passedMidnight ? secondsInADay : 0;
     beforeS = std::isnan(timeS) ? beforeS : timeS;
     timeS += daysS;
   }
@@ -225,7 +247,8 @@ std::vector<double> TimesInNames(const std::vector<std::string> & files, const s
   {
     const auto dot = file.rfind('.');
     const bool hasExtension = dot != file.npos && file.find_first_not_of(decimalDigits, dot + 1) != file.npos;
-    clocksS.push_back(ClockInName(stems.emplace_back(file.substr(0, hasExtension ? dot : file.npos))).value_or(NAN));
+    stems.push_back(hasExtension ? file.substr(0, dot) : file);
+    clocksS.push_back(ClockInName(stems.back()).value_or(NAN));
   }
   if (std::ranges::none_of(clocksS, [](double timeS) { return std::isnan(timeS); }) &&
       std::ranges::adjacent_find(clocksS) == clocksS.end())

@@ -24,7 +24,7 @@ Value ChoiceIn(const Table & table, std::size_t row, std::string_view column, co
 
 std::vector<Contour> ParseContourTable(const std::string & name, std::string_view text)
 {
-  constexpr std::size_t mostPoints = 10'000;
+  constexpr std::size_t mostPoints = 10'000; // of a contour; far more than anyone traces
   static const Vocabulary<bool> shapes{ { "curve", false }, { "ellipse", true } };
   const Table table(name, text, { "frame", "vessel", "boundary", "column", "row" });
   std::map<std::tuple<std::size_t, Artery, Boundary>, Contour> found;
@@ -39,8 +39,9 @@ std::vector<Contour> ParseContourTable(const std::string & name, std::string_vie
                          ChoiceIn(table, row, "boundary", BoundaryNames()) };
     Contour & contour = found.try_emplace({ empty.frame, empty.artery, empty.boundary }, empty).first->second;
     const double column = table.Finite(row, "column");
-    if (contour.points.emplace_back(column, table.Finite(row, "row")).cwiseAbs().maxCoeff() > 2 * limits::frameSide ||
-        contour.points.size() > mostPoints)
+    const Vector2 point(column, table.Finite(row, "row"));
+    contour.points.push_back(point);
+    if (point.cwiseAbs().maxCoeff() > 2 * limits::frameSide || contour.points.size() > mostPoints)
     {
       throw Error("{}: the point lies far outside any frame, or its contour has over {} points.", table.PlaceOf(row),
                   mostPoints);
@@ -65,7 +66,8 @@ std::vector<Contour> ParseContourTable(const std::string & name, std::string_vie
 
 std::string FormatContourTable(std::span<const Contour> contours)
 {
-  const auto rounded = [](double value, double steps = 100) { return std::round(steps * value) / steps; };
+  constexpr double twoDecimals = 100, threeDecimals = 1000;
+  const auto rounded = [](double value, double steps) { return std::round(steps * value) / steps; };
   TableWriter table({ "frame", "vessel", "boundary", "column", "row", "shape", "confidence", "uncertainty_mm" });
   for (const auto & [frame, artery, boundary, points, isEllipse, confidence, uncertaintyMm] : contours)
   {
@@ -74,11 +76,11 @@ std::string FormatContourTable(std::span<const Contour> contours)
       table.Add(static_cast<double>(frame))
         .Add(ArteryNames().WordFor(artery))
         .Add(BoundaryNames().WordFor(boundary))
-        .Add(rounded(point.x()))
-        .Add(rounded(point.y()))
+        .Add(rounded(point.x(), twoDecimals))
+        .Add(rounded(point.y(), twoDecimals))
         .Add(isEllipse ? "ellipse" : "curve")
-        .Add(confidence ? std::optional(rounded(*confidence)) : std::nullopt)
-        .Add(uncertaintyMm ? std::optional(rounded(*uncertaintyMm, 1000)) : std::nullopt);
+        .Add(confidence ? std::optional(rounded(*confidence, twoDecimals)) : std::nullopt)
+        .Add(uncertaintyMm ? std::optional(rounded(*uncertaintyMm, threeDecimals)) : std::nullopt);
     }
   }
   return table.Text();

@@ -18,6 +18,21 @@ namespace
 using CustusFrames = std::map<std::size_t, Path>;
 using CustusPictures = std::vector<std::optional<RasterPicture>>;
 
+/** The 12 of NAME_12.mhd. Nothing for any other kind of name. */
+std::optional<std::size_t> CustusFrameNumber(const Path & path)
+{
+  const auto stem = path.stem().string();
+  const auto cut = stem.rfind('_');
+  if (ExtensionOf(path) != ".mhd" || stem.starts_with('.') || cut == stem.npos)
+  {
+    return std::nullopt;
+  }
+  std::size_t number = 0;
+  const char * stemEnd = stem.data() + stem.size();
+  const auto [end, fault] = std::from_chars(stem.data() + cut + 1, stemEnd, number);
+  return fault == std::errc{} && end == stemEnd ? std::optional(number) : std::nullopt;
+}
+
 /** By their NAME. Beside pictures or DICOM files, MetaImage files count only if they have times. */
 std::map<std::string, CustusFrames> ListCustusFrames(const Path & folder)
 {
@@ -27,17 +42,18 @@ std::map<std::string, CustusFrames> ListCustusFrames(const Path & folder)
   for (const auto & entry : std::filesystem::directory_iterator(folder.empty() ? "." : folder, ignored))
   {
     const auto path = folder / entry.path().filename();
-    const auto stem = path.stem().string();
-    const auto cut = stem.rfind('_');
-    std::size_t number = 0;
-    const auto [end, fault] = std::from_chars(stem.data() + cut + 1, stem.data() + stem.size(), number);
-    if (ExtensionOf(path) != ".mhd" || stem.starts_with('.') || cut == stem.npos || fault != std::errc{} || *end != 0)
+    if (const auto number = CustusFrameNumber(path))
     {
-      others.insert(others.end(), entry.is_regular_file(ignored) ? 1 : 0, path);
+      const auto stem = path.stem().string();
+      const auto [known, isNew] = streams[stem.substr(0, stem.rfind('_'))].emplace(*number, path);
+      if (!isNew)
+      {
+        throw Error("{} and {} are both frame {}.", known->second.string(), path.filename().string(), *number);
+      }
     }
-    else if (const auto [known, isNew] = streams[stem.substr(0, cut)].emplace(number, path); !isNew)
+    else if (entry.is_regular_file(ignored))
     {
-      throw Error("{} and {} are both frame {}.", known->second.string(), path.filename().string(), number);
+      others.push_back(path);
     }
   }
   std::erase_if(streams,
@@ -137,13 +153,20 @@ void ApplyCustusMask(const Path & path, Sweep & sweep)
 Sweep::Pointer ReadCustusStream(const std::string & base, const CustusFrames & files)
 {
   Recording recording;
-  const auto exists = [&](const std::string & path)
-  { return std::filesystem::exists(path) && !recording.files.emplace_back(path).empty(); };
+  const auto noteIfExists = [&](const std::string & path)
+  {
+    const bool exists = std::filesystem::exists(path);
+    if (exists)
+    {
+      recording.files.push_back(path);
+    }
+    return exists;
+  };
   const auto timesFile = base + ".fts";
   const auto posesFile = base + ".fp";
-  const bool timed = exists(timesFile);
-  const bool posed = exists(posesFile);
-  const bool masked = exists(base + ".mask.mhd");
+  const bool timed = noteIfExists(timesFile);
+  const bool posed = noteIfExists(posesFile);
+  const bool masked = noteIfExists(base + ".mask.mhd");
   const auto timesS = timed ? ParseCustusTimesS(timesFile, ReadText(timesFile)) : std::vector<double>{};
   const auto poses = posed ? ParseCustusPoses(posesFile, ReadText(posesFile)) : std::vector<Pose>{};
   if (timed && posed && timesS.size() != poses.size())

@@ -45,15 +45,16 @@ std::vector<double> ParseCustusTimesS(const std::string & name, std::string_view
 std::vector<Pose> ParseCustusPoses(const std::string & name, std::string_view text)
 {
   using Rows = Eigen::Matrix<double, 3, 4, Eigen::RowMajor>;
-  const auto numbers = CustusNumbers(name, text, 4, 3 * limits::frames);
-  if (numbers.size() % 12 != 0)
+  constexpr std::size_t onEachLine = Rows::ColsAtCompileTime, ofEachPose = Rows::SizeAtCompileTime;
+  const auto numbers = CustusNumbers(name, text, onEachLine, Rows::RowsAtCompileTime * limits::frames);
+  if (numbers.size() % ofEachPose != 0)
   {
-    throw Error("{} is cut off: it has {} lines, and each pose takes three.", name, numbers.size() / 4);
+    throw Error("{} is cut off: it has {} lines, and each pose takes three.", name, numbers.size() / onEachLine);
   }
-  std::vector<Pose> poses(numbers.size() / 12, Pose::Identity());
+  std::vector<Pose> poses(numbers.size() / ofEachPose, Pose::Identity());
   for (std::size_t index = 0; index < poses.size(); ++index)
   {
-    poses[index].affine() = Rows(&numbers[12 * index]);
+    poses[index].affine() = Rows(&numbers[ofEachPose * index]);
   }
   return poses;
 }

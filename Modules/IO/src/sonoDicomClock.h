@@ -12,15 +12,16 @@ inline std::optional<double> ParseDicomTime(std::string text)
 {
   std::erase(text, ':');
   text = text.substr(0, text.find_first_not_of("0123456789."));
-  if (text.size() < 6 || text.find('.') < 6)
+  constexpr std::size_t wholeDigits = 6; // HHMMSS
+  if (text.size() < wholeDigits || text.find('.') < wholeDigits)
   {
     return std::nullopt;
   }
   const int hours = std::stoi(text.substr(0, 2));
   const int minutes = std::stoi(text.substr(2, 2));
   const auto seconds = ParseNumber(text.substr(4));
-  return hours < 24 && minutes < 60 && seconds && *seconds < 61 ? std::optional(3600 * hours + 60 * minutes + *seconds)
-                                                                : std::nullopt;
+  const bool isValid = hours < 24 && minutes < 60 && seconds && *seconds < 61; // a TM allows for a leap second
+  return isValid ? std::optional(3600 * hours + 60 * minutes + *seconds) : std::nullopt;
 }
 
 /** Seconds from 1970 to the start of a DA, "YYYYMMDD" or the older "YYYY.MM.DD". */
@@ -34,7 +35,8 @@ inline std::optional<double> ParseDicomDate(std::string text)
   const auto part = [&](int first, int length) { return std::stoi(text.substr(first, length)); };
   const auto date = std::chrono::year(part(0, 4)) / part(4, 2) / part(6, 2);
   const auto days = std::chrono::sys_days(date).time_since_epoch().count();
-  return date.ok() ? std::optional(86400 * static_cast<double>(days)) : std::nullopt;
+  constexpr double secondsPerDay = 86'400;
+  return date.ok() ? std::optional(secondsPerDay * static_cast<double>(days)) : std::nullopt;
 }
 
 /** A DT is a date and a time in one. Its time zone is passed over, as the other two have none. */

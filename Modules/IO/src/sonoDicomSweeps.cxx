@@ -11,7 +11,7 @@ namespace
 {
 // Many scanners' clocks count whole seconds, so loops that follow each other at once can seem this far apart.
 constexpr double longestPauseBetweenLoopsS = 2;
-// Single frames that come faster than a hand can store them are a loop, which no pause of a minute is part of.
+// Single frames that come faster than a user can store them belong to a loop. A pause of a minute then starts another.
 constexpr double longestStepOfLoopS = 1;
 constexpr double longestPauseInLoopS = 60;
 
@@ -86,7 +86,7 @@ std::string FileNameOfFrames(const FrameFile & file)
   return Path(file.sweep->name).filename().string();
 }
 
-/** A UID has a root and a suffix, so at least three parts. */
+/** A UID has at least three numbers between dots. */
 bool IsNamedByUid(const FrameFile & file)
 {
   const auto name = FileNameOfFrames(file);
@@ -112,6 +112,7 @@ void SortByDicomHeaders(std::vector<FrameFile> & files, NameOrder & found)
   const bool namesCount = found.doubt.empty() && !namedByUid;
   const bool numbered = TellsFilesApart(files, &FrameFile::instance);
   const bool timed = TellsFilesApart(files, &FrameFile::clockS);
+  // Returns whether that changed the order.
   const auto sortBy = [&](auto key)
   {
     const bool moves = !std::ranges::is_sorted(files, {}, key);
@@ -120,7 +121,8 @@ void SortByDicomHeaders(std::vector<FrameFile> & files, NameOrder & found)
   };
   if (!numbered && !timed)
   {
-    if ((AllHaveClocks(files) && sortBy(&FrameFile::clockS)) || namedByUid)
+    const bool clocksReorder = AllHaveClocks(files) && sortBy(&FrameFile::clockS);
+    if (clocksReorder || namedByUid)
     {
       found = { {}, "neither their instance numbers nor their times tell them all apart, so their names decide" };
     }
@@ -139,8 +141,12 @@ void SortByDicomHeaders(std::vector<FrameFile> & files, NameOrder & found)
   }
   if (AllHaveClocks(files) && !std::ranges::is_sorted(files, {}, &FrameFile::clockS))
   {
+    if (timed)
+    {
+      sortBy(&FrameFile::clockS);
+    }
     found.doubt = fmt::format("their instance numbers and their times disagree, and the {} are followed",
-                              timed && sortBy(&FrameFile::clockS) ? "times" : "instance numbers");
+                              timed ? "times" : "instance numbers");
   }
   else if (leavesNames && namesCount && !(numbered && timed))
   {

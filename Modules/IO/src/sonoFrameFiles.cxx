@@ -95,8 +95,9 @@ bool IsFramePicture(const Path & path)
 
 bool IsFrameFile(const Path & path)
 {
+  constexpr std::size_t preambleBytes = 128; // before the mark: DICOM PS3.10, 7.1
   return IsFramePicture(path) || ExtensionOf(path) == ".dcm" ||
-         (std::filesystem::is_regular_file(path) && InputFile(path).ReadString(128, 4) == "DICM");
+         (std::filesystem::is_regular_file(path) && InputFile(path).ReadString(preambleBytes, 4) == "DICM");
 }
 
 FrameFile ReadFrameFile(const Path & path)

@@ -15,13 +15,16 @@ namespace
 /** From 120359 to 120400 a clock goes on by one second, and skips 40 numbers. */
 bool IsClockCarry(long double to, long double step, long double usualStep)
 {
-  constexpr int mostDecimals = 9;
+  constexpr int mostDecimals = 9; // a clock in nanoseconds
+  // The numbers that HHMMSS skips: from 000060 to 000100, from 005960 to 010000, and from 235960 to the next day.
+  constexpr int afterMinute = 100 - 60, afterHour = 10'000 - 5960, afterDay = 1'000'000 - 235'960;
   long double second = 1;
   for (int decimals = 0; decimals <= mostDecimals; ++decimals, second *= 10)
   {
-    for (const int skipped : { 40, 4040, 764040 }) // at the end of a minute, an hour and a day
+    for (const int skipped : { afterMinute, afterHour, afterDay })
     {
-      if (std::abs(step - usualStep - skipped * second) <= 1 && std::fmod(to, 100 * second) <= usualStep)
+      const bool startsMinute = std::fmod(to, 100 * second) <= usualStep;
+      if (startsMinute && std::abs(step - usualStep - skipped * second) <= 1)
       {
         return true;
       }
@@ -178,7 +181,8 @@ private:
     std::ranges::sort(sorted);
     const bool isPlain = !counter.mayBeTime && shared == 0;
     const long double usual = isPlain && sorted[0].first == 1 ? 1 : sorted[(sorted.size() - 1) / 2].first;
-    const long double rounding = usual >= 10 ? 1 : 0; // thirty a second are 33 or 34 ms apart
+    constexpr long double leastRoundedStep = 10; // such steps may be rounded: thirty a second are 33 or 34 ms apart
+    const long double rounding = usual >= leastRoundedStep ? 1 : 0;
     std::vector<std::size_t> gaps;
     long double missing = 0;
     for (const auto & [step, place] : steps)
@@ -203,7 +207,8 @@ private:
     {
       return {};
     }
-    return fmt::format("{:.0f} {} missing{} between {} and {}", static_cast<double>(std::min(missing, 1e18L)),
+    constexpr long double mostShown = 1e18L; // keeps the count within a double, and the message short
+    return fmt::format("{:.0f} {} missing{} between {} and {}", static_cast<double>(std::min(missing, mostShown)),
                        missing == 1 ? "file is" : "files are",
                        gaps.size() > 1 ? fmt::format(" in {} places, first", gaps.size()) : "",
                        m_Names[m_Order[gaps[0] - 1]], m_Names[m_Order[gaps[0]]]);

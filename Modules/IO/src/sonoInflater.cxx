@@ -7,18 +7,23 @@
 
 namespace sono
 {
+namespace
+{
+constexpr std::size_t inflaterInputBytes = std::size_t{ 1 } << 18; // read from the file at once
+} // namespace
+
 Inflater::Inflater(const InputFile & file, std::size_t offset, std::size_t bytes)
   : m_File(file)
   , m_Bytes(bytes)
-  , m_Input(std::size_t{ 1 } << 18)
+  , m_Input(inflaterInputBytes)
 {
-  constexpr std::size_t bestRatioOfDeflate = 1032;
+  constexpr std::size_t shortestStreamBytes = 8; // of zlib: a header of 2, an empty block of 2, and a checksum of 4
   const std::size_t present = file.Size() - std::min(offset, file.Size());
-  if (present < 8 || bytes / bestRatioOfDeflate > present)
+  if (present < shortestStreamBytes || bytes / bestRatioOfDeflate > present)
   {
     throw Error("{} is cut off: its {} compressed bytes cannot hold {} bytes of pixels.", file.Name(), present, bytes);
   }
-  const bool gzip = file.ReadString(offset, 2) == "\x1F\x8B";
+  const bool gzip = file.ReadString(offset, 2) == gzipMark;
   isal_inflate_init(&m_Place.state);
   m_Place.state.crc_flag = gzip ? ISAL_GZIP : ISAL_ZLIB;
   m_Place.fileOffset = offset;
@@ -79,8 +84,10 @@ void Inflater::Seek(std::size_t position)
 
 void Inflater::Produce(std::span<std::byte> output)
 {
+  // States are saved at even steps. Each holds deflate's window, so they are few.
   constexpr std::size_t mostSaved = 64;
-  if (m_Place.position >= m_Saved.back().position + std::max(m_Bytes / mostSaved, std::size_t{ 1 } << 20))
+  constexpr std::size_t leastStepBytes = std::size_t{ 1 } << 20;
+  if (m_Place.position >= m_Saved.back().position + std::max(m_Bytes / mostSaved, leastStepBytes))
   {
     m_Saved.push_back(m_Place);
   }
@@ -95,7 +102,7 @@ std::size_t Inflater::Advance(std::span<std::byte> output)
   auto & state = m_Place.state;
   if (state.block_state == ISAL_BLOCK_FINISH)
   {
-    if (m_File.ReadString(m_Place.fileOffset, 2) != "\x1F\x8B")
+    if (m_File.ReadString(m_Place.fileOffset, 2) != gzipMark)
     {
       throw Error("{} is cut off: it holds {} of the {} bytes of pixels that its header describes.", m_File.Name(),
                   m_Place.position, m_Bytes);
@@ -111,7 +118,8 @@ std::size_t Inflater::Advance(std::span<std::byte> output)
     state.avail_in = input.size();
   }
   const std::size_t offered = state.avail_in;
-  const std::size_t room = std::min(output.size(), std::size_t{ 1 } << 30);
+  constexpr std::size_t mostAtOnce = std::size_t{ 1 } << 30; // ISA-L counts in 32 bits
+  const std::size_t room = std::min(output.size(), mostAtOnce);
   state.next_out = reinterpret_cast<std::uint8_t *>(output.data());
   state.avail_out = room;
 
@@ -133,7 +141,7 @@ std::size_t Inflater::Advance(std::span<std::byte> output)
 
 std::string InflateStart(const InputFile & file, std::size_t count)
 {
-  constexpr std::size_t roomForGzipHeader = std::size_t{ 1 } << 17;
+  constexpr std::size_t roomForGzipHeader = std::size_t{ 1 } << 17; // its extra field alone may take 64 KiB
   auto packed = file.ReadString(0, roomForGzipHeader + 2 * count);
   std::string start(count, '\0');
   const auto state = std::make_unique<inflate_state>();

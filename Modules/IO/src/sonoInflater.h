@@ -10,6 +10,12 @@
 
 namespace sono
 {
+/** The first two bytes of a gzip stream (RFC 1952). */
+constexpr std::string_view gzipMark = "\x1F\x8B";
+
+/** Deflate codes at best 258 bytes in 2 bits (RFC 1951). */
+constexpr std::size_t bestRatioOfDeflate = 1032;
+
 /** Reads any part of a zlib or gzip stream in a file, in bounded memory. Going forward costs nothing extra; going back
  *  resumes from the nearest of a few saved states. */
 class Inflater

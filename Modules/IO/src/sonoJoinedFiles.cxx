@@ -70,8 +70,9 @@ std::shared_ptr<const FrameSource> JoinPixels(const std::string & name, std::spa
 
 bool SamePixelSize(const Sweep & a, const Sweep & b)
 {
-  return a.recording->pixelSizeMm.value_or(Vector2::Ones())
-    .isApprox(b.recording->pixelSizeMm.value_or(Vector2::Ones()), 1e-3);
+  constexpr double sameShare = 1e-3; // sizes are written with few digits
+  const auto sizeOf = [](const Sweep & sweep) { return sweep.recording->pixelSizeMm.value_or(Vector2::Ones()); };
+  return sizeOf(a).isApprox(sizeOf(b), sameShare);
 }
 
 /** The first file with the pixel size that most have. It changes with the scanner's depth. */
@@ -82,7 +83,14 @@ const Sweep & TypicalOf(std::span<const FrameFile> files)
   {
     const auto kind =
       std::ranges::find_if(kinds, [&](const auto & known) { return SamePixelSize(*known.first, *file.sweep); });
-    (kind == kinds.end() ? kinds.emplace_back(file.sweep, 0) : *kind).second += file.sweep->frames.size();
+    if (kind == kinds.end())
+    {
+      kinds.emplace_back(file.sweep, file.sweep->frames.size());
+    }
+    else
+    {
+      kind->second += file.sweep->frames.size();
+    }
   }
   return *std::ranges::max_element(kinds, {}, &decltype(kinds)::value_type::second)->first;
 }
@@ -152,7 +160,8 @@ Sweep::Pointer JoinFiles(const std::string & name, std::span<const FrameFile> fi
     std::ranges::copy(typical.warnings, std::back_inserter(sweep->warnings));
   }
   sweep->frames.clear();
-  Recording & recording = sweep->EditRecording() = *typical.recording;
+  Recording & recording = sweep->EditRecording();
+  recording = *typical.recording;
   recording.files.clear();
   recording.frameFields.clear();
   const bool clocked = ClocksTellFramesApart(files);
@@ -161,11 +170,12 @@ Sweep::Pointer JoinFiles(const std::string & name, std::span<const FrameFile> fi
     const Sweep & part = *file.sweep;
     for (Frame frame : part.frames)
     {
-      const bool timed = clocked && (frame.timeS || part.frames.size() == 1);
-      frame.timeS = files.size() == 1 ? frame.timeS
-                    : timed
-                      ? std::optional(file.clockS.value_or(0) - files[0].clockS.value_or(0) + frame.timeS.value_or(0))
-                      : std::nullopt;
+      if (files.size() > 1)
+      {
+        const bool timed = clocked && (frame.timeS || part.frames.size() == 1);
+        const double startS = file.clockS.value_or(0) - files[0].clockS.value_or(0);
+        frame.timeS = timed ? std::optional(startS + frame.timeS.value_or(0)) : std::nullopt;
+      }
       if (!SamePixelSize(part, typical))
       {
         frame.LeaveOut(FrameStatus::NoImage, "the pixel size is not that of the other frames");

@@ -28,12 +28,14 @@ void ReadMotiveTitles(const Table & table, LogLayout & layout, std::vector<LogCo
   const auto & titles = table.Titles();
   const auto types = std::ranges::find_if(titles, [](const Table::Row & row)
                                           { return std::ranges::count(row.cells, "Rigid Body") > 0; });
-  if (titles.end() - types < 3)
+  constexpr std::ptrdiff_t fewestTitleRows = 3; // the types, the names, and "Rotation" or "Position"
+  constexpr std::size_t firstToolColumn = 2;    // after the frame and the time
+  if (titles.end() - types < fewestTitleRows)
   {
     columns.clear();
     return;
   }
-  for (std::size_t index = 2; index < columns.size(); ++index)
+  for (std::size_t index = firstToolColumn; index < columns.size(); ++index)
   {
     const auto above = [&](const Table::Row & row) { return index < row.cells.size() ? row.cells[index] : ""; };
     const bool isOfPose = above(types[0]) == "Rigid Body" && !table.Columns()[index].empty();

@@ -28,7 +28,8 @@ CellNumbers ReadPoseCells(const Table & table, const LogPlace & place, const std
     empty += cell.empty() ? 1 : 0;
     numbers[static_cast<Eigen::Index>(i)] = table.NumberAt(place.row, place.Of(*columns[i])).value_or(NAN);
   }
-  for (std::size_t i = 0; empty > 0 && empty < columns.size(); ++i)
+  const bool isPartlyEmpty = empty > 0 && empty < columns.size();
+  for (std::size_t i = 0; isPartlyEmpty && i < columns.size(); ++i)
   {
     if (table.TextAt(place.row, place.Of(*columns[i])).empty())
     {
@@ -62,6 +63,25 @@ AngleRule ParseAngleRule(std::string_view text)
   return rule;
 }
 
+AngleRule AngleRuleOf(const LogTable & log, const LogSection & section, const std::optional<std::string> & option)
+{
+  if (option)
+  {
+    return ParseAngleRule(*option);
+  }
+  if (section.form == RotationForm::Vector)
+  {
+    return ParseAngleRule("vector");
+  }
+  if (log.layout.angles.empty())
+  {
+    throw Error("{}: its three angles can be read in several ways. Pass `angles=zyx` for Rz Ry Rx in degrees, another "
+                "order, zyx-rad for radians, or vector for a rotation vector.",
+                log.table.Name());
+  }
+  return ParseAngleRule(log.layout.angles);
+}
+
 /** Turns the three numbers of each row into a rotation. */
 class AngleReader
 {
@@ -71,16 +91,7 @@ public:
     : m_IsOrdered(section.form == RotationForm::OrderedAngles)
   {
     const auto & name = log.table.Name();
-    if (!option && log.layout.angles.empty() && section.form != RotationForm::Vector)
-    {
-      throw Error(
-        "{}: its three angles can be read in several ways. Pass `angles=zyx` for Rz Ry Rx in degrees, another "
-        "order, zyx-rad for radians, or vector for a rotation vector.",
-        name);
-    }
-    const auto rule = ParseAngleRule(option                                 ? *option
-                                     : section.form == RotationForm::Vector ? "vector"
-                                                                            : log.layout.angles);
+    const auto rule = AngleRuleOf(log, section, option);
     m_Order = rule.order;
     if (!m_Order.empty() && !m_IsOrdered && m_Order[0] == m_Order[2])
     {
@@ -88,7 +99,8 @@ public:
                   m_Order);
     }
     // Degrees that all stay below a full turn in radians are more likely radians.
-    const bool fitsRadians = largest <= 2 * std::numbers::pi + 1e-3;
+    constexpr double rounding = 1e-3;
+    const bool fitsRadians = largest <= 2 * std::numbers::pi + rounding;
     const auto stated = UnitOfColumn(log.table, *columns[0], LogUnit::Angle);
     if (!stated && !rule.unit && !option && !m_Order.empty() && fitsRadians && largest > 0)
     {
@@ -96,14 +108,17 @@ public:
         "{}: no angle is above {:.3g}, so they may be degrees or radians. Pass `angles={}` or `angles={}-rad`.", name,
         largest, m_Order, m_Order);
     }
+    // A unit in the option comes first, then that of a column's title, then the layout's.
+    const bool optionHasUnit = option && rule.unit;
     const LogUnit usual = rule.unit.value_or(*ParseLogUnit(m_Order.empty() ? "rad" : "deg"));
-    const LogUnit unit = option && rule.unit ? usual : stated.value_or(usual);
+    const LogUnit unit = optionHasUnit ? usual : stated.value_or(usual);
     for (int i = 0; i < 3; ++i)
     {
-      m_Radians[i] =
-        (option && rule.unit ? unit : UnitOfColumn(log.table, *columns[i], LogUnit::Angle).value_or(unit)).factor;
+      const auto own = optionHasUnit ? std::nullopt : UnitOfColumn(log.table, *columns[i], LogUnit::Angle);
+      m_Radians[i] = own.value_or(unit).factor;
     }
-    if (!stated && !(option && rule.unit) && largest > 0 && fitsRadians != (unit.factor == 1))
+    const bool isInRadians = unit.factor == 1;
+    if (!stated && !optionHasUnit && largest > 0 && fitsRadians != isInRadians)
     {
       read.warnings.push_back(
         fmt::format("{}: the angles are taken as {}, and the largest is {:.3g}. If they are not, pass `angles={}-{}`.",
@@ -133,9 +148,10 @@ private:
 
 std::optional<Matrix3> RotationOfQuaternion(const Eigen::VectorXd & numbers, const Table & table, std::size_t row)
 {
-  // Zeros stand for a lost tool.
+  constexpr double lengthTolerance = 0.02; // allows for numbers with two decimals
+                                           // Zeros stand for a lost tool.
   const Eigen::Quaterniond turn(numbers[0], numbers[1], numbers[2], numbers[3]);
-  if (turn.norm() > 0 && std::abs(turn.norm() - 1) > 0.02)
+  if (turn.norm() > 0 && std::abs(turn.norm() - 1) > lengthTolerance)
   {
     throw Error("{}: the quaternion has the length {:.3g}, and must have 1. Set valid to 0 where there is no pose.",
                 table.PlaceOf(row), turn.norm());
@@ -221,17 +237,26 @@ LogPoses ReadLogPoses(const LogTable & log, const LogSection & section, const st
       continue;
     }
     const Eigen::VectorXd & numbers = *cells[i];
-    const auto rotation = byAngles ? (*byAngles)(numbers.head<3>())
-                          : section.form == RotationForm::Quaternion
-                            ? RotationOfQuaternion(numbers, log.table, places[i].row)
-                            : Matrix3(Matrix3::Map(numbers.data()).transpose());
+    std::optional<Matrix3> rotation;
+    if (byAngles)
+    {
+      rotation = (*byAngles)(numbers.head<3>());
+    }
+    else if (section.form == RotationForm::Quaternion)
+    {
+      rotation = RotationOfQuaternion(numbers, log.table, places[i].row);
+    }
+    else
+    {
+      rotation = Matrix3::Map(numbers.data()).transpose();
+    }
     if (rotation && !rotation->isZero(0))
     {
       Pose & pose = read.poses[i].emplace(*rotation);
       pose.translation() = numbers.tail<3>().cwiseProduct(lengths);
       if (section.form == RotationForm::Matrix && section.Has("m30 m31 m32"))
       {
-        pose.matrix().row(3).head<3>() = numbers.segment<3>(9);
+        pose.matrix().row(3).head<3>() = numbers.segment<3>(Matrix3::SizeAtCompileTime);
       }
     }
   }

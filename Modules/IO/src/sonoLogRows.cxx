@@ -21,10 +21,15 @@ std::optional<LogPlace> PlaceOfSection(const LogTable & log, const LogSection & 
   std::size_t passed = 0;
   for (std::size_t index = 0; index < cells.size(); ++index)
   {
-    if (log.layout.StartsSection(cells[index]) && passed++ == section.number)
+    if (!log.layout.StartsSection(cells[index]))
+    {
+      continue;
+    }
+    if (passed == section.number)
     {
       return LogPlace{ row, static_cast<std::ptrdiff_t>(index - section.start) };
     }
+    ++passed;
   }
   return passed == 0 ? std::optional(LogPlace{ row }) : std::nullopt;
 }
@@ -62,13 +67,16 @@ public:
     for (std::size_t i = 0; i < m_Places.size(); ++i)
     {
       RowOf(i).sweep = sweep ? Text(i, *sweep) : "";
-      m_Read.files.insert(m_Read.files.end(), file ? 1 : 0, std::string(file ? Text(i, *file) : ""));
+      if (file)
+      {
+        m_Read.files.emplace_back(Text(i, *file));
+      }
     }
   }
 
   void ReadNumbers()
   {
-    constexpr double largestCounter = 9e15; // that a double holds exactly
+    constexpr double largestCounter = 9e15; // just under 2^53, up to which a double holds whole numbers exactly
     m_Read.countsSamples = !Find("frame") && Find("counter");
     const LogColumn * number = Find(m_Read.countsSamples ? "counter" : "frame");
     const std::array area{ Find("firstcolumn"), Find("firstrow"), Find("columns"), Find("rows") };
@@ -92,7 +100,7 @@ public:
     }
     catch (const Error & error)
     {
-      // Beside frame numbers, a column of another program's is no reason to stop.
+      // Rows with frame numbers need no times. So unreadable ones are an error only in our own column, time_s.
       if (!Find("frame") || std::ranges::count(m_Section.columns.at("time"), true, &LogColumn::isOwnTitle) > 0)
       {
         throw;
@@ -119,7 +127,10 @@ public:
     for (std::size_t i = 0; i < m_Places.size(); ++i)
     {
       RowOf(i).storedToWorld = read.poses[i];
-      blank.insert(blank.end(), seen[i] && !read.poses[i] ? 1 : 0, m_First + i);
+      if (seen[i] && !read.poses[i])
+      {
+        blank.push_back(m_First + i);
+      }
     }
     WarnOfLost(blank, "the pose is empty, zero or no number");
     std::ranges::copy(read.warnings, std::back_inserter(m_Read.warnings));
@@ -138,7 +149,10 @@ private:
 
   void Understand(const std::string & key, const std::string & text)
   {
-    m_Read.understood.insert(m_Read.understood.end(), m_First == 0 ? 1 : 0, { key, text });
+    if (m_First == 0) // the first section speaks for all
+    {
+      m_Read.understood.emplace_back(key, text);
+    }
   }
 
   std::optional<std::size_t> Whole(std::size_t i, const LogColumn * column, double most) const
@@ -164,10 +178,12 @@ private:
       m_Read.warnings.push_back(fmt::format(
         "{}: the stamps are all 0, so the times of arrival stand in. They are late; see `latencyS`.", m_Read.name));
     }
+    constexpr double nanosecondsInASecond = 1e9;
     const LogColumn * fraction = Find("nanosec");
     for (std::size_t i = 0; i < m_Places.size(); ++i)
     {
-      const double timeS = times.seconds[i] + static_cast<double>(Whole(i, fraction, 1e9).value_or(0)) / 1e9;
+      const auto nanoseconds = static_cast<double>(Whole(i, fraction, nanosecondsInASecond).value_or(0));
+      const double timeS = times.seconds[i] + nanoseconds / nanosecondsInASecond;
       RowOf(i).timeS = std::isnan(timeS) ? std::nullopt : std::optional(timeS);
     }
     Understand("times", times.reading);
@@ -218,7 +234,8 @@ private:
       }
       const auto isSeen = [&](std::string_view state)
       {
-        const bool isClear = state.find_first_not_of("0x.,") == state.npos || IsOneOfWords(state, "false,no,ok");
+        const bool isZero = state.find_first_not_of("0x.,") == state.npos; // as 0, 0.0 or 0x0000
+        const bool isClear = isZero || IsOneOfWords(state, "false,no,ok");
         return kind == "fault" ? isClear : IsOneOfWords(state, seenWords);
       };
       bool isUnclear = false;
@@ -272,11 +289,13 @@ void JudgeRepeatedNumbers(PoseLog & log)
     const PoseRow & row = log.rows[index];
     if (row.frame && !seen.emplace(row.sweep, *row.frame).second)
     {
-      log.countsSamples =
-        row.timeS ? true
-                  : throw Error("{}, {}: frame {} has a row already. If the rows are of several tools, name "
-                                "the column that tells them apart \"tool\" in `columns`, and choose one with `tool`.",
-                                log.name, log.PlaceOf({ index }), *row.frame);
+      if (!row.timeS)
+      {
+        throw Error("{}, {}: frame {} has a row already. If the rows are of several tools, name the column that tells "
+                    "them apart \"tool\" in `columns`, and choose one with `tool`.",
+                    log.name, log.PlaceOf({ index }), *row.frame);
+      }
+      log.countsSamples = true;
     }
   }
 }
@@ -314,8 +333,8 @@ std::optional<LogUnit> LengthUnitAside(const LogTable & log, const LogSection & 
   {
     // "units in cm" does not mean inches.
     const bool isFiller = words[at] == "in" && at + 1 < words.size() && ParseLogUnit(words[at + 1]);
-    const auto unit =
-      words[at - 1] == "unit" || words[at - 1] == "units" ? ParseLogUnit(words[at + (isFiller ? 1 : 0)]) : std::nullopt;
+    const bool followsKey = words[at - 1] == "unit" || words[at - 1] == "units";
+    const auto unit = followsKey ? ParseLogUnit(words[isFiller ? at + 1 : at]) : std::nullopt;
     if (unit && unit->kind == LogUnit::Length)
     {
       return unit;
@@ -331,7 +350,8 @@ bool EndsCutOff(const LogTable & log)
   std::size_t lastOfPose = 0;
   for (const auto & [quantity, columns] : log.sections.back().columns)
   {
-    const bool isOfPose = quantity.size() <= 3 || quantity.starts_with("angle");
+    constexpr std::size_t longestPoseName = 3; // as x, qw, rvx and m00; all other quantities have longer names
+    const bool isOfPose = quantity.size() <= longestPoseName || quantity.starts_with("angle");
     lastOfPose = std::max(lastOfPose, isOfPose ? columns[0].index : 0);
   }
   const auto cellsOf = [&](std::size_t row) { return log.table.RowAt(row).cells.size(); };
@@ -345,7 +365,8 @@ std::vector<LogTool> ToolsOf(LogTable & log, bool isAskedFor)
   std::size_t rows = log.table.Rows();
   if (EndsCutOff(log))
   {
-    log.warnings.push_back(fmt::format("{}: the last row is cut off, and is left out.", log.table.PlaceOf(--rows)));
+    --rows;
+    log.warnings.push_back(fmt::format("{}: the last row is cut off, and is left out.", log.table.PlaceOf(rows)));
   }
   std::vector<LogTool> tools;
   for (std::size_t number = 0; number < log.sections.size(); ++number)

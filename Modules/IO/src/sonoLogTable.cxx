@@ -11,6 +11,8 @@ namespace
 {
 // Motive writes three columns for each marker that it ever saw.
 constexpr std::size_t mostLogColumns = 20'000;
+// A row with fewer titles cannot be the header of a rotation.
+constexpr std::size_t fewestLogTitles = 3;
 
 std::vector<LogColumn> ColumnsOfTitles(const std::vector<std::string> & titles, std::string_view renames)
 {
@@ -35,11 +37,14 @@ void CountMatrixFromZero(LogSection & section)
   {
     return;
   }
-  for (int entry = 0; entry < 16; ++entry)
+  for (int row = 0; row < 4; ++row)
   {
-    if (const auto name = fmt::format("m{}{}", entry / 4 + 1, entry % 4 + 1); section.Has(name))
+    for (int column = 0; column < 4; ++column)
     {
-      RenameColumns(section, name, fmt::format("m{}{}", entry / 4, entry % 4));
+      if (const auto name = fmt::format("m{}{}", row + 1, column + 1); section.Has(name))
+      {
+        RenameColumns(section, name, fmt::format("m{}{}", row, column));
+      }
     }
   }
 }
@@ -75,8 +80,8 @@ bool SettleForm(LogSection & section, bool needsPosition)
   return false;
 }
 
-/** A column that belongs to no whole pose serves all of them. Of one with a longer title, as "system time" or
- *  "header.stamp", that holds only where its meaning is safe. */
+/** Gives the sections the columns that belong to no whole pose, such as one time for all tools. If a title has a
+ *  prefix, as "system time" or "header.stamp" do, only its time or its parent frame is shared. */
 void ShareColumns(const LogSection & loose, std::vector<LogSection> & sections)
 {
   const auto shared = SplitWords(loose.tool.empty() ? "frame counter time nanosec arrival tool parent label unit "
@@ -119,11 +124,10 @@ std::vector<LogSection> SectionsOf(const Table & table, const LogLayout & layout
       continue;
     }
     column.tool = current.tool.empty() ? column.tool : current.tool;
-    auto & section = byTool
-                       .try_emplace(column.tool, LogSection{ .tool = column.tool,
-                                                             .start = current.tool.empty() ? index : current.start,
-                                                             .number = current.number })
-                       .first->second;
+    const LogSection fresh{ .tool = column.tool,
+                            .start = current.tool.empty() ? index : current.start,
+                            .number = current.number };
+    LogSection & section = byTool.try_emplace(column.tool, fresh).first->second;
     // Within a tool's cells, those of its markers follow under the same titles.
     if (!column.quantity.empty() && (current.tool.empty() || !section.Has(column.quantity)))
     {
@@ -134,8 +138,14 @@ std::vector<LogSection> SectionsOf(const Table & table, const LogLayout & layout
   for (auto & [tool, section] : byTool)
   {
     const bool isWhole = SettleForm(section, needsPosition);
-    sections.insert(sections.end(), isWhole ? 1 : 0, section);
-    loose.insert(loose.end(), !isWhole || tool.empty() ? 1 : 0, section);
+    if (isWhole)
+    {
+      sections.push_back(section);
+    }
+    if (!isWhole || tool.empty())
+    {
+      loose.push_back(section);
+    }
   }
   std::ranges::for_each(loose, [&](const LogSection & section) { ShareColumns(section, sections); });
   std::ranges::sort(sections, {}, &LogSection::start);
@@ -177,7 +187,7 @@ public:
     LogSection known;
     for (const LogColumn & column : ColumnsOfTitles(top.Columns(), ""))
     {
-      known.columns[column.quantity];
+      known.columns.try_emplace(column.quantity);
     }
     known.columns.erase("");
     if (known.columns.size() > m_Known.columns.size())
@@ -189,21 +199,32 @@ public:
 
   void RejectIfAny(const std::string & name) const
   {
-    constexpr std::size_t leastTitles = 3;
-    if (m_Known.columns.size() < leastTitles)
+    if (m_Known.columns.size() < fewestLogTitles)
     {
       return;
     }
-    LogSection known = m_Known;
-    const auto lack = known.Has("q1 q2 q3 q4")    ? "does not say whether q1 or q4 is the scalar, qw"
-                      : !SettleForm(known, false) ? "has no whole rotation, such as qx, qy, qz and qw, or m00 to m23"
-                      : !known.Has("x y z")       ? "has no whole position, such as x, y and z"
-                                                  : "does not say which titles belong to one tool";
     throw Error("{}, line {}: the header \"{}\" {}. Name each column with `columns`.", name, m_Header.line,
-                Excerpt(fmt::format("{}", fmt::join(m_Header.cells, ","))), lack);
+                Excerpt(fmt::format("{}", fmt::join(m_Header.cells, ","))), LackOf(m_Known));
   }
 
 private:
+  static std::string_view LackOf(LogSection known)
+  {
+    if (known.Has("q1 q2 q3 q4"))
+    {
+      return "does not say whether q1 or q4 is the scalar, qw";
+    }
+    if (!SettleForm(known, false))
+    {
+      return "has no whole rotation, such as qx, qy, qz and qw, or m00 to m23";
+    }
+    if (!known.Has("x y z"))
+    {
+      return "has no whole position, such as x, y and z";
+    }
+    return "does not say which titles belong to one tool";
+  }
+
   LogSection m_Known;
   Table::Row m_Header;
 };
@@ -234,8 +255,10 @@ LogTable OpenWithNames(const std::string & name, std::string_view text, const st
     for (std::size_t index = 0; index < columns.size(); ++index)
     {
       const auto cell = log.table.TextAt(row, index);
-      const bool counts = !cell.empty() && !columns[index].quantity.empty();
-      lead += !counts ? 0 : ParseEitherMark(cell) ? -1 : 1;
+      if (!cell.empty() && !columns[index].quantity.empty())
+      {
+        lead += ParseEitherMark(cell) ? -1 : 1;
+      }
     }
     return lead > 0 || HoldsNoNumber(log.table.RowAt(row));
   };
@@ -250,7 +273,9 @@ LogTable OpenWithNames(const std::string & name, std::string_view text, const st
   {
     const auto & cells = log.table.RowAt(row).cells;
     const auto last = std::find_if_not(cells.rbegin(), cells.rend(), std::mem_fn(&std::string::empty));
-    widest = std::max({ widest, std::min(cells.size(), names.size()), static_cast<std::size_t>(cells.rend() - last) });
+    // Empty cells at a row's end count only as far as the names go.
+    const auto filled = static_cast<std::size_t>(cells.rend() - last);
+    widest = std::max({ widest, std::min(cells.size(), names.size()), filled });
   }
   if (widest != names.size())
   {
@@ -322,7 +347,8 @@ std::optional<LogTable> OpenLogTable(const std::string & name, std::string_view 
   const auto isHeader = [&](const Table & top)
   {
     const auto isWord = [](const std::string & cell) { return !cell.empty() && !ParseEitherMark(cell); };
-    if (top.Columns().size() > mostLogColumns || std::ranges::count_if(top.Columns(), isWord) < 3)
+    if (top.Columns().size() > mostLogColumns ||
+        std::cmp_less(std::ranges::count_if(top.Columns(), isWord), fewestLogTitles))
     {
       return false;
     }

@@ -9,6 +9,22 @@
 
 namespace sono
 {
+namespace
+{
+std::string_view NameOfTimeUnit(double ticksInASecond)
+{
+  if (ticksInASecond == 1)
+  {
+    return "seconds";
+  }
+  if (ticksInASecond == 1e3)
+  {
+    return "milliseconds";
+  }
+  return ticksInASecond == 1e6 ? "microseconds" : "nanoseconds";
+}
+} // namespace
+
 std::optional<LogUnit> UnitOfColumn(const Table & table, const LogColumn & column, LogUnit::Kind kind)
 {
   if (!column.strangeUnit.empty() || (column.unit && column.unit->kind != kind))
@@ -56,10 +72,7 @@ LogTimes ReadLogTimes(const Table & table, const LogColumn & column, const std::
   // Dividing by a power of ten is exact where multiplying by its inverse is not.
   const double ticksInASecond = std::round(1 / *unitS);
   std::ranges::for_each(times.seconds, [&](double & time) { time /= ticksInASecond; });
-  const auto unit = *unitS > 0.1    ? "seconds"
-                    : *unitS > 1e-4 ? "milliseconds"
-                    : *unitS > 1e-7 ? "microseconds"
-                                    : "nanoseconds";
+  const auto unit = NameOfTimeUnit(ticksInASecond);
   times.reading = fmt::format("\"{}\", in {}{}", title, unit, stated ? "" : " by their steps");
   return times;
 }

@@ -13,24 +13,27 @@ namespace
 {
 using TitleWords = std::vector<std::string>;
 
-constexpr std::size_t longestTitle = 200;
+constexpr std::size_t longestTitle = 200; // bytes that are read of it; this bounds the work on a file that is no log
 
 /** In lower case. A capital after a small letter starts a word too. */
 TitleWords WordsOfTitle(std::string_view title)
 {
+  // Each takes two bytes in UTF-8.
+  constexpr std::string_view microSign = "\u00B5", greekMu = "\u03BC", degreeSign = "\u00B0";
   std::string spaced;
   for (title = title.substr(0, longestTitle); !title.empty(); title.remove_prefix(1))
   {
     const auto letter = static_cast<unsigned char>(title[0]);
-    if (title.starts_with("\u00B5") || title.starts_with("\u03BC") || title.starts_with("\u00B0"))
+    if (title.starts_with(microSign) || title.starts_with(greekMu) || title.starts_with(degreeSign))
     {
-      spaced += title.starts_with("\u00B0") ? " deg " : "u";
+      spaced += title.starts_with(degreeSign) ? " deg " : "u";
       title.remove_prefix(1);
       continue;
     }
     const bool afterSmall = !spaced.empty() && spaced.back() >= 'a' && spaced.back() <= 'z';
     spaced += afterSmall && letter >= 'A' && letter <= 'Z' ? " " : "";
-    spaced += letter >= 0x80 || std::isalnum(letter) != 0 ? title[0] : ' ';
+    const bool isBeyondAscii = letter >= 0x80;
+    spaced += isBeyondAscii || std::isalnum(letter) != 0 ? title[0] : ' ';
   }
   const auto lower = ToLower(spaced);
   const auto words = SplitWords(lower);
@@ -108,7 +111,10 @@ bool TakeMeaning(const std::string & key, std::string_view renames, LogColumn & 
     if (const auto sides = SplitWords(rename, "=_"); sides[0] == key)
     {
       column.quantity = sides.size() > 1 ? sides[1] : "";
-      column.unit = column.unit || sides.size() < 3 ? column.unit : ParseLogUnit(sides[2]);
+      if (!column.unit && sides.size() > 2)
+      {
+        column.unit = ParseLogUnit(sides[2]);
+      }
       return true;
     }
   }
@@ -128,7 +134,10 @@ std::optional<LogUnit> TakeUnitWord(TitleWords & words)
   if (unit)
   {
     words.pop_back();
-    words.resize(words.size() > 1 && words.back() == "in" ? words.size() - 1 : words.size());
+    if (words.size() > 1 && words.back() == "in")
+    {
+      words.pop_back();
+    }
   }
   return unit;
 }
@@ -162,10 +171,12 @@ std::optional<LogUnit> ParseLogUnit(std::string_view text)
                                                       { Time, 1e-9, "nanoseconds ns nsec" },
                                                       { Angle, Radians(1), "degrees deg" },
                                                       { Angle, 1, "radians rad" } } };
-  const auto key = text == "(\")" || text == "[\"]" ? "in" : JoinedWords(WordsOfTitle(text));
+  const bool isInchSign = text == "(\")" || text == "[\"]";
+  const auto key = isInchSign ? "in" : JoinedWords(WordsOfTitle(text));
   for (const auto & [kind, factor, spellings] : units)
   {
     const auto words = SplitWords(spellings);
+    // A whole word may be in the singular. An abbreviation may not: "m" is not "ms".
     const auto isKey = [&](std::string_view word) { return word == key || (key.size() > 3 && word == key + "s"); };
     if (std::ranges::any_of(words, isKey))
     {

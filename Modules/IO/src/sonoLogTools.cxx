@@ -20,13 +20,20 @@ std::string ListOfTools(std::vector<std::string> names)
 /** As in "Port 0x0A: probe", "Sensor 2" or "2". */
 std::optional<double> NumberOfTool(std::string_view name)
 {
-  name = name.substr(0, EqualIgnoringCase(name.substr(0, 4), "port") ? name.find(':') : name.npos);
-  const auto hexadecimal = name.find("0x");
-  const auto digits = name.substr(hexadecimal != name.npos ? hexadecimal + 2 : name.find_last_not_of("0123456789") + 1);
+  if (EqualIgnoringCase(name.substr(0, 4), "port"))
+  {
+    name = name.substr(0, name.find(':'));
+  }
+  if (const auto whole = ParseNumber(name))
+  {
+    return whole;
+  }
+  const auto prefix = name.find("0x");
+  const bool isHexadecimal = prefix != name.npos;
+  const auto digits = name.substr(isHexadecimal ? prefix + 2 : name.find_last_not_of("0123456789") + 1);
   unsigned number = 0;
-  const auto read =
-    std::from_chars(digits.data(), digits.data() + digits.size(), number, hexadecimal != name.npos ? 16 : 10);
-  return ParseNumber(name) ? ParseNumber(name) : read.ec == std::errc{} ? std::optional<double>(number) : std::nullopt;
+  const auto read = std::from_chars(digits.data(), digits.data() + digits.size(), number, isHexadecimal ? 16 : 10);
+  return read.ec == std::errc{} ? std::optional<double>(number) : std::nullopt;
 }
 
 std::size_t FindTool(const std::vector<std::string> & names, const std::string & wanted, std::string_view option,
@@ -41,8 +48,14 @@ std::size_t FindTool(const std::vector<std::string> & names, const std::string &
   {
     const auto own = haveNumbers ? NumberOfTool(names[index]) : static_cast<double>(index + 1);
     const bool fits = number ? own == number : ToLower(names[index]).find(ToLower(wanted)) != std::string::npos;
-    whole.insert(whole.end(), EqualIgnoringCase(names[index], wanted) ? 1 : 0, index);
-    fitting.insert(fitting.end(), fits ? 1 : 0, index);
+    if (EqualIgnoringCase(names[index], wanted))
+    {
+      whole.push_back(index);
+    }
+    if (fits)
+    {
+      fitting.push_back(index);
+    }
   }
   const auto & found = whole.empty() ? fitting : whole;
   if (found.size() != 1)
@@ -75,10 +88,18 @@ ChosenTools ChooseTools(const std::vector<std::string> & names, const LogOptions
   {
     throw Error("{} has the tools {}. Name the probe's with `tool`.", logName, ListOfTools(names));
   }
-  chosen.tool = options.tool             ? FindTool(names, *options.tool, "tool", logName)
-                : unnamed < names.size() ? unnamed
-                : chosen.reference == 0U ? 1
-                                         : 0;
+  if (options.tool)
+  {
+    chosen.tool = FindTool(names, *options.tool, "tool", logName);
+  }
+  else if (unnamed < names.size())
+  {
+    chosen.tool = unnamed;
+  }
+  else
+  {
+    chosen.tool = chosen.reference == 0U ? 1 : 0; // the only one that is not the reference
+  }
   if (chosen.tool == chosen.reference)
   {
     throw Error("{}: `tool` and `referenceTool` are both {}.", logName, ListOfTools({ names[chosen.tool] }));
@@ -86,7 +107,10 @@ ChosenTools ChooseTools(const std::vector<std::string> & names, const LogOptions
   std::vector<std::string> unused;
   for (std::size_t index = 0; index < names.size(); ++index)
   {
-    unused.insert(unused.end(), index != chosen.tool && index != chosen.reference ? 1 : 0, names[index]);
+    if (index != chosen.tool && index != chosen.reference)
+    {
+      unused.push_back(names[index]);
+    }
   }
   if (!unused.empty())
   {

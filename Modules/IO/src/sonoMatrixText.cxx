@@ -10,6 +10,9 @@ namespace sono
 {
 namespace
 {
+// The numbers in one row of a matrix, in its upper three rows, and in all four.
+constexpr std::size_t numbersInARow = 4, numbersInThreeRows = 12, numbersInFourRows = 16;
+
 struct NumberLines
 {
   std::size_t width = 0;
@@ -26,7 +29,8 @@ NumberLines ReadNumberLines(const Table & table, std::string_view mend)
     // A title starts with a word, and has fewer numbers than any row of a matrix.
     const auto numbers =
       std::ranges::count_if(cells, [](const std::string & cell) { return ParseEitherMark(cell).has_value(); });
-    if (numbers < 4 && !ParseEitherMark(*std::ranges::find_if_not(cells, &std::string::empty)))
+    const std::string & firstCell = *std::ranges::find_if_not(cells, &std::string::empty);
+    if (std::cmp_less(numbers, numbersInARow) && !ParseEitherMark(firstCell))
     {
       continue;
     }
@@ -47,8 +51,10 @@ NumberLines ReadNumberLines(const Table & table, std::string_view mend)
     }
     for (std::size_t column = 0; column < cells.size(); ++column)
     {
-      const auto number = table.NumberAt(row, column);
-      read.numbers.insert(read.numbers.end(), number ? 1 : 0, number.value_or(0));
+      if (const auto number = table.NumberAt(row, column))
+      {
+        read.numbers.push_back(*number);
+      }
     }
     read.lines.push_back(table.RowAt(row).line);
   }
@@ -58,20 +64,22 @@ NumberLines ReadNumberLines(const Table & table, std::string_view mend)
 /** Whether lines of four numbers come in fours. Then most fours end in 1, with zeros beside or above it. */
 bool HasLastRows(const std::vector<double> & numbers)
 {
+  constexpr double rounding = 1e-4;
   std::size_t endings = 0;
-  for (std::size_t at = 0; at + 16 <= numbers.size(); at += 16)
+  for (std::size_t at = 0; at + numbersInFourRows <= numbers.size(); at += numbersInFourRows)
   {
     const auto byColumns = Eigen::Matrix4d::Map(&numbers[at]);
-    const auto isEnding = [](const Eigen::Vector4d & line) { return line.isApprox(Eigen::Vector4d::UnitW(), 1e-4); };
+    const auto isEnding = [&](const Eigen::Vector4d & line)
+    { return line.isApprox(Eigen::Vector4d::UnitW(), rounding); };
     endings += isEnding(byColumns.col(3)) || isEnding(byColumns.row(3)) ? 1 : 0;
   }
-  return 2 * endings > numbers.size() / 16;
+  return 2 * endings > numbers.size() / numbersInFourRows;
 }
 
-/** The cosine between an image's or a tool's first two axes. A calibration may leave a degree or two. */
+/** Whether the first two axes can be those of an image or a tool. */
 bool HasRightAngles(const Pose & pose)
 {
-  constexpr double mostCosine = 0.1;
+  constexpr double mostCosine = 0.1; // 6 degrees; a calibration may leave a degree or two
   const Matrix3 axes = pose.linear().colwise().normalized();
   const double lengths = PixelSizeMm(pose).maxCoeff() / PixelSizeMm(pose).minCoeff();
   constexpr double mostAspect = 20; // of the pixels of raw scan lines
@@ -88,24 +96,29 @@ MatrixList ParseMatrices(const std::string & name, std::string text, std::string
   {
     throw Error("{} holds no numbers.", name);
   }
-  if (width != 4 && width != 12 && width != 16)
+  if (width != numbersInARow && width != numbersInThreeRows && width != numbersInFourRows)
   {
     throw Error("{} has no header that is understood, and {} numbers a line, where a matrix has 4, 12 or 16.{}", name,
                 width, mend);
   }
-  const std::size_t size = width != 4 ? width : HasLastRows(numbers) ? 16 : 12;
+  const bool hasRowOnEachLine = width == numbersInARow;
+  std::size_t size = width;
+  if (hasRowOnEachLine)
+  {
+    size = HasLastRows(numbers) ? numbersInFourRows : numbersInThreeRows;
+  }
+  const auto rows = static_cast<Eigen::Index>(size / numbersInARow);
   if (numbers.size() % size != 0)
   {
-    throw Error("{} has {} lines of 4 numbers, which make no whole matrices of {} lines.{}", name, lines.size(),
-                size / 4, mend);
+    throw Error("{} has {} lines of 4 numbers, which make no whole matrices of {} lines.{}", name, lines.size(), rows,
+                mend);
   }
-  MatrixList read{
-    {}, {}, width == 4 ? fmt::format("{} lines a matrix", size / 4) : fmt::format("a matrix of {} numbers a line", size)
-  };
+  MatrixList read;
+  read.layout =
+    hasRowOnEachLine ? fmt::format("{} lines a matrix", rows) : fmt::format("a matrix of {} numbers a line", size);
   for (std::size_t at = 0; at < numbers.size(); at += size)
   {
     Pose pose = Pose::Identity();
-    const auto rows = static_cast<Eigen::Index>(size / 4);
     pose.matrix().topRows(rows) = Eigen::MatrixXd::Map(&numbers[at], 4, rows).transpose();
     read.poses.push_back(pose.matrix().allFinite() && !pose.linear().isZero(0) ? std::optional(pose) : std::nullopt);
     read.lines.push_back(lines[at / width]);
@@ -127,8 +140,9 @@ MatrixList ParseMatrices(const std::string & name, std::string text, std::string
 
 bool Untranspose(std::vector<std::optional<Pose>> & poses)
 {
-  const auto hasLastRow = [](const auto & pose) { return pose && !pose->matrix().row(3).head(3).isZero(1e-6); };
-  const auto hasLastColumn = [](const auto & pose) { return pose && !pose->translation().isZero(1e-6); };
+  constexpr double rounding = 1e-6;
+  const auto hasLastRow = [&](const auto & pose) { return pose && !pose->matrix().row(3).head(3).isZero(rounding); };
+  const auto hasLastColumn = [&](const auto & pose) { return pose && !pose->translation().isZero(rounding); };
   if (std::ranges::none_of(poses, hasLastRow) || std::ranges::any_of(poses, hasLastColumn))
   {
     return false;
@@ -156,8 +170,10 @@ Pose CalibrationOf(const MatrixList & matrices, const std::string & name)
   {
     throw Error("{}: the matrix holds NaN, or only zeros.", name);
   }
-  const auto isScale = [](const Pose & pose) { return pose.matrix().isDiagonal(1e-9); };
-  const auto isRigid = [](const Pose & pose) { return pose.linear().isUnitary(1e-2); };
+  // A scale's zeros are exact, while a rotation may be written with few decimals.
+  constexpr double scaleTolerance = 1e-9, rigidTolerance = 1e-2;
+  const auto isScale = [&](const Pose & pose) { return pose.matrix().isDiagonal(scaleTolerance); };
+  const auto isRigid = [&](const Pose & pose) { return pose.linear().isUnitary(rigidTolerance); };
   for (const std::size_t scale : { 0, 1 })
   {
     if (poses.size() == 2 && isScale(*poses[scale]) && isRigid(*poses[1 - scale]))

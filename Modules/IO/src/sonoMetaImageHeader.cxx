@@ -149,7 +149,7 @@ RasterHeader ParseMetaImageHeader(HeaderLines & lines)
   }
   if (const auto * channels = find("ElementNumberOfChannels"))
   {
-    header.channels = static_cast<int>(std::min<std::size_t>(lines.Count(*channels), 1000));
+    header.channels = static_cast<int>(std::min(lines.Count(*channels), mostStatedChannels));
   }
   if (!flag("BinaryData", true))
   {
@@ -197,6 +197,7 @@ std::string FormatMetaImageHeader(const RasterHeader & header)
   add("CompressedData", header.compressed ? "True" : "False");
   if (header.compressed)
   {
+    // Padded to the digits of 64 bits, so that the header's length does not depend on it.
     add("CompressedDataSize", fmt::format("{:<20}", header.compressedSize));
   }
   const auto axis = [&](int which)
@@ -205,9 +206,8 @@ std::string FormatMetaImageHeader(const RasterHeader & header)
   add("Offset", fmt::format("{}{}", fmt::join(header.origin, " "), phased ? " 0" : ""));
   add("ElementSpacing", fmt::format("{}{}", fmt::join(header.spacing, " "), phased ? " 1" : ""));
   add("DimSize", fmt::format("{}", fmt::join(header.sizes, " ")));
-  add("Kinds", header.lastAxisIsFrames ? "domain domain list"
-               : phased                ? "domain domain domain list"
-                                       : "domain domain domain");
+  const char * volumeKinds = phased ? "domain domain domain list" : "domain domain domain";
+  add("Kinds", header.lastAxisIsFrames ? "domain domain list" : volumeKinds);
   add("ElementNumberOfChannels", header.channels);
   add("ElementType", MetaImageTypes().WordFor(header.type));
   for (const auto & field : header.fields)

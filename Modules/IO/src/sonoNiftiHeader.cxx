@@ -81,6 +81,7 @@ NiftiBytes RecogniseNifti(const std::string & name, const std::string & start)
 void ApplyNiftiType(const std::string & name, int code, RasterHeader & layout)
 {
   using enum NumberType::Kind;
+  // The codes DT_UINT8 to DT_RGBA32 of nifti1.h.
   constexpr int rgb = 128;
   constexpr int rgba = 2304;
   static const std::map<int, NumberType> types{
@@ -95,15 +96,22 @@ void ApplyNiftiType(const std::string & name, int code, RasterHeader & layout)
                 name, code);
   }
   layout.SetType(types.at(code));
-  layout.channels = code == rgb ? 3 : code == rgba ? 4 : 1;
+  if (code == rgb || code == rgba)
+  {
+    layout.channels = code == rgb ? 3 : 4;
+  }
 }
 
 std::vector<std::size_t> NiftiSizes(const std::string & name, const std::array<double, 8> & stored)
 {
-  const auto sizes = std::span(stored).subspan(1, static_cast<std::size_t>(std::clamp(stored[0], 0.0, 7.0)));
-  if (stored[0] < 1 || stored[0] > 7 || std::ranges::any_of(sizes, [](double size) { return size < 1 || size > 1e15; }))
+  // The field dim holds the number of axes, and then their sizes.
+  constexpr double mostAxes = 7;
+  const double axes = stored[0];
+  const auto sizes = std::span(stored).subspan(1, static_cast<std::size_t>(std::clamp(axes, 0.0, mostAxes)));
+  const auto isImpossible = [](double size) { return size < 1 || size > beyondAnyCount; };
+  if (axes < 1 || axes > mostAxes || std::ranges::any_of(sizes, isImpossible))
   {
-    throw Error("{} is damaged: its header gives {} axes of the sizes {}.", name, stored[0], fmt::join(sizes, " x "));
+    throw Error("{} is damaged: its header gives {} axes of the sizes {}.", name, axes, fmt::join(sizes, " x "));
   }
   std::vector<std::size_t> counts(sizes.begin(), sizes.end());
   while (counts.size() > 3 && counts.back() == 1)
@@ -133,12 +141,13 @@ Pose NiftiIndexToWorld(const std::string & name, const NiftiBytes & header)
                   name, Degrees(std::asin(std::min(shear, 1.0))));
     }
     // A float holds the spacing more exactly than the length of a column does.
-    if (pose.linear().isApprox(axes * spacing.asDiagonal(), 1e-6))
+    constexpr double precisionOfFloats = 1e-6;
+    if (pose.linear().isApprox(axes * spacing.asDiagonal(), precisionOfFloats))
     {
       pose.linear() = axes * spacing.asDiagonal();
     }
   }
-  constexpr double scannerCode = 1;
+  constexpr double scannerCode = 1; // NIFTI_XFORM_SCANNER_ANAT
   if (matrixCode > 0 && (quaternionCode <= 0 || (matrixCode == scannerCode && !FindDefect(pose))))
   {
     return RasToLps() * pose;
@@ -153,10 +162,33 @@ Pose NiftiIndexToWorld(const std::string & name, const NiftiBytes & header)
   const double rest = 1 - axis.squaredNorm();
   const Eigen::Quaterniond turn(rest < roundingOfFloats ? 0 : std::sqrt(rest), axis.x(), axis.y(), axis.z());
   pose.linear() = turn.normalized().toRotationMatrix() * spacing.asDiagonal();
-  pose.linear().col(2) *= steps[0] < 0 ? -1 : 1;
+  pose.linear().col(2) *= steps[0] < 0 ? -1 : 1; // pixdim[0] holds the handedness, qfac
   pose.translation() = Vector3(&numbers[3]);
   return RasToLps() * pose;
 }
+
+/** The field xyzt_units has three bits for the unit of length, and three above them for that of time. */
+struct NiftiUnits
+{
+  explicit NiftiUnits(int code)
+  {
+    constexpr int lengthBits = 0x07, timeBits = 0x38;
+    constexpr int metres = 1, microns = 3, seconds = 8, milliseconds = 16, microseconds = 24; // NIFTI_UNITS_*
+    static const std::map<int, double> lengthsMm{ { metres, 1000 }, { microns, 0.001 } };
+    static const std::map<int, double> ticks{ { seconds, 1 }, { milliseconds, 1e3 }, { microseconds, 1e6 } };
+    if (lengthsMm.contains(code & lengthBits))
+    {
+      lengthMm = lengthsMm.at(code & lengthBits);
+    }
+    if (ticks.contains(code & timeBits))
+    {
+      ticksInASecond = ticks.at(code & timeBits);
+    }
+  }
+
+  double lengthMm = 1;
+  std::optional<double> ticksInASecond;
+};
 } // namespace
 
 NiftiHeader ReadNiftiHeader(const InputFile & file)
@@ -164,7 +196,7 @@ NiftiHeader ReadNiftiHeader(const InputFile & file)
   const auto name = file.Name();
   NiftiHeader read;
   auto & layout = read.layout;
-  layout.compressed = file.ReadString(0, 2) == "\x1F\x8B";
+  layout.compressed = file.ReadString(0, 2) == gzipMark;
   const std::size_t longest = niftiVersions.back().bytes;
   const auto header =
     RecogniseNifti(name, layout.compressed ? InflateStart(file, longest) : file.ReadString(0, longest));
@@ -174,24 +206,22 @@ NiftiHeader ReadNiftiHeader(const InputFile & file)
   ApplyNiftiType(name, static_cast<int>(header.Get<1>(header.type)[0]), layout);
   const double offset = header.Get<1>(header.dataOffset)[0];
   constexpr std::size_t extensionFlagBytes = 4;
-  layout.skippedBytes =
-    std::max(offset > 0 ? static_cast<std::size_t>(std::min(offset, 1e12)) : 0, header.bytes + extensionFlagBytes);
+  constexpr double mostOffset = 1e12; // a damaged one must still fit an integer
+  const std::size_t statedBytes = offset > 0 ? static_cast<std::size_t>(std::min(offset, mostOffset)) : 0;
+  layout.skippedBytes = std::max(statedBytes, header.bytes + extensionFlagBytes);
   if (const auto [slope, intercept] = header.Get<2>(header.scale); std::isfinite(slope) && slope != 0)
   {
     read.slope = slope;
     read.intercept = std::isfinite(intercept) ? intercept : 0;
   }
 
-  // Three bits each: metres, millimetres or microns, and seconds, milliseconds or microseconds.
-  const int units = static_cast<int>(header.Get<1>(header.units)[0]);
-  const int lengthUnit = units & 7;
-  const int timeUnit = (units >> 3) & 7;
+  const NiftiUnits units(static_cast<int>(header.Get<1>(header.units)[0]));
   layout.indexToWorld = NiftiIndexToWorld(name, header);
-  layout.indexToWorld->prescale(lengthUnit == 1 ? 1000 : lengthUnit == 3 ? 0.001 : 1.0);
-  if (const double step = header.Get<5>(header.steps)[4];
-      timeUnit >= 1 && timeUnit <= 3 && step > 0 && std::isfinite(step))
+  layout.indexToWorld->prescale(units.lengthMm);
+  const double step = header.Get<5>(header.steps)[4]; // along the fourth axis
+  if (units.ticksInASecond && step > 0 && std::isfinite(step))
   {
-    read.stepS = step / std::pow(1000, timeUnit - 1);
+    read.stepS = step / *units.ticksInASecond;
   }
   return read;
 }

@@ -28,6 +28,19 @@ std::string_view NpyValueOf(std::string_view header, std::string_view key, const
   return Trim(header.substr(colon + 1));
 }
 
+const char * DescribeUnreadNpyType(std::string_view code)
+{
+  if (code.starts_with('c'))
+  {
+    return "complex numbers";
+  }
+  if (code.starts_with('U') || code.starts_with('S'))
+  {
+    return "text";
+  }
+  return code.starts_with('f') ? "long doubles, whose form depends on the machine that wrote them" : "no plain numbers";
+}
+
 void ApplyNpyType(std::string_view value, const std::string & name, NpyHeader & header)
 {
   using enum NumberType::Kind;
@@ -56,11 +69,8 @@ void ApplyNpyType(std::string_view value, const std::string & name, NpyHeader & 
     header.type = *type;
     return;
   }
-  const char * what = code.starts_with('c')                            ? "complex numbers"
-                      : code.starts_with('U') || code.starts_with('S') ? "text"
-                      : code.starts_with('f') ? "long doubles, whose form depends on the machine that wrote them"
-                                              : "no plain numbers";
-  throw Error("{} holds {} (type \"{}\"). Save it as integers, float32 or float64.", name, what, Excerpt(code));
+  throw Error("{} holds {} (type \"{}\"). Save it as integers, float32 or float64.", name, DescribeUnreadNpyType(code),
+              Excerpt(code));
 }
 
 std::vector<std::size_t> ParseNpyShape(std::string_view value, const std::string & name)
@@ -70,7 +80,8 @@ std::vector<std::size_t> ParseNpyShape(std::string_view value, const std::string
   const auto sizes =
     value.starts_with('(') && end != value.npos ? ParseNumbers(value.substr(1, end - 1), ", L") : std::nullopt;
   if (!sizes || sizes->size() > mostNpyAxes ||
-      !std::ranges::all_of(*sizes, [](double size) { return size >= 0 && size < 1e15 && size == std::floor(size); }))
+      !std::ranges::all_of(*sizes,
+                           [](double size) { return size >= 0 && size < beyondAnyCount && size == std::floor(size); }))
   {
     throw Error("{} is damaged: its shape is \"{}\".", name, Excerpt(value));
   }
@@ -106,11 +117,14 @@ bool IsNpy(const Path & path)
 NpyHeader ReadNpyHeader(const InputFile & file)
 {
   const auto name = file.Name();
-  const auto start = file.ReadString(0, npyMark.size() + 6);
-  if (!start.starts_with(npyMark) || start.size() < npyMark.size() + 6)
+  // The mark, two bytes for the version, and the header's length: in two bytes for version 1, and else in four.
+  constexpr std::size_t lengthOffset = npyMark.size() + 2, startBytes = lengthOffset + 4;
+  constexpr std::string_view zipMark = "PK";
+  const auto start = file.ReadString(0, startBytes);
+  if (!start.starts_with(npyMark) || start.size() < startBytes)
   {
     throw Error("{} is not a NumPy array as numpy.save() writes it{}.", name,
-                start.starts_with("PK") ? ", but an archive of several (.npz)" : "");
+                start.starts_with(zipMark) ? ", but an archive of several (.npz)" : "");
   }
   const int version = static_cast<unsigned char>(start[npyMark.size()]);
   if (version < 1 || version > 3)
@@ -119,8 +133,8 @@ NpyHeader ReadNpyHeader(const InputFile & file)
   }
   const NumberType lengthType{ NumberType::Kind::Unsigned, version == 1 ? 2U : 4U };
   double length = 0;
-  LoadNumbers(lengthType, false, std::as_bytes(std::span(start)).subspan(npyMark.size() + 2), { &length, 1 });
-  const std::size_t textOffset = npyMark.size() + 2 + lengthType.bytes;
+  LoadNumbers(lengthType, false, std::as_bytes(std::span(start)).subspan(lengthOffset), { &length, 1 });
+  const std::size_t textOffset = lengthOffset + lengthType.bytes;
   NpyHeader header;
   header.dataOffset = textOffset + static_cast<std::size_t>(length);
   if (header.dataOffset > std::min(file.Size(), limits::headerLineBytes))

@@ -24,7 +24,10 @@ std::vector<std::string> QuotedNrrdTexts(std::string_view text)
     if (c == '"')
     {
       inside = !inside;
-      texts.resize(texts.size() + (inside ? 1 : 0));
+      if (inside)
+      {
+        texts.emplace_back();
+      }
     }
     else if (inside)
     {
@@ -57,7 +60,7 @@ std::optional<double> MillimetresIn(std::string_view unit)
                                          { "micron", 0.001 }, { "micrometer", 0.001 }, { "micrometre", 0.001 },
                                          { "nm", 1e-6 },      { "in", 25.4 },          { "inch", 25.4 },
                                          { "pixel", 1 },      { "voxel", 1 } };
-  const bool plural = unit.size() > 3 && unit.ends_with('s');
+  const bool plural = unit.size() > 3 && unit.ends_with('s'); // of a whole word; "ms" is no length
   return units.Find(unit.substr(0, unit.size() - (plural ? 1 : 0)));
 }
 
@@ -67,12 +70,14 @@ Vector3 NrrdSpaceToLps(const HeaderLines & lines, const NrrdFields & defined)
   Vector3 factors = Vector3::Ones();
   const auto space = ToLower(NrrdValue(defined, "space"));
   const auto words = SplitWords(space, "- _");
-  const bool abbreviated = words.size() == 1 && (space.size() == 3 || space.size() == 4);
+  const bool abbreviated = words.size() == 1 && (space.size() == 3 || space.size() == 4); // as RAS or RAST
   constexpr std::array<std::string_view, 3> opposites{ "right", "anterior", "inferior" };
   const auto units = QuotedNrrdTexts(NrrdValue(defined, "spaceunits"));
   for (std::size_t axis = 0; axis < 3; ++axis)
   {
-    if (abbreviated ? space[axis] == opposites[axis][0] : words.size() >= 3 && words[axis] == opposites[axis])
+    const bool hasOppositeLetter = abbreviated && space[axis] == opposites[axis][0];
+    const bool hasOppositeWord = words.size() >= 3 && words[axis] == opposites[axis];
+    if (hasOppositeLetter || hasOppositeWord)
     {
       factors[axis] = -1;
     }

@@ -27,9 +27,11 @@ PathTable ReadPath(const Path & path)
   {
     const auto lines = ReadLines(path);
     read.points = std::ranges::max(lines, {}, &std::vector<Vector3>::size);
-    read.warnings.assign(
-      lines.size() > 1 ? 1 : 0,
-      fmt::format("{} has {} lines. The one with the most points is the path.", path.string(), lines.size()));
+    if (lines.size() > 1)
+    {
+      read.warnings.push_back(
+        fmt::format("{} has {} lines. The one with the most points is the path.", path.string(), lines.size()));
+    }
     return read;
   }
   auto text = ReadText(path);
@@ -38,20 +40,21 @@ PathTable ReadPath(const Path & path)
   const bool isRas = top.starts_with('#') && NamesRasSpace(top);
   text.erase(0, isRas ? top.size() : 0);
   const auto firstLine = Trim(text).substr(0, Trim(text).find_first_of("\r\n"));
-  if (!firstLine.empty() && firstLine.find_first_not_of("0123456789+-.,;eE\t\" ") == firstLine.npos &&
-      firstLine.find_first_of("0123456789") != firstLine.npos)
+  const bool hasDigit = firstLine.find_first_of("0123456789") != firstLine.npos;
+  const bool hasNoWord = firstLine.find_first_not_of("0123456789+-.,;eE\t\" ") == firstLine.npos;
+  if (hasDigit && hasNoWord) // there is no header
   {
     text = fmt::format("x{0}y{0}z\n{1}", DelimiterOfPoint(firstLine), text);
   }
   const Table table(path.string(), text, { "x", "y", "z" });
   for (std::size_t row = 0; row < table.Rows(); ++row)
   {
-    read.points.emplace_back(
-      std::array{ table.Finite(row, "x"), table.Finite(row, "y"), table.Finite(row, "z") }.data());
-    read.points.back() = isRas ? Vector3(RasToLps() * read.points.back()) : read.points.back();
+    // Braces read the cells in their order, so that an error names the first bad one.
+    const Vector3 point{ table.Finite(row, "x"), table.Finite(row, "y"), table.Finite(row, "z") };
+    read.points.push_back(isRas ? Vector3(RasToLps() * point) : point);
     if (table.Has("frame"))
     {
-      table.Finite(row, "frame");
+      table.Finite(row, "frame"); // throws for an empty cell
       read.frames.push_back(*table.WholeNumber(row, "frame", limits::frames));
     }
   }

@@ -90,14 +90,15 @@ PlusHoleFillingElement ReadFillingElement(XmlElement & element)
                                                                { "DISTANCE_WEIGHT_INVERSE", DistanceWeightInverse },
                                                                { "NEAREST_NEIGHBOR", NearestNeighbor },
                                                                { "STICK", Stick } };
+  constexpr int mostCount = 1000; // of voxels or sticks; far above real use
   PlusHoleFillingElement filling{ .type = element.Require("Type", element.Choice("Type", types)) };
   if (filling.type == Stick)
   {
-    filling.stickLength = element.Require("StickLengthLimit", element.Integer("StickLengthLimit", 1, 1000));
-    filling.stickCount = element.Integer("NumberOfSticksToUse", 1, 1000).value_or(1);
+    filling.stickLength = element.Require("StickLengthLimit", element.Integer("StickLengthLimit", 1, mostCount));
+    filling.stickCount = element.Integer("NumberOfSticksToUse", 1, mostCount).value_or(1);
     return filling;
   }
-  filling.size = element.Require("Size", element.Integer("Size", 1, 1000));
+  filling.size = element.Require("Size", element.Integer("Size", 1, mostCount));
   filling.minimumKnownRatio = element.Number("MinimumKnownVoxelsRatio").value_or(0);
   if (filling.type == Gaussian || filling.type == GaussianAccumulation)
   {
@@ -129,7 +130,8 @@ void ReadRectangle(XmlElement & element, PlusReconstruction & settings)
   const auto size = element.Numbers("ClipRectangleSize", 2);
   if (size && (*size)[0] > 0 && (*size)[1] > 0)
   {
-    const auto pixels = [](double value) { return static_cast<int>(std::clamp(value, -1e6, 1e6)); };
+    constexpr double mostPixels = 1e6; // beyond any frame, and within an int
+    const auto pixels = [&](double value) { return static_cast<int>(std::clamp(value, -mostPixels, mostPixels)); };
     // PLUS keeps the pixel at origin + size too.
     settings.clip = Rectangle{ pixels(origin[0]), pixels(origin[1]), pixels((*size)[0]) + 1, pixels((*size)[1]) + 1 };
   }
@@ -148,11 +150,13 @@ void ReadFan(XmlElement & element, PlusReconstruction & settings)
     return;
   }
   const auto apex = either("FanOriginPixel", "FanOrigin", 2).value_or(std::vector{ 0.0, 0.0 });
-  settings.fan = Fan{ .apex = { apex[0], apex[1] },
-                      .fromDeg = std::ranges::min(*angles),
-                      .toDeg = std::ranges::max(*angles),
-                      .innerRadius = element.Number("FanRadiusStartPixel").value_or(0),
-                      .outerRadius = either("FanRadiusStopPixel", "FanDepth", 1).value_or(std::vector{ 500.0 })[0] };
+  constexpr double usualOuterRadius = 500; // pixels; PLUS's default
+  settings.fan =
+    Fan{ .apex = { apex[0], apex[1] },
+         .fromDeg = std::ranges::min(*angles),
+         .toDeg = std::ranges::max(*angles),
+         .innerRadius = element.Number("FanRadiusStartPixel").value_or(0),
+         .outerRadius = either("FanRadiusStopPixel", "FanDepth", 1).value_or(std::vector{ usualOuterRadius })[0] };
   settings.detectFanAngles = element.IsOn("EnableFanAnglesAutoDetect");
   if (settings.detectFanAngles)
   {
@@ -250,7 +254,12 @@ PlusConfiguration ReadPlusConfiguration(const Path & path)
 void WritePlusConfiguration(const FixedTransforms & transforms, const Path & path, const std::optional<Path> & base)
 {
   pugi::xml_document document;
-  const auto original = base ? (ReadPlusConfiguration(*base), ReadText(*base)) : "<PlusConfiguration/>";
+  std::string original = "<PlusConfiguration/>";
+  if (base)
+  {
+    ReadPlusConfiguration(*base); // throws unless it is one
+    original = ReadText(*base);
+  }
   document.load_buffer(original.data(), original.size(),
                        (pugi::parse_default | pugi::parse_comments) & ~pugi::parse_wconv_attribute,
                        pugi::encoding_utf8);

@@ -5,9 +5,10 @@ namespace sono
 void WriteAccumulation(const Volume & coverage, const Path & path, VolumeWriteOptions options)
 {
   const auto accumulation = MakeVolume(Grid::Of(coverage));
-  // To PLUS, 0 is a hole.
+  // PLUS counts a whole pixel as 256, and takes 0 for a hole.
+  constexpr float wholePixel = 256;
   std::ranges::transform(VoxelsOf(coverage), accumulation->GetBufferPointer(),
-                         [](float weight) { return weight > 0 ? std::max(1.0F, 256 * weight) : 0; });
+                         [](float weight) { return weight > 0 ? std::max(1.0F, wholePixel * weight) : 0; });
   options.type = PixelType::UInt16;
   WriteVolume(*accumulation, path, options);
 }

@@ -26,8 +26,11 @@ SequenceShape ShapeOf(const RasterHeader & header, const std::string & name)
   {
     throw Error("{} holds 3-D frames of {} slices each. Sonoweave works on 2-D frames.", name, sizes[2]);
   }
-  const std::size_t frames =
-    sizes.size() == 2 ? 1 : sizes.back() * (sizes.size() == 4 ? std::max<std::size_t>(sizes[2], 1) : 1);
+  std::size_t frames = sizes.size() == 2 ? 1 : sizes.back();
+  if (sizes.size() == 4)
+  {
+    frames *= std::max<std::size_t>(sizes[2], 1); // they may lie along either of the last two axes
+  }
   if (std::max(sizes[0], sizes[1]) > limits::frameSide || frames > limits::frames || frames == 0)
   {
     throw Error("{} has {} frames of {} x {} pixels. A sweep has 1 to {} frames, with sides of up to {} pixels.", name,

@@ -23,13 +23,15 @@ std::string TextOfArray(const Path & path)
                 fmt::join(shape, ", "));
   }
   const bool alongLast = shape.size() == 3 && !isMatrix(1);
-  const std::size_t lines = shape.size() == 1 ? 1 : alongLast ? shape[2] : shape[0];
+  const std::size_t lineAxis = alongLast ? 2 : 0;
+  const std::size_t lines = shape.size() == 1 ? 1 : shape[lineAxis];
   const std::size_t width = values.size() / lines;
   std::string text;
   for (std::size_t at = 0; at < values.size(); ++at)
   {
-    const double value = values[alongLast ? at % width * lines + at / width : at];
-    fmt::format_to(std::back_inserter(text), "{}{}", value, (at + 1) % width == 0 ? '\n' : ' ');
+    const std::size_t line = at / width, column = at % width;
+    const double value = values[alongLast ? column * lines + line : at];
+    fmt::format_to(std::back_inserter(text), "{}{}", value, column + 1 == width ? '\n' : ' ');
   }
   return text;
 }
@@ -86,7 +88,10 @@ PoseLog ReadMatrixFolder(const Path & folder, const LogRequest & request)
   auto log = LogOfTable(folder.string(), rows, request);
   log.files = files;
   log.understood.insert(log.understood.begin(), { "layout", "a file for each matrix" });
-  log.warnings.insert(log.warnings.end(), isTransposed ? 1 : 0, TransposedWarning(folder.string()));
+  if (isTransposed)
+  {
+    log.warnings.push_back(TransposedWarning(folder.string()));
+  }
   return log;
 }
 } // namespace

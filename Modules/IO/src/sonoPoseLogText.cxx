@@ -36,7 +36,7 @@ std::string NameOfLength(double unitMm)
   return fmt::format("units of {:g} mm", unitMm);
 }
 
-// A usual sweep is longer than this, but not in centimetres or inches.
+// A usual sweep is longer than this. Its length in centimetres or inches is a smaller number.
 constexpr double shortSweepMm = 8;
 
 void WarnOfStillTool(PoseLog & log, const std::string & tool)
@@ -50,8 +50,8 @@ void WarnOfStillTool(PoseLog & log, const std::string & tool)
 
 void WarnOfShortSweep(PoseLog & log)
 {
-  constexpr double stillMm = 0.5; // a probe that only turns
-  constexpr std::size_t leastRows = 20;
+  constexpr double stillMm = 0.5;       // a probe that only turns
+  constexpr std::size_t leastRows = 20; // a few frames may well lie close together
   const double lengthMm = ReachOfRows(log.rows).diagonal().norm();
   if (log.rows.size() >= leastRows && lengthMm >= stillMm && lengthMm < shortSweepMm && !PixelSizeOf(log.rows))
   {
@@ -70,7 +70,11 @@ double TakeToMillimetres(PoseLog & log, const LogLayout & layout, std::optional<
   {
     stated = ParseLogUnit("m");
   }
-  const auto unitMm = request.unitMm ? request.unitMm : stated ? std::optional(stated->factor) : std::nullopt;
+  auto unitMm = request.unitMm;
+  if (!unitMm && stated)
+  {
+    unitMm = stated->factor;
+  }
   if (!unitMm && layout.lengths == LogLayout::MustBeStated)
   {
     throw Error(
@@ -82,7 +86,8 @@ double TakeToMillimetres(PoseLog & log, const LogLayout & layout, std::optional<
     log.warnings.push_back(
       fmt::format("{} is in {} by its titles or its layout. `poseUnit` overrules that.", log.name, stated->name));
   }
-  log.rows = InMillimetres(std::move(log.rows), unitMm || request.checks ? unitMm : 1, log.name);
+  // Only without a unit does InMillimetres() check for metres.
+  log.rows = InMillimetres(std::move(log.rows), request.checks ? unitMm : unitMm.value_or(1), log.name);
   if (!unitMm && request.checks)
   {
     WarnOfShortSweep(log);
@@ -161,9 +166,14 @@ PoseLog ParsePoseLog(const std::string & name, std::string_view text, const LogR
 
   auto [log, unit] = ReadLogRows(*table, tools[chosen.tool], request.options.angles);
   Fields heading{ { "layout", std::string(table->layout.name) } };
-  heading.insert(heading.end(), names[chosen.tool].empty() ? 0 : 1, { "tool", Excerpt(names[chosen.tool]) });
-  heading.insert(heading.end(), chosen.reference ? 1 : 0,
-                 { "reference", Excerpt(names[chosen.reference.value_or(0)]) });
+  if (!names[chosen.tool].empty())
+  {
+    heading.emplace_back("tool", Excerpt(names[chosen.tool]));
+  }
+  if (chosen.reference)
+  {
+    heading.emplace_back("reference", Excerpt(names[*chosen.reference]));
+  }
   log.understood.insert(log.understood.begin(), heading.begin(), heading.end());
   AddWarnings(log, table->warnings);
   AddWarnings(log, chosen.warnings);

@@ -22,7 +22,14 @@ PoseTable RowsOfLog(PoseLog log)
     {
       throw Error("{} has the tracker's counter, and neither frame numbers nor times.", log.name);
     }
-    row.frame = log.countsSamples ? std::nullopt : row.frame || row.timeS ? row.frame : index;
+    if (log.countsSamples)
+    {
+      row.frame.reset();
+    }
+    else if (!row.frame && !row.timeS)
+    {
+      row.frame = index;
+    }
   }
   return log.rows;
 }
@@ -53,7 +60,7 @@ void WritePoseTable(const PoseTable & table, const Path & path)
   {
     writer.Add(row.sweep).Add(row.frame).Add(row.timeS).Add(row.storedToWorld ? 1.0 : 0.0);
     // A rejected frame has zeros, which any reader takes for numbers and none for a pose.
-    for (int i = 0; i < 12; ++i)
+    for (int i = 0; i < std::ssize(matrixColumns); ++i)
     {
       writer.Add(row.storedToWorld ? (*row.storedToWorld)(i / 4, i % 4) : 0.0);
     }

@@ -40,7 +40,8 @@ RasterFrames::RasterFrames(const Path & dataPath, const RasterHeader & header, c
   , m_FrameBytes(format.Pixels() * format.channels * m_NumberBytes)
   , m_StoredAxes(header.storedAxes)
 {
-  if (static_cast<double>(m_FrameBytes) * static_cast<double>(count) > 1e18)
+  constexpr double mostBytes = 1e18; // so that the product below cannot overflow
+  if (static_cast<double>(m_FrameBytes) * static_cast<double>(count) > mostBytes)
   {
     throw Error("{} is damaged: no file can hold the pixels that its header describes.", m_File.Name());
   }
@@ -67,7 +68,14 @@ RasterFrames::RasterFrames(const Path & dataPath, const RasterHeader & header, c
 
 void RasterFrames::ReadData(std::size_t position, std::span<std::byte> bytes) const
 {
-  m_Inflater ? m_Inflater->Read(m_Offset + position, bytes) : m_File.Read(m_Offset + position, bytes);
+  if (m_Inflater)
+  {
+    m_Inflater->Read(m_Offset + position, bytes);
+  }
+  else
+  {
+    m_File.Read(m_Offset + position, bytes);
+  }
 }
 
 std::vector<std::byte> RasterFrames::ReadAllInOrder() const
@@ -75,9 +83,10 @@ std::vector<std::byte> RasterFrames::ReadAllInOrder() const
   RequireMemory(static_cast<double>(m_FrameBytes * Count()), m_File.Name());
   std::vector<std::byte> ordered(m_FrameBytes * Count());
   // Whole runs of the fastest axis, about a megabyte at a time.
+  constexpr std::size_t megabyte = std::size_t{ 1 } << 20;
   const auto [runSize, runStride] = m_StoredAxes[0];
   const std::size_t runBytes = runSize * m_NumberBytes;
-  std::vector<std::byte> piece(runBytes * (1 + (std::size_t{ 1 } << 20) / runBytes));
+  std::vector<std::byte> piece(runBytes * (1 + megabyte / runBytes));
   for (std::size_t done = 0; done < ordered.size(); done += piece.size())
   {
     piece.resize(std::min(piece.size(), ordered.size() - done));

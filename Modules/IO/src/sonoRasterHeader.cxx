@@ -22,7 +22,8 @@ void RasterHeader::OrderAxes(std::span<const std::size_t> order, bool firstIsCha
   for (const std::size_t axis : order)
   {
     storedAxes[axis] = { stored[axis], stride };
-    stride *= sizes.emplace_back(stored[axis]);
+    sizes.push_back(stored[axis]);
+    stride *= stored[axis];
   }
   std::erase_if(storedAxes, [](const StoredAxis & axis) { return axis.size == 1; });
   if (std::ranges::is_sorted(storedAxes, {}, &StoredAxis::stride))
@@ -31,7 +32,7 @@ void RasterHeader::OrderAxes(std::span<const std::size_t> order, bool firstIsCha
   }
   if (firstIsChannels)
   {
-    channels = static_cast<int>(std::min<std::size_t>(sizes[0], 1000));
+    channels = static_cast<int>(std::min(sizes[0], mostStatedChannels));
     sizes.erase(sizes.begin());
   }
 }
@@ -44,6 +45,8 @@ HeaderLines::HeaderLines(std::string name, std::function<std::string(std::size_t
 
 std::optional<std::string_view> HeaderLines::Next()
 {
+  constexpr std::size_t pieceBytes = std::size_t{ 1 } << 16;
+  constexpr std::string_view byteOrderMark = "\xEF\xBB\xBF"; // of UTF-8
   auto end = m_Buffer.find('\n', m_Start);
   while (end == m_Buffer.npos)
   {
@@ -54,7 +57,7 @@ std::optional<std::string_view> HeaderLines::Next()
       Fail(
         fmt::format("the header does not end after line {}; the file is damaged or no MetaImage or NRRD file", m_Line));
     }
-    const auto more = m_Read(m_BufferOffset + m_Buffer.size(), std::size_t{ 1 } << 16);
+    const auto more = m_Read(m_BufferOffset + m_Buffer.size(), pieceBytes);
     if (m_Buffer.empty() && more.empty())
     {
       return std::nullopt;
@@ -64,9 +67,10 @@ std::optional<std::string_view> HeaderLines::Next()
   }
   auto line = std::string_view(m_Buffer).substr(m_Start, end - m_Start);
   m_Start = std::min(end + 1, m_Buffer.size());
-  if (++m_Line == 1 && line.starts_with("\xEF\xBB\xBF"))
+  ++m_Line;
+  if (m_Line == 1 && line.starts_with(byteOrderMark))
   {
-    line.remove_prefix(3);
+    line.remove_prefix(byteOrderMark.size());
   }
   return line.ends_with('\r') ? line.substr(0, line.size() - 1) : line;
 }
@@ -86,7 +90,7 @@ std::vector<std::size_t> HeaderLines::Counts(const HeaderField & field) const
   std::vector<std::size_t> counts;
   for (const double number : ParseNumbers(field.value).value_or(std::vector<double>{ -1 }))
   {
-    if (!(number >= 0 && number < 1e15) || number != std::floor(number))
+    if (!(number >= 0 && number < beyondAnyCount) || number != std::floor(number))
     {
       Fail(field, "whole numbers from 0 up");
     }
@@ -124,7 +128,8 @@ bool NamesFrames(std::string_view kind)
 RasterHeader ReadRasterHeader(const InputFile & file)
 {
   // An editor may have saved a detached header as UTF-16.
-  const auto start = file.ReadString(0, 16);
+  constexpr std::size_t startBytes = 16; // room for "NRRD" in that
+  const auto start = file.ReadString(0, startBytes);
   const auto extension = ExtensionOf(file.Name());
   const bool wide = start.find('\0') != start.npos && (extension == ".mhd" || extension == ".nhdr");
   const auto text = wide ? ReadText(file.Name()) : std::string();

@@ -10,6 +10,9 @@
 
 namespace sono
 {
+/** A header's count of channels is clamped to this, so that it fits an int. Readers refuse far fewer. */
+constexpr std::size_t mostStatedChannels = 1000;
+
 struct HeaderField
 {
   std::string key;

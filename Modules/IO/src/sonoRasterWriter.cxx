@@ -17,14 +17,16 @@ static_assert(std::endian::native == std::endian::little, "Pixels and checksums 
 /** Deflate blocks that end on a byte and refer to nothing before them, so that they can be strung together. */
 void Deflate(std::span<std::byte> input, std::vector<std::byte> & output)
 {
+  constexpr std::size_t mostPartBytes = std::size_t{ 1 } << 26; // ISA-L counts in 32 bits
   output.clear();
   thread_local std::vector<std::uint8_t> workspace(ISAL_DEF_LVL1_DEFAULT);
   const auto stream = std::make_unique<isal_zstream>();
   while (!input.empty())
   {
-    const auto part = input.first(std::min(input.size(), std::size_t{ 1 } << 26));
+    const auto part = input.first(std::min(input.size(), mostPartBytes));
     const std::size_t start = output.size();
-    output.resize(start + part.size() + part.size() / 64 + 1024);
+    const std::size_t overheadBytes = part.size() / 64 + 1024; // ample for data that do not shrink
+    output.resize(start + part.size() + overheadBytes);
     isal_deflate_stateless_init(stream.get());
     stream->level = 1;
     stream->level_buf = workspace.data();
@@ -49,11 +51,18 @@ class Wrapper
 public:
   explicit Wrapper(bool gzip)
     : m_Gzip(gzip)
-    , m_Checksum(gzip ? 0 : 1)
+    , m_Checksum(gzip ? 0 : 1) // CRC-32 starts at 0, and Adler-32 at 1
   {
   }
 
-  std::string Start() const { return m_Gzip ? std::string("\x1F\x8B\x08\0\0\0\0\0\0\xFF", 10) : "\x78\x01"; }
+  std::string Start() const
+  {
+    // The mark, the method deflate, no flags, no time, and an unknown system.
+    const std::string gzipHeader("\x1F\x8B\x08\0\0\0\0\0\0\xFF", 10);
+    // Deflate with a window of 32 KiB, at the fastest level.
+    const std::string zlibHeader = "\x78\x01";
+    return m_Gzip ? gzipHeader : zlibHeader;
+  }
 
   void Add(std::span<const std::byte> plain)
   {
@@ -121,7 +130,18 @@ void WritePieces(OutputFile & file, const RasterPieces & pieces, std::optional<W
         Deflate(packing[i].plain, packing[i].packed);
       }
     };
-    ParallelFor(count + 1, [&](std::size_t task) { task == 0 ? writeReady() : pack(task - 1); });
+    const auto writeOrPack = [&](std::size_t task)
+    {
+      if (task == 0)
+      {
+        writeReady();
+      }
+      else
+      {
+        pack(task - 1);
+      }
+    };
+    ParallelFor(count + 1, writeOrPack);
     std::swap(packing, ready);
     readyCount = count;
     progress(static_cast<double>(first + count) / static_cast<double>(pieces.count));
@@ -146,7 +166,8 @@ void WriteRaster(const Path & path, RasterHeader header, const RasterPieces & pi
 
   if (detached)
   {
-    header.dataFile = path.stem().string() + (!header.compressed ? ".raw" : nrrd ? ".raw.gz" : ".zraw");
+    const char * compressedExtension = nrrd ? ".raw.gz" : ".zraw";
+    header.dataFile = path.stem().string() + (header.compressed ? compressedExtension : ".raw");
     if (header.dataFile.find_first_of("\r\n%") != std::string::npos || header.dataFile.starts_with("LIST") ||
         header.dataFile != Trim(header.dataFile))
     {

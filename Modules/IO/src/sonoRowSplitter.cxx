@@ -12,12 +12,17 @@ namespace
 std::string CleanCell(std::string_view cell)
 {
   constexpr std::string_view noBreakSpace = "\xC2\xA0";
-  for (cell = Trim(cell); cell.starts_with(noBreakSpace) || cell.ends_with(noBreakSpace); cell = Trim(cell))
+  cell = Trim(cell);
+  while (cell.starts_with(noBreakSpace))
   {
-    cell = cell.substr(cell.starts_with(noBreakSpace) ? noBreakSpace.size() : 0, cell.size() - noBreakSpace.size());
+    cell = Trim(cell.substr(noBreakSpace.size()));
   }
-  return std::string(
-    cell.size() > 1 && cell[0] == '\'' && formulaStarts.find(cell[1]) != formulaStarts.npos ? cell.substr(1) : cell);
+  while (cell.ends_with(noBreakSpace))
+  {
+    cell = Trim(cell.substr(0, cell.size() - noBreakSpace.size()));
+  }
+  const bool isGuarded = cell.size() > 1 && cell[0] == '\'' && formulaStarts.find(cell[1]) != formulaStarts.npos;
+  return std::string(isGuarded ? cell.substr(1) : cell);
 }
 } // namespace
 
@@ -82,11 +87,20 @@ std::string RowSplitter::NextCell()
   while (Take(' '))
   {
   }
-  for (bool quoted = Take('"'); quoted; cell += quoted ? "\"" : "")
+  bool quoted = Take('"');
+  while (quoted)
   {
     cell += TakeUpTo("\"");
-    m_OpenQuote = Take('"') ? m_OpenQuote : m_Line;
+    if (!Take('"'))
+    {
+      m_OpenQuote = m_Line;
+    }
+    // Two quotation marks in a row stand for one, and the cell goes on.
     quoted = Take('"');
+    if (quoted)
+    {
+      cell += '"';
+    }
   }
   m_Line += std::ranges::count(cell, '\n');
   return cell.append(TakeUpTo(m_Ends));

@@ -100,7 +100,8 @@ SceneFiles::SceneFiles(const Path & path)
   {
     throw Error("{} is a zip archive, but no scene of 3D Slicer: it holds no .mrml file.", path.string());
   }
-  m_ScenePath = std::ranges::min(scenes, {}, [](const Path & name) { return std::distance(name.begin(), name.end()); });
+  const auto depthOf = [](const Path & name) { return std::distance(name.begin(), name.end()); };
+  m_ScenePath = std::ranges::min(scenes, {}, depthOf);
   try
   {
     m_Scene.emplace(archive.Unpack(m_ScenePath));
@@ -156,9 +157,11 @@ std::string SceneFiles::ItemClassOf(const MrmlNode & sequence) const
     return items[0].first;
   }
   const auto extension = ExtensionOf(Scene().FileOf(sequence));
-  return extension.starts_with(".mh")  ? "vtkMRMLLinearTransformNode"
-         : extension.starts_with(".n") ? "vtkMRMLScalarVolumeNode"
-                                       : "";
+  if (extension.starts_with(".mh")) // .mha or .mhd
+  {
+    return "vtkMRMLLinearTransformNode";
+  }
+  return extension.starts_with(".n") ? "vtkMRMLScalarVolumeNode" : ""; // .nrrd or .nhdr
 }
 
 template <typename Read>

@@ -68,8 +68,10 @@ public:
   {
     const bool inTracker = m_ImageName.find("_Tracker") != m_ImageName.npos;
     SceneLink link{ TransformName{ "Image", inTracker ? "Tracker" : "Reference" }, {} };
-    const auto isFirst = [&](const Pose & pose) { return pose.isApprox(pixelToParent[0], 1e-9); };
-    for (const auto & pose : std::ranges::all_of(pixelToParent, isFirst) ? pixelToParent.first(1) : pixelToParent)
+    constexpr double exactly = 1e-9; // relative; a tracked image that rests jitters far more
+    const auto isFirst = [&](const Pose & pose) { return pose.isApprox(pixelToParent[0], exactly); };
+    const bool isFixed = std::ranges::all_of(pixelToParent, isFirst);
+    for (const auto & pose : isFixed ? pixelToParent.first(1) : pixelToParent)
     {
       link.samples.push_back({ pose, ToolStatus::Ok });
     }
@@ -94,7 +96,8 @@ public:
     std::set<const MrmlNode *> taken(m_Parents.begin(), m_Parents.end());
     const auto add = [&](const MrmlNode & node, const std::function<SceneLink()> & read)
     {
-      if (links.size() + m_Parents.size() + 2 > limits::transforms)
+      constexpr std::size_t toCome = 2; // this one, and that of the pixels
+      if (links.size() + m_Parents.size() + toCome > limits::transforms)
       {
         throw Error("it has more than {} transforms.", limits::transforms);
       }
@@ -109,10 +112,19 @@ public:
     };
     for (const auto & played : m_Played)
     {
-      if (m_Files.ItemClassOf(*played.first).find("Transform") != std::string::npos &&
-          (!played.second || taken.insert(played.second).second) && NameOf(*played.first, played.second))
+      const MrmlNode & sequence = *played.first;
+      const MrmlNode * proxy = played.second;
+      if (m_Files.ItemClassOf(sequence).find("Transform") == std::string::npos || taken.contains(proxy))
       {
-        add(*played.first, [&] { return Moving(*played.first, played.second); });
+        continue;
+      }
+      if (proxy)
+      {
+        taken.insert(proxy);
+      }
+      if (NameOf(sequence, proxy))
+      {
+        add(sequence, [&] { return Moving(sequence, proxy); });
       }
     }
     for (const auto & node : m_Files.Scene().Nodes())
@@ -235,8 +247,11 @@ std::vector<Sweep::Pointer> ReadSlicerScene(const Path & path)
   }
   if (named.empty())
   {
-    throw faults.empty() ? Error("{} is a scene of 3D Slicer without a sequence of images.", path.string())
-                         : Error("{}", faults[0]);
+    if (!faults.empty())
+    {
+      throw Error("{}", faults[0]);
+    }
+    throw Error("{} is a scene of 3D Slicer without a sequence of images.", path.string());
   }
   auto sweeps = BundleSweeps(path, named);
   for (const auto & sweep : sweeps)

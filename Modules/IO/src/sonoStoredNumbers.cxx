@@ -17,12 +17,20 @@ struct HalfNumber
 
   explicit operator double() const
   {
-    const int exponent = (bits >> 10) & 31;
-    const int fraction = bits & 1023;
-    const double size = exponent == 31  ? (fraction == 0 ? INFINITY : NAN)
-                        : exponent == 0 ? std::ldexp(fraction, -24)
-                                        : std::ldexp(1024 + fraction, exponent - 25);
-    return bits >> 15 == 0 ? size : -size;
+    constexpr int fractionBits = 10, bias = 15, topExponent = 31;
+    constexpr int leadingOne = 1 << fractionBits;
+    const double sign = bits >> 15 == 0 ? 1 : -1;
+    const int exponent = (bits >> fractionBits) & topExponent;
+    const int fraction = bits & (leadingOne - 1);
+    if (exponent == topExponent)
+    {
+      return std::copysign(fraction == 0 ? INFINITY : NAN, sign);
+    }
+    if (exponent == 0) // subnormal: no leading one, and the exponent of the smallest normal number
+    {
+      return sign * std::ldexp(fraction, 1 - bias - fractionBits);
+    }
+    return sign * std::ldexp(leadingOne + fraction, exponent - bias - fractionBits);
   }
 };
 
@@ -53,7 +61,15 @@ PixelType NumberType::NearestPixelType() const
     return bytes <= sizeof(float) ? Float : Double;
   }
   const bool isSigned = kind == Kind::Signed;
-  return bytes == 1 ? (isSigned ? Int8 : UInt8) : bytes == 2 ? (isSigned ? Int16 : UInt16) : isSigned ? Int32 : UInt32;
+  switch (bytes)
+  {
+    case 1:
+      return isSigned ? Int8 : UInt8;
+    case 2:
+      return isSigned ? Int16 : UInt16;
+    default:
+      return isSigned ? Int32 : UInt32;
+  }
 }
 
 void LoadNumbers(NumberType type, bool bigEndian, std::span<const std::byte> stored, std::span<double> values)
@@ -63,9 +79,8 @@ void LoadNumbers(NumberType type, bool bigEndian, std::span<const std::byte> sto
     VisitPixelType(type.NearestPixelType(), []<typename Stored>(Stored) { return &LoadNumbersOfType<Stored>; });
   if (!type.IsPixelType())
   {
-    load = type.kind == Signed     ? LoadNumbersOfType<std::int64_t>
-           : type.kind == Unsigned ? LoadNumbersOfType<std::uint64_t>
-                                   : LoadNumbersOfType<HalfNumber>;
+    const auto loadLong = type.kind == Signed ? LoadNumbersOfType<std::int64_t> : LoadNumbersOfType<std::uint64_t>;
+    load = type.kind == Real ? LoadNumbersOfType<HalfNumber> : loadLong;
   }
   load(bigEndian, stored.data(), values);
 }

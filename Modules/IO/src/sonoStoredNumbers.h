@@ -4,6 +4,9 @@
 
 namespace sono
 {
+/** No file has a size or a count as large. Below it, a double holds whole numbers exactly. */
+constexpr double beyondAnyCount = 1e15;
+
 /** How a file stores a number. There are more such types than pixel types. */
 struct NumberType
 {

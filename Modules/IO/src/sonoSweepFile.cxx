@@ -65,7 +65,11 @@ auto ReaderOfSeveralSweeps(const Path & path) -> std::vector<Sweep::Pointer> (*)
   {
     return LoadHdf5Plugin().readSweeps;
   }
-  return IsSlicerScene(path) ? ReadSlicerScene : ExtensionOf(path) == ".npz" ? ReadNpzSweeps : nullptr;
+  if (IsSlicerScene(path))
+  {
+    return ReadSlicerScene;
+  }
+  return ExtensionOf(path) == ".npz" ? ReadNpzSweeps : nullptr;
 }
 
 /** The sweep that "study.h5:NAME" names, if the path has that form. */
@@ -79,8 +83,8 @@ Sweep::Pointer ReadNamedSweep(const std::string & path)
       const InputFile readable(study);
       for (const auto & sweep : ReaderOfSeveralSweeps(study)(study))
       {
-        if (names.emplace_back(FindField(sweep->recording->fields, sweepNameField).value_or(study.stem())) ==
-            path.substr(colon + 1))
+        names.push_back(FindField(sweep->recording->fields, sweepNameField).value_or(study.stem()));
+        if (names.back() == path.substr(colon + 1))
         {
           return sweep;
         }
@@ -151,7 +155,7 @@ std::vector<Sweep::Pointer> ReadByKind(const Path & path)
 std::vector<Sweep::Pointer> ReadSweeps(const Path & path)
 {
   auto sweeps = ReadByKind(path);
-  // That the patient was once asked for does not hold for later outputs.
+  // A file that was written with `keepPatient` has these among its fields. They must not pass into later outputs.
   const auto isPatient = [](const auto & field) { return field.first == "PatientName" || field.first == "PatientID"; };
   for (const auto & sweep : sweeps)
   {

@@ -11,7 +11,7 @@ namespace sono
 {
 namespace
 {
-constexpr std::size_t mostTitleRows = 200;
+constexpr std::size_t mostTitleRows = 200; // in which a header is sought; it bounds the work on a file without one
 
 bool IsBlank(std::span<const std::string> cells)
 {
@@ -23,7 +23,9 @@ bool CouldBeThousands(std::string_view number, char mark)
 {
   number.remove_prefix(number.starts_with('-') || number.starts_with('+') ? 1 : 0);
   const auto at = number.find(mark);
-  return at >= 1 && at <= 3 && number.size() == at + 4 && number[0] != '0' && number.find_first_of("eE") == number.npos;
+  constexpr std::size_t groupDigits = 3;
+  const bool hasGroups = at >= 1 && at <= groupDigits && number.size() == at + 1 + groupDigits;
+  return hasGroups && number[0] != '0' && number.find_first_of("eE") == number.npos;
 }
 
 /** Without the mark of a comment before it. Between spaces, a unit in brackets belongs to the title before it. */
@@ -69,7 +71,7 @@ std::ptrdiff_t MostNumbersInARow(std::string_view text, char delimiter)
 std::optional<double> ParseEitherMark(std::string_view cell)
 {
   std::string number(cell);
-  if (constexpr std::string_view minusSign = "\xE2\x88\x92"; number.starts_with(minusSign))
+  if (constexpr std::string_view minusSign = "\u2212"; number.starts_with(minusSign))
   {
     number.replace(0, minusSign.size(), "-");
   }
@@ -198,12 +200,16 @@ void Table::JudgeDecimalMark()
       if (const auto mark = cell.find_first_of(".,"); mark != cell.npos && ParseEitherMark(cell))
       {
         hasComma = hasComma || cell[mark] == ',';
-        (cell[mark] == ',' ? commas : points) += CouldBeThousands(cell, cell[mark]) ? 0 : 1;
+        if (!CouldBeThousands(cell, cell[mark]))
+        {
+          ++(cell[mark] == ',' ? commas : points);
+        }
       }
     }
   }
   // Where no cell tells, a comma between semicolons is a decimal one.
-  m_DecimalMark = (commas + points > 0 ? commas > points : hasComma && m_Delimiter == ';') ? ',' : '.';
+  const bool isComma = commas + points > 0 ? commas > points : hasComma && m_Delimiter == ';';
+  m_DecimalMark = isComma ? ',' : '.';
 }
 
 std::optional<std::size_t> Table::Find(std::string_view column) const
@@ -238,8 +244,10 @@ bool Table::HoldsNumbers(std::string_view column) const
   std::ptrdiff_t lead = 0;
   for (std::size_t row = 0; row < Rows(); ++row)
   {
-    const auto cell = Text(row, column);
-    lead += cell.empty() ? 0 : ParseEitherMark(cell) ? 1 : -1;
+    if (const auto cell = Text(row, column); !cell.empty())
+    {
+      lead += ParseEitherMark(cell) ? 1 : -1;
+    }
   }
   return lead > 0;
 }

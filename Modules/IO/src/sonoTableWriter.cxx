@@ -28,7 +28,9 @@ TableWriter & TableWriter::Add(std::optional<double> number)
 
 TableWriter & TableWriter::AddCell(std::string_view cell)
 {
-  m_Text.append(cell).push_back(++m_Cells % m_Columns == 0 ? '\n' : ',');
+  ++m_Cells;
+  const bool endsRow = m_Cells % m_Columns == 0;
+  m_Text.append(cell).push_back(endsRow ? '\n' : ',');
   return *this;
 }
 } // namespace sono

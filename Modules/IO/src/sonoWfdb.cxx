@@ -36,7 +36,7 @@ struct WfdbSignal
   std::size_t perFrame = 1; // samples in each step of the record's rate
   std::size_t skew = 0;     // frames that are stored ahead of the signal's first
   std::size_t offset = 0;   // bytes
-  double gain = 200;
+  double gain = 200;        // steps a millivolt; the default of header(5)
   double baseline = 0;
   double initial = 0; // from which the differences of format 8 start
   std::string name = {};
@@ -52,7 +52,7 @@ std::optional<double> LeadingNumber(std::string_view field)
 /** The whole number after a mark in a field such as "16x2:3+24". */
 std::size_t WfdbModifier(const std::string & name, std::string_view field, char mark, std::size_t least)
 {
-  constexpr double most = 1e9;
+  constexpr double most = 1e9; // far above real use, and safe to multiply
   const auto at = field.find(mark);
   if (at == field.npos)
   {
@@ -70,29 +70,43 @@ std::size_t WfdbModifier(const std::string & name, std::string_view field, char 
 
 WfdbSignal ParseWfdbSignal(const std::string & name, std::string_view line)
 {
+  // The fields of a signal's line in header(5). All but the first two may be missing.
+  enum Field
+  {
+    File,
+    Format,
+    Gain,
+    Resolution,
+    Zero,
+    Initial,
+    Checksum,
+    BlockSize,
+    Description
+  };
   auto words = SplitWords(line);
-  words.resize(std::max<std::size_t>(words.size(), 8));
-  const auto format = WfdbFormats().Find(words[1].substr(0, words[1].find_first_of("x:+")));
+  words.resize(std::max<std::size_t>(words.size(), Description));
+  const auto format = WfdbFormats().Find(words[Format].substr(0, words[Format].find_first_of("x:+")));
   if (!format)
   {
     throw Error("{}: a signal has the format \"{}\". Sonoweave reads {}; WFDB's xform converts others.", name,
-                Excerpt(words[1]), WfdbFormats().List());
+                Excerpt(words[Format]), WfdbFormats().List());
   }
-  if (words[0].find('/') != std::string_view::npos)
+  if (words[File].find('/') != std::string_view::npos)
   {
-    throw Error("{}: the signal file \"{}\" must lie beside its header.", name, Excerpt(words[0]));
+    throw Error("{}: the signal file \"{}\" must lie beside its header.", name, Excerpt(words[File]));
   }
-  WfdbSignal signal{ std::string(words[0]), *format, WfdbModifier(name, words[1], 'x', 1),
-                     WfdbModifier(name, words[1], ':', 0), WfdbModifier(name, words[1], '+', 0) };
-  const double gain = LeadingNumber(words[2]).value_or(0);
-  signal.gain = std::abs(gain) > 1e-9 ? gain : signal.gain;
+  WfdbSignal signal{ std::string(words[File]), *format, WfdbModifier(name, words[Format], 'x', 1),
+                     WfdbModifier(name, words[Format], ':', 0), WfdbModifier(name, words[Format], '+', 0) };
+  const double gain = LeadingNumber(words[Gain]).value_or(0);
+  constexpr double leastGain = 1e-9; // 0 marks a signal that is not calibrated
+  signal.gain = std::abs(gain) > leastGain ? gain : signal.gain;
   const auto level = [](std::string_view field, double otherwise)
   { return std::clamp<double>(LeadingNumber(field).value_or(otherwise), INT32_MIN, INT32_MAX); };
-  const double zero = level(words[4], 0);
-  const auto bracket = words[2].substr(0, words[2].find('/')).find('(');
-  signal.baseline = bracket == std::string_view::npos ? zero : level(words[2].substr(bracket + 1), zero);
-  signal.initial = level(words[5], zero);
-  signal.name = fmt::format("{}", fmt::join(words.begin() + 8, words.end(), " "));
+  const double zero = level(words[Zero], 0);
+  const auto bracket = words[Gain].substr(0, words[Gain].find('/')).find('(');
+  signal.baseline = bracket == std::string_view::npos ? zero : level(words[Gain].substr(bracket + 1), zero);
+  signal.initial = level(words[Initial], zero);
+  signal.name = fmt::format("{}", fmt::join(words.begin() + Description, words.end(), " "));
   return signal;
 }
 
@@ -109,25 +123,27 @@ std::int64_t WfdbSample(std::string_view data, std::size_t index, const WfdbForm
   std::int64_t word = 0;
   for (std::size_t at = 0; at < group.size(); ++at)
   {
-    word |= std::int64_t{ static_cast<unsigned char>(group[at]) } << 8 * (format.number == 61 ? 1 - at : at);
+    const std::size_t significance = format.number == 61 ? 1 - at : at; // only format 61 is big-endian
+    word |= std::int64_t{ static_cast<unsigned char>(group[at]) } << (8 * significance);
   }
   const std::size_t place = index % format.samples;
   const std::int64_t sign = std::int64_t{ 1 } << (format.bits - 1);
   switch (format.number)
   {
     case 80:
-    case 160:
+    case 160: // offset binary
       return word - sign;
-    case 212:
-      word = place == 0 ? word : word >> 16 | (word >> 4 & 0xF00);
+    case 212: // the second sample has the third byte, and above it the high half of the second
+      word = place == 0 ? word : (word >> 16) | ((word >> 4) & 0xF00);
       break;
-    case 310:
-      word = place < 2 ? word >> (1 + 16 * place) : (word >> 11 & 0x1F) | word >> 27 << 5;
+    case 310: // each of two 16-bit words has an unused bit, a sample, and five bits of the third sample
+      word = place < 2 ? word >> (1 + 16 * place) : ((word >> 11) & 0x1F) | ((word >> 27) << 5);
       break;
     default:
       word >>= format.bits * place;
   }
-  return ((word & (2 * sign - 1)) ^ sign) - sign;
+  const std::int64_t ownBits = word & (2 * sign - 1);
+  return (ownBits ^ sign) - sign; // from two's complement
 }
 
 /** A signal at its own rate. Each frame has `frameSamples` samples, of which its own start at `first`. */
@@ -137,13 +153,13 @@ std::vector<float> WfdbValues(std::string_view data, const WfdbSignal & signal, 
   std::vector<float> values(frames * signal.perFrame, NAN);
   const std::size_t stored = std::min(frames + signal.skew, WfdbSamplesIn(data.size(), signal.format) / frameSamples);
   const bool isDifference = signal.format.number == 8;
-  const std::int64_t invalid = -(std::int64_t{ 1 } << (signal.format.bits - 1));
+  const std::int64_t invalid = -(std::int64_t{ 1 } << (signal.format.bits - 1)); // the lowest value marks a gap
   const std::size_t early = signal.skew * signal.perFrame;
   double level = signal.initial;
   for (std::size_t own = 0; own < stored * signal.perFrame; ++own)
   {
-    const auto sample =
-      WfdbSample(data, own / signal.perFrame * frameSamples + first + own % signal.perFrame, signal.format);
+    const std::size_t frame = own / signal.perFrame;
+    const auto sample = WfdbSample(data, frame * frameSamples + first + own % signal.perFrame, signal.format);
     level = static_cast<double>(sample) + (isDifference ? level : 0);
     if (own >= early && (isDifference || sample != invalid))
     {
@@ -178,13 +194,16 @@ Ecg ParseWfdb(const std::string & name, std::string_view header,
   auto lines = SplitWords(header, "\r\n");
   std::erase_if(lines, [](std::string_view line) { return Trim(line).empty() || Trim(line).starts_with('#'); });
   auto record = SplitWords(lines.empty() ? "" : lines[0]);
-  record.resize(4);
+  record.resize(4);                    // the name, the number of signals, the rate and the number of samples
+  constexpr double usualRateHz = 250;  // the default of header(5)
+  constexpr double leastRateHz = 1e-3; // keeps the times finite
   const double leads = ParseNumber(record[1]).value_or(0);
-  const double rateHz = record[2].empty() ? 250 : LeadingNumber(record[2]).value_or(0);
+  const double rateHz = record[2].empty() ? usualRateHz : LeadingNumber(record[2]).value_or(0);
   const double stated = record[3].empty() ? 0 : ParseNumber(record[3]).value_or(-1);
-  if (!(leads >= 1 && leads <= limits::ecgLeads && leads < static_cast<double>(lines.size()) && rateHz >= 1e-3 &&
-        stated >= 0 && stated * leads <= limits::samples) ||
-      record[0].find('/') != std::string_view::npos)
+  const bool hasLeads = leads >= 1 && leads <= limits::ecgLeads && leads < static_cast<double>(lines.size());
+  const bool hasSamples = rateHz >= leastRateHz && stated >= 0 && stated * leads <= limits::samples;
+  const bool hasSegments = record[0].find('/') != std::string_view::npos;
+  if (!hasLeads || !hasSamples || hasSegments)
   {
     throw Error("{} is no WFDB header of one segment: it needs a line with the name, 1 to {} signals, the rate and up "
                 "to {} samples, and a line for each signal.",
@@ -223,11 +242,12 @@ Ecg ParseWfdb(const std::string & name, std::string_view header,
     {
       throw Error("{} has more than {} samples at the rate of its fastest signal.", name, limits::samples);
     }
-    for (std::size_t place = 0; first != end; place += first++->perFrame)
+    for (std::size_t place = 0; first != end; ++first)
     {
-      ecg.leads.push_back(
-        { first->name.empty() ? fmt::format("lead_{}", ecg.leads.size() + 1) : first->name,
-          AtFinerRate(WfdbValues(data, *first, place, frameSamples, frames), first->perFrame, finest) });
+      const auto leadName = first->name.empty() ? fmt::format("lead_{}", ecg.leads.size() + 1) : first->name;
+      auto values = WfdbValues(data, *first, place, frameSamples, frames);
+      ecg.leads.push_back({ leadName, AtFinerRate(std::move(values), first->perFrame, finest) });
+      place += first->perFrame;
     }
   }
   for (std::size_t sample = 0; sample < frames * finest; ++sample)

@@ -1,5 +1,6 @@
 #include "sonoZipArchive.h"
 
+#include "sonoInflater.h"
 #include "sonoMemory.h"
 #include "sonoPlugins.h"
 
@@ -11,7 +12,6 @@ namespace sono
 namespace
 {
 constexpr double mostUnpackedBytes = 64.0 * (1 << 30); // far above a scene that Slicer can hold in memory
-constexpr double bestRatioOfZip = 1032;                // of deflate
 
 /** In an honest archive no two files share their packed bytes. */
 void RequireHonestSizes(const InputFile & file, std::span<const ZipEntry> entries)
@@ -23,7 +23,7 @@ void RequireHonestSizes(const InputFile & file, std::span<const ZipEntry> entrie
     packedBytes += static_cast<double>(entry.packedBytes);
     bytes += static_cast<double>(entry.bytes);
   }
-  if (packedBytes > static_cast<double>(file.Size()) || bytes > bestRatioOfZip * packedBytes)
+  if (packedBytes > static_cast<double>(file.Size()) || bytes > bestRatioOfDeflate * packedBytes)
   {
     throw Error("{} is damaged: its {} cannot hold the {} that it claims.", file.Name(),
                 DescribeBytes(static_cast<double>(file.Size())), DescribeBytes(bytes));

@@ -70,6 +70,7 @@ public:
   }
 
 private:
+  /** YBR_FULL_422 stores two values a pixel: each has its own Y, and a pair shares Cb and Cr (PS3.3, C.7.6.3.1.2). */
   std::size_t NativeBytes() const { return m_Model == "YBR_FULL_422" ? Format().Bytes() / 3 * 2 : Format().Bytes(); }
 
   std::vector<std::uint8_t> Fragment(std::size_t number, std::size_t mostBytes) const
@@ -84,6 +85,15 @@ private:
     return bytes;
   }
 
+  bool StartsFrame(std::size_t item) const
+  {
+    constexpr std::size_t markerBytes = 8; // enough to tell JPEG 2000
+    const auto start = Fragment(item, markerBytes);
+    const bool startsJpeg =
+      start.size() >= 2 && start[0] == 0xFF && start[1] == 0xD8; // the marker SOI, also of JPEG-LS
+    return startsJpeg || StartsJpeg2000(start);
+  }
+
   /** The table of offsets is often empty, so a frame's first fragment is told by the marker that it starts with. */
   void FindFragments(const DcmXfer & syntax)
   {
@@ -96,10 +106,11 @@ private:
     }
     m_Pixels->getEncapsulatedRepresentation(syntax.getXfer(), nullptr, m_Fragments);
     const std::size_t items = m_Fragments ? m_Fragments->card() : 0;
+    // The first item is that table. With one more for each frame, no marker is needed, and RLE has none.
+    const bool oneForEachFrame = items == Count() + 1;
     for (std::size_t item = 1; item < items; ++item)
     {
-      const auto start = items == Count() + 1 ? std::vector<std::uint8_t>{ 0xFF, 0xD8 } : Fragment(item, 8);
-      if (StartsJpeg2000(start) || (start.size() >= 2 && start[0] == 0xFF && start[1] == 0xD8))
+      if (oneForEachFrame || StartsFrame(item))
       {
         m_FirstFragments.push_back(item);
       }
@@ -171,10 +182,13 @@ std::shared_ptr<const FrameSource> AsBrightness(const std::shared_ptr<const Fram
   return MapPlanes(stored, stored->Format(),
                    [=](Plane plane)
                    {
+                     const int levels = 1 << bits;
                      for (float & value : plane.values)
                      {
-                       const int used = (static_cast<int>(value) ^ (inverted ? -1 : 0)) & ((1 << bits) - 1);
-                       value = static_cast<float>(isSigned && used >= 1 << (bits - 1) ? used - (1 << bits) : used);
+                       const int all = static_cast<int>(value);
+                       const int used = (inverted ? ~all : all) & (levels - 1);
+                       const bool isNegative = isSigned && used >= levels / 2; // in two's complement
+                       value = static_cast<float>(isNegative ? used - levels : used);
                      }
                      return plane;
                    });
@@ -201,7 +215,7 @@ std::vector<DcmItem *> DicomItems(DcmItem & item, const DcmTagKey & tag)
   if (DcmSequenceOfItems * sequence = nullptr; item.findAndGetSequence(tag, sequence).good() && sequence)
   {
     // Asking by number would walk the list from its start each time.
-    for (DcmObject * next = nullptr; (next = sequence->nextInContainer(next)) != nullptr;)
+    for (DcmObject * next = sequence->nextInContainer(nullptr); next; next = sequence->nextInContainer(next))
     {
       items.push_back(static_cast<DcmItem *>(next));
     }
@@ -239,9 +253,11 @@ std::shared_ptr<const FrameSource> OpenDicomFrames(const std::shared_ptr<DcmFile
   const int bits = count(DCM_BitsAllocated, "bits a pixel", 0, 16);
   const bool isSigned = DicomNumber(data, DCM_PixelRepresentation) == 1;
   using enum PixelType;
+  const PixelType signedType = bits == 8 ? Int8 : Int16;
+  const PixelType unsignedType = bits == 8 ? UInt8 : UInt16;
   const FrameFormat format{ count(DCM_Columns, "columns", 0, limits::frameSide),
                             count(DCM_Rows, "rows", 0, limits::frameSide), count(DCM_SamplesPerPixel, "channels", 1, 3),
-                            bits == 8 ? (isSigned ? Int8 : UInt8) : (isSigned ? Int16 : UInt16) };
+                            isSigned ? signedType : unsignedType };
   const auto model = DicomText(data, DCM_PhotometricInterpretation);
   static const Vocabulary<int> channelsOf{ { "MONOCHROME1", 1 }, { "MONOCHROME2", 1 }, { "PALETTE COLOR", 1 },
                                            { "RGB", 3 },         { "YBR_FULL", 3 },    { "YBR_FULL_422", 3 },

@@ -69,12 +69,13 @@ void KeepTissueFrames(FunctionalGroups & groups, Sweep & sweep)
 
 void ApplyPixelMeasures(FunctionalGroups & groups, Sweep & sweep, Recording & recording)
 {
+  constexpr double sameShare = 1e-3; // sizes are written with few digits
   std::optional<Vector2> firstMm;
   for (const std::size_t index : sweep.UsableFrames())
   {
     const auto ownMm = DicomPixelSpacing(groups.Of(index, DCM_PixelMeasuresSequence));
     firstMm = firstMm ? firstMm : ownMm;
-    if (ownMm && firstMm && !ownMm->isApprox(*firstMm, 1e-3))
+    if (ownMm && firstMm && !ownMm->isApprox(*firstMm, sameShare))
     {
       sweep.frames[index].LeaveOut(FrameStatus::NoImage, "the pixel size is not that of the first frame");
     }
@@ -122,7 +123,7 @@ void ApplyGroupTimes(FunctionalGroups & groups, Sweep & sweep, bool hasPlaces)
                   sweep.name));
     return;
   }
-  // The planes of one volume share a time. Other frames that do have a clock that is too coarse.
+  // The planes of one volume may share a time. If frames without places do, their clock is too coarse to be used.
   if (!hasPlaces && std::ranges::adjacent_find(usedS) != usedS.end())
   {
     return;
@@ -156,7 +157,8 @@ std::vector<ToolSample> PlanesOf(FunctionalGroups & groups, std::size_t count, c
     }
     const Vector3 along(cosines.data());
     const Vector3 down(&cosines[3]);
-    if (!Vector3(along.norm() - 1, down.norm() - 1, along.dot(down)).isZero(cosineTolerance))
+    const bool isOrthonormal = Vector3(along.norm() - 1, down.norm() - 1, along.dot(down)).isZero(cosineTolerance);
+    if (!isOrthonormal)
     {
       return {};
     }

@@ -32,8 +32,12 @@ public:
       pixels->getOriginalRepresentationKey(syntax, parameter);
       pixels->getEncapsulatedRepresentation(syntax, parameter, fragments);
     }
-    DcmObject * next = fragments ? fragments->nextInContainer(nullptr) : nullptr;
-    while (next && (next = fragments->nextInContainer(next)) != nullptr)
+    DcmObject * offsets = fragments ? fragments->nextInContainer(nullptr) : nullptr;
+    if (!offsets)
+    {
+      return;
+    }
+    for (DcmObject * next = fragments->nextInContainer(offsets); next; next = fragments->nextInContainer(next))
     {
       if (auto * fragment = dynamic_cast<DcmPixelItem *>(next); fragment && fragment->getLength() > 0)
       {

@@ -119,8 +119,9 @@ std::optional<std::string> ReadTextAttribute(hid_t object, const char * name)
   }
   const Hdf5Id attribute = H5Aopen(object, name, H5P_DEFAULT);
   const Hdf5Id type = H5Aget_type(attribute);
+  constexpr std::size_t mostTextBytes = std::size_t{ 1 } << 24; // a damaged size must not be allocated
   if (H5Tget_class(type) != H5T_STRING || H5Sget_simple_extent_npoints(Hdf5Id(H5Aget_space(attribute))) != 1 ||
-      H5Tget_size(type) > 1 << 24)
+      H5Tget_size(type) > mostTextBytes)
   {
     throw Hdf5Fault("the attribute {} is not one text", name);
   }
@@ -143,10 +144,11 @@ std::optional<std::vector<double>> ReadNumberAttribute(hid_t object, const char 
     return std::nullopt;
   }
   const Hdf5Id attribute = H5Aopen(object, name, H5P_DEFAULT);
+  constexpr double beyondAnySize = 1e9; // and within an int
   std::vector<double> numbers(count);
   if (H5Sget_simple_extent_npoints(Hdf5Id(H5Aget_space(attribute))) != std::ssize(numbers) ||
       H5Aread(attribute, H5T_NATIVE_DOUBLE, numbers.data()) < 0 ||
-      !std::ranges::all_of(numbers, [](double number) { return number >= 0 && number < 1e9; }))
+      !std::ranges::all_of(numbers, [](double number) { return number >= 0 && number < beyondAnySize; }))
   {
     throw Hdf5Fault("the attribute {} must hold {} numbers from 0 up", name, count);
   }
@@ -162,14 +164,21 @@ Hdf5Array Hdf5Array::Create(hid_t group, const char * name, hid_t type, const Hd
   const Hdf5Id creation = H5Pcreate(H5P_DATASET_CREATE);
   CheckHdf5(H5Pset_chunk(creation, axes, chunk.data()));
   CheckHdf5(H5Pset_obj_track_times(creation, false));
-  CheckHdf5(compress ? H5Pset_deflate(creation, 1) : 0);
+  if (compress)
+  {
+    constexpr unsigned fastestLevel = 1;
+    CheckHdf5(H5Pset_deflate(creation, fastestLevel));
+  }
   if (H5Tequal(type, H5T_NATIVE_FLOAT) > 0)
   {
     const float none = NAN;
     CheckHdf5(H5Pset_fill_value(creation, type, &none));
   }
   const Hdf5Id packed = H5Tcopy(type);
-  CheckHdf5(H5Tget_class(type) == H5T_COMPOUND ? H5Tpack(packed) : 0);
+  if (H5Tget_class(type) == H5T_COMPOUND)
+  {
+    CheckHdf5(H5Tpack(packed));
+  }
   Hdf5Array array;
   array.m_Id = H5Dcreate2(group, name, packed, Hdf5Id(H5Screate_simple(axes, shape.data(), largest.data())),
                           H5P_DEFAULT, creation, H5P_DEFAULT);
@@ -241,7 +250,8 @@ std::size_t Hdf5Array::RequireSize(std::size_t most, std::size_t bytesEach) cons
   {
     throw Hdf5Fault("{} has {:.0f} entries, and the limit is {}", m_Name, count, most);
   }
-  RequireMemory(3 * count * static_cast<double>(bytesEach), m_Name);
+  constexpr double copies = 3; // room for what the caller makes of them
+  RequireMemory(copies * count * static_cast<double>(bytesEach), m_Name);
   return static_cast<std::size_t>(count);
 }
 } // namespace sono

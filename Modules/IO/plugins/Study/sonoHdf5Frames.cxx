@@ -55,15 +55,16 @@ private:
     return lock;
   }
 
-  /** Faster than the library's filter, and outside its lock. Returns whether the chunk was one for this. */
+  /** Faster than the library's filter, and outside its lock. Returns false if the library must read the chunk instead.
+   */
   bool Unpack(std::size_t frame, std::span<std::byte> pixels) const
   {
     Hdf5Shape place(m_Array.Shape().size());
     place[0] = frame;
     auto lock = Lock();
+    const std::size_t mostBytes = 2 * pixels.size() + 1024; // far more than deflate ever makes of a frame
     hsize_t bytes = 0;
-    if (H5Dget_chunk_storage_size(m_Array.Id(), place.data(), &bytes) < 0 || bytes == 0 ||
-        bytes > 2 * pixels.size() + 1024)
+    if (H5Dget_chunk_storage_size(m_Array.Id(), place.data(), &bytes) < 0 || bytes == 0 || bytes > mostBytes)
     {
       return false;
     }

@@ -47,7 +47,8 @@ std::string ReadTransformType(hid_t group)
     const std::unique_ptr<char, herr_t (*)(void *)> owned(start, H5free_memory);
     return start ? start : "";
   }
-  std::array<char, 256> text{};
+  constexpr std::size_t longestTypeName = 256; // ITK's are far shorter
+  std::array<char, longestTypeName> text{};
   const Hdf5Id fitted = H5Tcopy(type);
   CheckHdf5(H5Tget_class(type) == H5T_STRING ? H5Tset_size(fitted, text.size() - 1) : -1);
   array->Read(fitted, 0, 1, text.data());
@@ -56,7 +57,7 @@ std::string ReadTransformType(hid_t group)
 
 std::optional<std::vector<double>> ReadTransformNumbers(hid_t group, const std::string & which)
 {
-  constexpr std::size_t mostOfLinear = 64; // those of a warp are not read, since its type is refused
+  constexpr std::size_t mostOfLinear = 64; // an affine one has 12; those of a warp are not read, since it is refused
   // Older versions of ITK left out an s.
   for (const char * prefix : { "Transform", "Tranform" })
   {

@@ -10,8 +10,14 @@ using MatrixRows = Eigen::Matrix<double, 3, 4, Eigen::RowMajor>;
 Hdf5Id TransformRow::Type(Key key)
 {
   Hdf5Id type = H5Tcreate(H5T_COMPOUND, sizeof(TransformRow));
-  CheckHdf5(key == Key::Frame ? H5Tinsert(type, "frame", offsetof(TransformRow, frame), H5T_NATIVE_UINT32) : 0);
-  CheckHdf5(key == Key::Time ? H5Tinsert(type, "time_s", offsetof(TransformRow, timeS), H5T_NATIVE_DOUBLE) : 0);
+  if (key == Key::Frame)
+  {
+    CheckHdf5(H5Tinsert(type, "frame", offsetof(TransformRow, frame), H5T_NATIVE_UINT32));
+  }
+  if (key == Key::Time)
+  {
+    CheckHdf5(H5Tinsert(type, "time_s", offsetof(TransformRow, timeS), H5T_NATIVE_DOUBLE));
+  }
   CheckHdf5(H5Tinsert(type, "name", offsetof(TransformRow, name), Hdf5TextType(sizeof name)));
   CheckHdf5(H5Tinsert(type, "status", offsetof(TransformRow, status), Hdf5TextType(sizeof status)));
   const Hdf5Shape shape{ 3, 4 };

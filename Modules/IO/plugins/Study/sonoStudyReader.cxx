@@ -23,10 +23,10 @@ void ForEachTransform(hid_t group, const char * table, TransformRow::Key key,
   for (const auto & row : ReadList<TransformRow>(group, table, TransformRow::Type(key), limits::samples))
   {
     const std::string_view text(row.name.data(), strnlen(row.name.data(), row.name.size()));
-    if (text.empty())
+    if (text.empty()) // the recorder died before it filled the row
     {
       continue;
-    } // the recorder died before it filled the row
+    }
     auto known = names.find(text);
     if (known == names.end())
     {
@@ -204,9 +204,8 @@ std::vector<Sweep::Pointer> ReadStudyFile(const Path & path)
     {
       const Hdf5Id group = H5Gopen2(all, fmt::to_string(number).c_str(), H5P_DEFAULT);
       const auto name = ReadTextAttribute(group, "name").value_or(fmt::to_string(number));
-      Recording & recording =
-        sweeps.emplace_back(ReadStudySweep(group, path.string() + (contents.nlinks > 1 ? ":" + name : "")))
-          ->EditRecording();
+      sweeps.push_back(ReadStudySweep(group, path.string() + (contents.nlinks > 1 ? ":" + name : "")));
+      Recording & recording = sweeps.back()->EditRecording();
       recording.files = { path.string() };
       const Fields own{ { sweepNameField, name },
                         { productVersionField, ReadTextAttribute(file, "product_version").value_or("") },

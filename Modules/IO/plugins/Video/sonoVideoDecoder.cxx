@@ -115,8 +115,9 @@ void VideoDecoder::Check(int status) const
 
 const AVFrame * VideoDecoder::Next()
 {
-  int status = 0;
-  while ((status = avcodec_receive_frame(m_Codec.get(), m_Frame.get())) == AVERROR(EAGAIN))
+  const auto receive = [&] { return avcodec_receive_frame(m_Codec.get(), m_Frame.get()); };
+  int status = receive();
+  for (; status == AVERROR(EAGAIN); status = receive()) // the decoder needs another packet
   {
     av_packet_unref(m_Packet.get());
     const int read = av_read_frame(m_File.get(), m_Packet.get());
@@ -134,8 +135,11 @@ const AVFrame * VideoDecoder::Next()
         ++m_PassedOver;
         continue;
       }
-      Check((m_Packet->flags & AV_PKT_FLAG_CORRUPT) != 0 ? AVERROR_INVALIDDATA
-                                                         : avcodec_send_packet(m_Codec.get(), m_Packet.get()));
+      if ((m_Packet->flags & AV_PKT_FLAG_CORRUPT) != 0)
+      {
+        Check(AVERROR_INVALIDDATA);
+      }
+      Check(avcodec_send_packet(m_Codec.get(), m_Packet.get()));
     }
   }
   if (status == AVERROR_EOF)
@@ -143,7 +147,10 @@ const AVFrame * VideoDecoder::Next()
     return nullptr;
   }
   Check(status);
-  Check(m_Frame->decode_error_flags != 0 ? AVERROR_INVALIDDATA : 0);
+  if (m_Frame->decode_error_flags != 0)
+  {
+    Check(AVERROR_INVALIDDATA);
+  }
   return m_Frame.get();
 }
 

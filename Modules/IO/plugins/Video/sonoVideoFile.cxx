@@ -35,8 +35,12 @@ struct VideoSurvey
 
 AVPixelFormat PackedFormatOf(const FrameFormat & format)
 {
-  return format.type == PixelType::UInt8 ? (format.channels == 3 ? AV_PIX_FMT_RGB24 : AV_PIX_FMT_GRAY8)
-                                         : (format.channels == 3 ? AV_PIX_FMT_RGB48 : AV_PIX_FMT_GRAY16);
+  const bool hasColour = format.channels == 3;
+  if (format.type == PixelType::UInt8)
+  {
+    return hasColour ? AV_PIX_FMT_RGB24 : AV_PIX_FMT_GRAY8;
+  }
+  return hasColour ? AV_PIX_FMT_RGB48 : AV_PIX_FMT_GRAY16;
 }
 
 class VideoFrames : public FrameSource
@@ -135,11 +139,11 @@ private:
 
 bool HasColour(std::span<const std::byte> rgb)
 {
+  constexpr int mostTint = 8; // of 255; lossy coding tints grey by a few levels
   for (std::size_t first = 0; first < rgb.size(); first += 3)
   {
-    // Lossy coding tints grey by a few levels.
     const auto [least, most] = std::minmax({ rgb[first], rgb[first + 1], rgb[first + 2] });
-    if (static_cast<int>(most) - static_cast<int>(least) > 8)
+    if (static_cast<int>(most) - static_cast<int>(least) > mostTint)
     {
       return true;
     }
@@ -162,9 +166,8 @@ VideoSurvey SurveyVideo(VideoDecoder & decoder, const std::string & name)
     {
       storedFormat = frame->format;
       survey.codedAspect = frame->sample_aspect_ratio;
-      format = { frame->width, frame->height, 1,
-                 av_pix_fmt_desc_get(static_cast<AVPixelFormat>(storedFormat))->comp[0].depth > 8 ? PixelType::UInt16
-                                                                                                  : PixelType::UInt8 };
+      const int bits = av_pix_fmt_desc_get(static_cast<AVPixelFormat>(storedFormat))->comp[0].depth;
+      format = { frame->width, frame->height, 1, bits > 8 ? PixelType::UInt16 : PixelType::UInt8 };
       before.setZero(format.Pixels());
       grey = before;
       rgb.resize(3 * format.Pixels());
@@ -181,10 +184,9 @@ VideoSurvey SurveyVideo(VideoDecoder & decoder, const std::string & name)
       format.channels = HasColour(rgb) ? 3 : 1;
     }
     decoder.Convert(AV_PIX_FMT_GRAY8, std::as_writable_bytes(std::span(grey.data(), grey.size())));
-    survey.changes.push_back(
-      index == 0 ? INFINITY
-                 : static_cast<double>((grey.cast<int>() - before.cast<int>()).abs().cast<std::int64_t>().sum()) /
-                     static_cast<double>(grey.size()));
+    const std::int64_t differences = (grey.cast<int>() - before.cast<int>()).abs().cast<std::int64_t>().sum();
+    const double change = static_cast<double>(differences) / static_cast<double>(grey.size());
+    survey.changes.push_back(index == 0 ? INFINITY : change);
     std::swap(grey, before);
     survey.isInterlaced = survey.isInterlaced || frame->interlaced_frame != 0;
     survey.timestamps.push_back(frame->best_effort_timestamp);
@@ -204,14 +206,16 @@ VideoSurvey SurveyVideo(VideoDecoder & decoder, const std::string & name)
 /** A lossy coder refines a repeated picture, so it changes a little, but far less than the new ones on both sides. */
 std::vector<std::size_t> RepeatsAmong(std::span<const double> changes)
 {
-  constexpr std::size_t reach = 4;
+  constexpr std::size_t reach = 4;     // frames to each side, among which a new picture is expected
+  constexpr double noChange = 0.002;   // grey levels: one level in one of 500 pixels
+  constexpr double repeatShare = 0.15; // of the change of those new pictures
   std::vector<std::size_t> repeats;
   for (std::size_t index = 1; index < changes.size(); ++index)
   {
     const auto earlier = changes.subspan(index - std::min(index, reach), std::min(index, reach));
     const auto later = changes.subspan(index + 1, std::min(reach, changes.size() - index - 1));
     const double around = std::min(std::ranges::max(earlier), later.empty() ? INFINITY : std::ranges::max(later));
-    if (changes[index] < 0.002 || (std::isfinite(around) && changes[index] < 0.15 * around))
+    if (changes[index] < noChange || (std::isfinite(around) && changes[index] < repeatShare * around))
     {
       repeats.push_back(index);
     }
@@ -234,14 +238,25 @@ void ApplyTimestamps(const VideoSurvey & survey, const AVStream & stream, Sweep 
   {
     // AVI has none for the last frames that a decoder holds back.
     const bool stamped = !survey.isBare && stamps[index] != AV_NOPTS_VALUE && stamps[0] != AV_NOPTS_VALUE;
-    sweep.frames[index].timeS =
-      index == 0 ? 0
-      : stamped  ? (static_cast<double>(stamps[index]) - static_cast<double>(stamps[0])) * av_q2d(stream.time_base)
-                 : *sweep.frames[index - 1].timeS + stepS;
+    auto & timeS = sweep.frames[index].timeS;
+    if (index == 0)
+    {
+      timeS = 0;
+    }
+    else if (stamped)
+    {
+      timeS = (static_cast<double>(stamps[index]) - static_cast<double>(stamps[0])) * av_q2d(stream.time_base);
+    }
+    else
+    {
+      timeS = *sweep.frames[index - 1].timeS + stepS;
+    }
   }
-  if (stream.nb_frames > 0 && stream.duration > 0 &&
-      *sweep.frames.back().timeS + 3 * stepS < 0.98 * static_cast<double>(stream.duration) * av_q2d(stream.time_base) &&
-      stream.nb_frames > std::ssize(stamps))
+  // Containers misstate their length a little, so it must be missed by a few frames and a small share besides.
+  constexpr double slackFrames = 3, leastShare = 0.98;
+  const double leastS = leastShare * static_cast<double>(stream.duration) * av_q2d(stream.time_base);
+  const bool endsEarly = stream.duration > 0 && *sweep.frames.back().timeS + slackFrames * stepS < leastS;
+  if (endsEarly && stream.nb_frames > std::ssize(stamps))
   {
     sweep.warnings.push_back(
       fmt::format("{} promises {} frames and has {}. It may be cut off.", sweep.name, stream.nb_frames, stamps.size()));

@@ -36,16 +36,20 @@ std::vector<ZipEntry> ListZip(const std::string & path)
   {
     unz_file_info64 info{};
     unz64_file_pos place{};
-    std::array<char, 1024> entryName{};
-    if ((number == 0 ? unzGoToFirstFile(zip.get()) : unzGoToNextFile(zip.get())) != UNZ_OK ||
-        unzGetCurrentFileInfo64(zip.get(), &info, entryName.data(), entryName.size() - 1, nullptr, 0, nullptr, 0) !=
-          UNZ_OK ||
-        unzGetFilePos64(zip.get(), &place) != UNZ_OK)
+    constexpr std::size_t nameBytes = 1024; // a longer name is cut
+    std::array<char, nameBytes> entryName{};
+    int status = number == 0 ? unzGoToFirstFile(zip.get()) : unzGoToNextFile(zip.get());
+    if (status == UNZ_OK)
+    {
+      status = unzGetCurrentFileInfo64(zip.get(), &info, entryName.data(), nameBytes - 1, nullptr, 0, nullptr, 0);
+    }
+    if (status != UNZ_OK || unzGetFilePos64(zip.get(), &place) != UNZ_OK)
     {
       throw Error("{} is damaged: its list of files cannot be read.", path);
     }
-    const bool encrypted = (info.flag & 1) != 0;
-    if (encrypted || (info.compression_method != 0 && info.compression_method != Z_DEFLATED))
+    constexpr unsigned encryptedFlag = 1, storedMethod = 0; // PKWARE's APPNOTE, 4.4.4 and 4.4.5
+    const bool encrypted = (info.flag & encryptedFlag) != 0;
+    if (encrypted || (info.compression_method != storedMethod && info.compression_method != Z_DEFLATED))
     {
       throw Error("{} is {}. Pack it again as a plain zip archive.", path,
                   encrypted ? "locked with a password" : "compressed by another method than deflate");
@@ -61,7 +65,8 @@ void UnpackZip(const std::string & path, const ZipEntry & entry, const std::func
   const auto zip = OpenZipFile(path);
   const unz64_file_pos place{ entry.directoryOffset, entry.number };
   const bool opened = unzGoToFilePos64(zip.get(), &place) == UNZ_OK && unzOpenCurrentFile(zip.get()) == UNZ_OK;
-  std::vector<char> piece(std::size_t{ 1 } << 16);
+  constexpr std::size_t pieceBytes = std::size_t{ 1 } << 16;
+  std::vector<char> piece(pieceBytes);
   std::uint64_t bytes = 0;
   while (opened && bytes < entry.bytes)
   {
