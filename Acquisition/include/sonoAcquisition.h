@@ -20,6 +20,7 @@ struct AcquiredSource
 class Acquisition
 {
 public:
+  /** The buffer of each source holds by default over 800 grey frames of 640 x 480 pixels. */
   Acquisition(std::vector<AcquiredSource> sources, const SynchronisingOptions & options,
               std::size_t bufferBytes = std::size_t{ 256 } << 20);
   ~Acquisition();

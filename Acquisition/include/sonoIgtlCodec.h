@@ -7,8 +7,8 @@ namespace sono
 /** OpenIGTLink, header versions 1 and 2. */
 struct IgtlHeader
 {
-  static constexpr std::size_t bytes = 58;
-  static constexpr std::size_t largestBody = std::size_t{ 1 } << 29;
+  static constexpr std::size_t bytes = 58; // the version 2, the type 12, the device 20, the time, size and CRC 8 each
+  static constexpr std::size_t largestBody = std::size_t{ 1 } << 29; // our limit; it bounds what a sender makes us hold
 
   /** Throws if these bytes are no header, after which the stream cannot be followed. */
   static IgtlHeader Parse(std::string_view start);

@@ -15,9 +15,12 @@ double SecondsOn()
 
 std::size_t BytesHeldBy(const StreamEvent & event)
 {
-  const auto * image = std::get_if<ImageEvent>(&event);
+  if (const auto * image = std::get_if<ImageEvent>(&event))
+  {
+    return sizeof event + image->format.Bytes();
+  }
   const auto * ecg = std::get_if<EcgEvent>(&event);
-  return sizeof event + (image ? image->format.Bytes() : ecg ? ecg->values.size() * sizeof(float) : 0);
+  return sizeof event + (ecg ? ecg->values.size() * sizeof(float) : 0);
 }
 } // namespace
 
@@ -38,11 +41,11 @@ public:
   std::vector<StreamEvent> Take()
   {
     const std::scoped_lock lock(m_Mutex);
-    for (const bool isFrame : { false, true })
-    {
-      m_Events.insert(m_Events.end(), std::exchange(m_Overflow[isFrame ? 1 : 0], 0),
-                      LossEvent{ "the buffer was full", isFrame });
-    }
+    const auto addLosses = [&](std::size_t count, bool isFrame) {
+      m_Events.insert(m_Events.end(), count, LossEvent{ "the buffer was full", isFrame });
+    };
+    addLosses(std::exchange(m_OthersLost, 0), false);
+    addLosses(std::exchange(m_FramesLost, 0), true);
     m_Bytes = 0;
     return std::exchange(m_Events, {});
   }
@@ -69,9 +72,11 @@ private:
       return nowS;
     }
     // A server that was started again may have an earlier clock. Its times must not overlap those that are stored.
-    if (std::exchange(m_JustConnected, false) && stampS + m_RestartsS < m_LatestS.value_or(-INFINITY) - 1)
+    constexpr double disorderS = 1; // by which the stamps of one clock may be out of order
+    const bool isFirstStamp = std::exchange(m_JustConnected, false);
+    if (isFirstStamp && stampS + m_RestartsS < m_LatestS.value_or(-INFINITY) - disorderS)
     {
-      constexpr double pauseS = 3;
+      constexpr double pauseS = 3; // far longer than any gap across which poses are interpolated
       m_RestartsS = *m_LatestS + pauseS - stampS;
       m_LeastDelayS = INFINITY;
       Put(NoticeEvent{
@@ -100,10 +105,11 @@ private:
       event);
     const bool isFrame = std::holds_alternative<ImageEvent>(event);
     const std::scoped_lock lock(m_Mutex);
-    // Poses and the ECG are small, and keep a share of the buffer to themselves.
-    if (m_Bytes > (isFrame ? m_BufferBytes / 8 * 7 : m_BufferBytes))
+    // Poses and the ECG are small, and keep an eighth of the buffer to themselves.
+    const std::size_t roomForFrames = m_BufferBytes / 8 * 7;
+    if (m_Bytes > (isFrame ? roomForFrames : m_BufferBytes))
     {
-      ++m_Overflow[isFrame ? 1 : 0];
+      ++(isFrame ? m_FramesLost : m_OthersLost);
       return;
     }
     m_Bytes += BytesHeldBy(event);
@@ -119,7 +125,8 @@ private:
   std::mutex m_Mutex;
   std::vector<StreamEvent> m_Events;
   std::size_t m_Bytes = 0;
-  std::array<std::size_t, 2> m_Overflow = {};
+  std::size_t m_FramesLost = 0;
+  std::size_t m_OthersLost = 0;
   std::atomic<bool> m_Ended = false;
   std::jthread m_Thread; // last, so that it starts after the rest and ends before it
 };
@@ -160,25 +167,35 @@ void Acquisition::Drain()
 
 void Acquisition::WatchTracking(const Batch & batch)
 {
-  constexpr std::size_t patience = 15;
+  constexpr std::size_t patience = 15; // frames in a row without a pose: half a second at a usual rate
+  constexpr double otherClockS = 2;    // no latency explains times that are further apart
   for (const auto & [name, track] : batch.tracks)
   {
     m_LastPoseS = name.from == "Image" ? m_LastPoseS : track.timesS.back();
   }
-  const std::size_t without =
-    Counts().framesWithoutPose - std::exchange(m_WithoutPoseBefore, Counts().framesWithoutPose);
-  const std::size_t before =
-    std::exchange(m_WithoutPoseInARow, without == batch.frames.size() ? m_WithoutPoseInARow + without : 0);
-  if (before < patience && m_WithoutPoseInARow >= patience)
+  const std::size_t without = Counts().framesWithoutPose - m_WithoutPoseBefore;
+  m_WithoutPoseBefore = Counts().framesWithoutPose;
+  const bool hasWarned = m_WithoutPoseInARow >= patience;
+  m_WithoutPoseInARow = without == batch.frames.size() ? m_WithoutPoseInARow + without : 0;
+  if (hasWarned || m_WithoutPoseInARow < patience)
   {
-    const double apartS = m_LastPoseS.value_or(NAN) - batch.frames.back().timeS;
+    return;
+  }
+  const double apartS = m_LastPoseS.value_or(NAN) - batch.frames.back().timeS;
+  if (!m_LastPoseS)
+  {
+    m_Notices.push_back({ "No tracker sends poses. The images are recorded without them.", true });
+  }
+  else if (std::abs(apartS) > otherClockS && !batch.tracks.empty())
+  {
     m_Notices.push_back(
-      { !m_LastPoseS ? "No tracker sends poses. The images are recorded without them."
-        : std::abs(apartS) > 2 && !batch.tracks.empty()
-          ? fmt::format(
-              "The tracker's clock is {:.1f} s ahead of the images', so they get no pose. See `clockOffsets`.", apartS)
-          : "The probe is not tracked. The images are recorded without poses until it is.",
+      { fmt::format("The tracker's clock is {:.1f} s ahead of the images', so they get no pose. See `clockOffsets`.",
+                    apartS),
         true });
+  }
+  else
+  {
+    m_Notices.push_back({ "The probe is not tracked. The images are recorded without poses until it is.", true });
   }
 }
 
@@ -197,7 +214,8 @@ Batch Acquisition::Take(double nowS)
 
 Batch Acquisition::Next()
 {
-  // Taken first: whatever has waited that long has had its poses drained too.
+  // The time is read before the sources are drained. A frame that is overdue by it then has all poses that came in
+  // time.
   const double nowS = SecondsOn<std::chrono::steady_clock>();
   Drain();
   auto batch = Take(nowS);

@@ -11,6 +11,12 @@ namespace
 {
 using namespace std::chrono_literals;
 
+constexpr auto connectionRetryPause = 100ms;
+constexpr auto connectionAttemptLimit = 3s;
+constexpr auto connectionPatience = 5s;  // without `reconnect`; enough for a server that was started at the same time
+constexpr auto stopCheckInterval = 50ms; // no wait is longer, so that a stop is prompt
+constexpr auto greetingDelay = 300ms;    // within which a server is expected to act on our greeting
+
 class IgtlClient : public StreamSource
 {
 public:
@@ -25,13 +31,14 @@ public:
   void Run(const Deliver & deliver, const std::stop_token & stop) override
   {
     const auto started = Clock::now();
-    for (bool complained = false; !stop.stop_requested(); std::this_thread::sleep_for(100ms))
+    for (bool complained = false; !stop.stop_requested(); std::this_thread::sleep_for(connectionRetryPause))
     {
       if (const auto fault = Connect(stop))
       {
-        const bool givesUp = !m_Reconnect && Clock::now() > started + 5s;
-        if (!stop.stop_requested() && (givesUp || (m_Reconnect && !std::exchange(complained, true))))
+        const bool givesUp = !m_Reconnect && Clock::now() > started + connectionPatience;
+        if (!stop.stop_requested() && (givesUp || (m_Reconnect && !complained)))
         {
+          complained = true;
           deliver(
             NoticeEvent{ fmt::format("cannot connect: {}{}", fault.message(), givesUp ? "" : "; trying on"), true });
         }
@@ -79,7 +86,8 @@ private:
     m_Context.restart();
     boost::asio::async_connect(m_Socket, addresses,
                                [&](const SocketError & outcome, const Tcp::endpoint &) { fault = outcome; });
-    for (const auto deadline = Clock::now() + 3s; !m_Context.stopped(); m_Context.run_for(50ms))
+    for (const auto deadline = Clock::now() + connectionAttemptLimit; !m_Context.stopped();
+         m_Context.run_for(stopCheckInterval))
     {
       if (SocketError ignored; stop.stop_requested() || Clock::now() > deadline)
       {
@@ -93,13 +101,13 @@ private:
       m_Socket.set_option(boost::asio::socket_base::keep_alive(true));
       for (const int option : { TCP_KEEPIDLE, TCP_KEEPINTVL, TCP_KEEPCNT })
       {
-        const int secondsOrCount = 2;
+        const int secondsOrCount = 2; // after 2 s of silence, 2 probes that are 2 s apart
         setsockopt(m_Socket.native_handle(), IPPROTO_TCP, option, &secondsOrCount, sizeof secondsOrCount);
       }
       // A server that has gone already shows when it is read from.
       SocketError ignored;
       m_Socket.write_some(boost::asio::buffer(EncodeIgtlGreeting()), ignored);
-      m_GreetedBy = Clock::now() + 300ms;
+      m_GreetedBy = Clock::now() + greetingDelay;
       m_AskForTrackingAt = m_GreetedBy;
     }
     return fault;
@@ -116,7 +124,8 @@ private:
         m_Socket.write_some(boost::asio::buffer(EncodeIgtlTrackingRequest()), fault);
         m_AskForTrackingAt.reset();
       }
-      m_Buffer.resize(std::max(m_Buffer.size(), std::min(count, done + (std::size_t{ 1 } << 20))));
+      constexpr std::size_t growthBytes = std::size_t{ 1 } << 20;
+      m_Buffer.resize(std::max(m_Buffer.size(), std::min(count, done + growthBytes)));
       done += m_Socket.read_some(boost::asio::buffer(&m_Buffer[done], std::min(count, m_Buffer.size()) - done), fault);
       if (stop.stop_requested() || fault == boost::asio::error::eof)
       {
@@ -124,7 +133,7 @@ private:
       }
       if (fault == boost::asio::error::would_block)
       {
-        AwaitSocket(m_Socket.native_handle(), POLLIN, 50);
+        AwaitSocket(m_Socket.native_handle(), POLLIN, stopCheckInterval.count());
       }
       else if (fault)
       {
@@ -178,7 +187,7 @@ std::optional<Endpoint> Endpoint::Parse(std::string_view text)
   const auto colon = text.rfind(':');
   const double port = colon == text.npos ? 0 : ParseNumber(text.substr(colon + 1)).value_or(0);
   const auto hosts = SplitWords(text.substr(0, colon), "[]");
-  if (hosts.size() != 1 || !(port >= 1 && port <= 65535 && port == std::floor(port)))
+  if (hosts.size() != 1 || !(port >= 1 && port <= UINT16_MAX && port == std::floor(port)))
   {
     return std::nullopt;
   }

@@ -56,7 +56,8 @@ ImageEvent NextPixels(WireReader & reader, const IgtlHeader & header, const std:
 void TakePixelSize(const Pose & pose, ImageEvent & image)
 {
   const Vector2 sizeMm = PixelSizeMm(pose);
-  image.pixelSizeMm = !FindDefect(pose, true) && !sizeMm.isOnes(1e-3) ? std::optional(sizeMm) : std::nullopt;
+  constexpr double roundingMm = 1e-3; // a rigid matrix has no scale, and gives 1 mm to within this
+  image.pixelSizeMm = !FindDefect(pose, true) && !sizeMm.isOnes(roundingMm) ? std::optional(sizeMm) : std::nullopt;
 }
 
 /** Without a status, it is left to be judged by the sender's tools. */
@@ -75,14 +76,16 @@ void TakeOwnPose(const ImagePose & own, std::optional<ToolStatus> status, ImageE
 Events DecodeImage(const IgtlHeader & header, const IgtlBody & body)
 {
   WireReader reader(body.content);
-  reader.Next<std::uint16_t>();
+  reader.Next<std::uint16_t>(); // the version of the image's header
   const int channels = reader.Next<std::uint8_t>();
   const PixelType type = ScalarTypeOf(reader.Next<std::uint8_t>());
-  const bool bigEndian = reader.Next<std::uint8_t>() == 1;
+  const bool bigEndian = reader.Next<std::uint8_t>() == igtlBigEndian;
   reader.Next<std::uint8_t>(); // PLUS says RAS whatever the tracker's axes are
   const auto size = NextSize(reader);
+  // The protocol places the image's centre, and a pose its first pixel.
   const Pose pose = NextIgtlMatrix(reader) * Eigen::Translation3d((1 - size[0]) / 2.0, (1 - size[1]) / 2.0, 0);
-  if (NextSize(reader) != std::array{ 0, 0, 0 } || NextSize(reader) != size)
+  const bool startsAtFirstPixel = NextSize(reader) == std::array{ 0, 0, 0 };
+  if (!startsAtFirstPixel || NextSize(reader) != size)
   {
     throw Error("the image comes in parts");
   }
@@ -90,11 +93,15 @@ Events DecodeImage(const IgtlHeader & header, const IgtlBody & body)
   TakeFrameFields(body.metadata, image);
   TakePixelSize(pose, image);
 
-  const auto frames = SplitWords(image.device = FindField(body.metadata, igtlLongNameKey).value_or(header.device), "_");
+  // PLUS names an image by its coordinate frames, as Image_Reference.
+  image.device = FindField(body.metadata, igtlLongNameKey).value_or(header.device);
+  const auto frames = SplitWords(image.device, "_");
   const auto named =
     frames.size() == 2 ? TransformName::Parse(fmt::format("{}To{}", frames[0], frames[1])) : std::nullopt;
   // Senders without a tracker fill in a matrix along the axes.
-  if (named ? frames[0] != frames[1] && image.device.size() < 50 : !pose.linear().isDiagonal())
+  const bool hasPose =
+    named ? frames[0] != frames[1] && image.device.size() < igtlLongestToolName : !pose.linear().isDiagonal();
+  if (hasPose)
   {
     TakeOwnPose({ { "Image", named ? named->to : "Reference" }, pose, named.has_value() }, IgtlStatusIn(body.metadata),
                 image);
@@ -126,7 +133,7 @@ void ReadFrameXml(std::string_view text, ImageEvent & image)
 Pose NextUnswappedMatrix(WireReader & reader)
 {
   Eigen::Matrix<float, 4, 4, Eigen::RowMajor> stored;
-  std::memcpy(stored.data(), reader.Take(sizeof(float) * 16).data(), sizeof(float) * 16);
+  std::memcpy(stored.data(), reader.Take(sizeof stored).data(), sizeof stored);
   Pose pose = Pose::Identity();
   pose.affine() = stored.topRows<3>().cast<double>();
   return pose;
@@ -149,7 +156,7 @@ Events DecodeTrackedFrame(const IgtlHeader & header, const IgtlBody & body)
   WireReader reader(body.content);
   const int typeCode = reader.Next<std::uint16_t>();
   const int channels = reader.Next<std::uint16_t>();
-  reader.Next<std::uint16_t>();
+  reader.Next<std::uint16_t>(); // the image's type
   const auto size = NextSize(reader);
   const std::size_t imageBytes = reader.Next<std::uint32_t>();
   const std::size_t xmlBytes = reader.Next<std::uint32_t>();
@@ -161,17 +168,23 @@ Events DecodeTrackedFrame(const IgtlHeader & header, const IgtlBody & body)
     imageBytes > 0 ? NextPixels(pixels, header, size, channels, ScalarTypeOf(typeCode), false) : ImageEvent{};
   ReadFrameXml(xml, image);
   TakePixelSize(pose, image);
+  constexpr double precisionOfFloats = 1e-6;
   // The matrix has no name. It is the identity where the server has no image stream set up.
-  if (!PlaceTheImage(image.transforms) && !FindDefect(pose, true) && !pose.isApprox(Pose::Identity(), 1e-6))
+  if (!PlaceTheImage(image.transforms) && !FindDefect(pose, true) &&
+      !pose.isApprox(Pose::Identity(), precisionOfFloats))
   {
     image.ownPose = ImagePose{ { "Image", "Reference" }, pose, false };
   }
-  Events events;
-  for (const auto & [name, sample] : imageBytes > 0 ? FixedTransforms{} : image.transforms)
+  if (imageBytes > 0)
+  {
+    return { image };
+  }
+  Events events; // of a tracker alone
+  for (const auto & [name, sample] : image.transforms)
   {
     events.emplace_back(PoseEvent{ header.timeS, name, sample });
   }
-  return imageBytes > 0 ? Events{ image } : events;
+  return events;
 }
 
 Events NextEcg(WireReader & reader, double timeS, std::size_t samples, std::size_t leads, PixelType type)
@@ -190,7 +203,8 @@ Events DecodeSensor(const IgtlHeader & header, const IgtlBody & body)
 {
   WireReader reader(body.content);
   const std::size_t leads = reader.Next<std::uint8_t>();
-  reader.Take(1 + 8);
+  reader.Next<std::uint8_t>();  // the sensor's status
+  reader.Next<std::uint64_t>(); // its unit
   return NextEcg(reader, header.timeS, 1, leads, PixelType::Double);
 }
 
@@ -211,22 +225,25 @@ Events DecodeArray(const IgtlHeader & header, const IgtlBody & body)
 Events DecodeString(const IgtlHeader & header, const IgtlBody & body)
 {
   WireReader reader(body.content);
-  reader.Next<std::uint16_t>();
-  return { NoticeEvent{
-    fmt::format("{} says \"{}\"", header.device, Excerpt(reader.Take(reader.Next<std::uint16_t>()))), false,
-    "STRING " + header.device } };
+  reader.Next<std::uint16_t>(); // the encoding
+  const std::size_t length = reader.Next<std::uint16_t>();
+  const auto text = fmt::format("{} says \"{}\"", header.device, Excerpt(reader.Take(length)));
+  return { NoticeEvent{ text, false, "STRING " + header.device } };
 }
 
 Events DecodeStatus(const IgtlHeader & header, const IgtlBody & body)
 {
   WireReader reader(body.content);
   const int code = reader.Next<std::uint16_t>();
-  reader.Next<std::int64_t>();
+  reader.Next<std::int64_t>(); // the subcode
   const auto name = reader.Name(igtlNameBytes);
-  return code == igtlStatusOk ? Events{}
-                              : Events{ NoticeEvent{ fmt::format("{} reports the status {}: {} {}", header.device, code,
-                                                                 name, Excerpt(reader.Name(reader.Left()))),
-                                                     true, fmt::format("STATUS {} {}", code, header.device) } };
+  if (code == igtlStatusOk)
+  {
+    return {};
+  }
+  const auto message = Excerpt(reader.Name(reader.Left()));
+  const auto text = fmt::format("{} reports the status {}: {} {}", header.device, code, name, message);
+  return { NoticeEvent{ text, true, fmt::format("STATUS {} {}", code, header.device) } };
 }
 
 Events SkipMessage(const IgtlHeader & header)

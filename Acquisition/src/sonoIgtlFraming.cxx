@@ -7,8 +7,10 @@ namespace sono
 {
 namespace
 {
+// From OpenIGTLink's specification.
 constexpr std::size_t igtlTypeBytes = 12;
-constexpr std::uint16_t igtlExtensionBytes = 12;
+constexpr std::uint16_t igtlExtensionBytes = 12; // header version 2 adds three sizes and the message's ID
+constexpr double igtlTicksInASecond = 0x1p32;    // a stamp has 32 bits of seconds, and 32 of their fraction
 
 std::uint64_t IgtlCrc(std::string_view body)
 {
@@ -18,7 +20,8 @@ std::uint64_t IgtlCrc(std::string_view body)
 
 std::string WithMetadata(std::string_view content, const Fields & metadata)
 {
-  constexpr std::uint16_t ascii = 3;
+  constexpr std::uint16_t ascii = 3; // IANA's number for that encoding
+  constexpr std::uint32_t messageId = 0;
   WireWriter index;
   std::string texts;
   index.Put<std::uint16_t>(metadata.size());
@@ -29,7 +32,7 @@ std::string WithMetadata(std::string_view content, const Fields & metadata)
   }
   WireWriter body;
   body.Put(igtlExtensionBytes).Put<std::uint16_t>(index.bytes.size()).Put<std::uint32_t>(texts.size());
-  return body.Put<std::uint32_t>(0).bytes.append(content).append(index.bytes).append(texts);
+  return body.Put(messageId).bytes.append(content).append(index.bytes).append(texts);
 }
 } // namespace
 
@@ -45,9 +48,12 @@ const std::vector<std::pair<int, PixelType>> & IgtlScalarTypes()
 IgtlHeader IgtlHeader::Parse(std::string_view start)
 {
   WireReader reader(start);
-  IgtlHeader header{ reader.Next<std::uint16_t>(), reader.Name(igtlTypeBytes),
-                     reader.Name(igtlNameBytes),   static_cast<double>(reader.Next<std::uint64_t>()) * 0x1p-32,
-                     reader.Next<std::uint64_t>(), reader.Next<std::uint64_t>() };
+  IgtlHeader header{ .version = reader.Next<std::uint16_t>(),
+                     .type = reader.Name(igtlTypeBytes),
+                     .device = reader.Name(igtlNameBytes),
+                     .timeS = static_cast<double>(reader.Next<std::uint64_t>()) / igtlTicksInASecond,
+                     .bodyBytes = reader.Next<std::uint64_t>(),
+                     .crc = reader.Next<std::uint64_t>() };
   if (header.version < 1 || header.version > 3 || header.type.empty() ||
       !std::ranges::all_of(header.type, [](char c) { return c >= ' ' && c <= '~'; }))
   {
@@ -75,7 +81,8 @@ IgtlBody OpenIgtlBody(const IgtlHeader & header, std::string_view body)
   const std::size_t indexBytes = reader.Next<std::uint16_t>();
   const std::size_t metadataBytes = reader.Next<std::uint32_t>();
   // A size that is too small wraps around, and is refused as too large.
-  reader.Take(extensionBytes - 8);
+  constexpr std::size_t sizesBytes = 2 * sizeof(std::uint16_t) + sizeof(std::uint32_t); // just read
+  reader.Take(extensionBytes - sizesBytes);
   IgtlBody opened{ reader.Take(reader.Left() - indexBytes - metadataBytes) };
   WireReader index(reader.Take(indexBytes));
   for (int entries = indexBytes > 0 ? index.Next<std::uint16_t>() : 0; entries > 0; --entries)
@@ -85,7 +92,7 @@ IgtlBody OpenIgtlBody(const IgtlHeader & header, std::string_view body)
       throw Error("the message has too many fields");
     }
     const auto key = reader.Take(index.Next<std::uint16_t>());
-    index.Next<std::uint16_t>();
+    index.Next<std::uint16_t>(); // the value's encoding
     opened.metadata.emplace_back(key, reader.Take(index.Next<std::uint32_t>()));
   }
   return opened;
@@ -100,8 +107,10 @@ std::string EncodeIgtl(std::string_view type, std::string_view device, double ti
   }
   const std::string wrapped = metadata.empty() ? "" : WithMetadata(content, metadata);
   content = metadata.empty() ? content : wrapped;
-  // A stamp of 0 means none.
-  const auto stamp = static_cast<std::uint64_t>(std::clamp(std::round(timeS * 0x1p32), 1.0, 0x1.fp63));
+  constexpr double leastStamp = 1;       // 0 means none
+  constexpr double mostStamp = 0x1.fp63; // just within 64 bits
+  const auto stamp =
+    static_cast<std::uint64_t>(std::clamp(std::round(timeS * igtlTicksInASecond), leastStamp, mostStamp));
   WireWriter message;
   message.bytes.reserve(IgtlHeader::bytes + content.size());
   message.Put<std::uint16_t>(metadata.empty() ? 1 : 2)

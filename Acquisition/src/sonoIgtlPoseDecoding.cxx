@@ -7,8 +7,7 @@ namespace
 {
 bool IsUsableToolName(std::string_view text)
 {
-  constexpr std::size_t longest = 50;
-  return !text.empty() && text.size() <= longest &&
+  return !text.empty() && text.size() <= igtlLongestToolName &&
          std::ranges::all_of(text, [](char c) { return c >= ' ' && c <= '~'; });
 }
 
@@ -87,7 +86,7 @@ std::string WholeToolName(const std::string & cut, std::size_t place, const Fiel
 Pose NextIgtlMatrix(WireReader & reader)
 {
   Pose pose = Pose::Identity();
-  for (int i = 0; i < 12; ++i)
+  for (int i = 0; i < igtlMatrixNumbers; ++i)
   {
     pose(i % 3, i / 3) = reader.Next<float>();
   }
@@ -152,7 +151,7 @@ std::vector<StreamEvent> DecodeIgtlTransform(const IgtlHeader & header, const Ig
 
 std::vector<StreamEvent> DecodeIgtlPosition(const IgtlHeader & header, const IgtlBody & body)
 {
-  // The size tells the protocol's three forms apart.
+  // The size tells the protocol's three forms apart: a position alone, or with three or four numbers of a quaternion.
   const std::size_t bytes = body.content.size();
   if (bytes == 3 * sizeof(float))
   {

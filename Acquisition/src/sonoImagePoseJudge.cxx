@@ -67,8 +67,8 @@ bool StandsStill(const Sighting & a, const Sighting & b)
                              });
 }
 
-/** The first frame of a standstill counts too, since it may have jumped there. A slow tracker's one repeat does not
- * condemn the frame before it. */
+/** Whether the pose is that of the frame before, or stays the same in all frames ahead. The latter catches the first
+ * frame of a standstill, which may have jumped there. One repeat, as a slow tracker makes, is not enough for that. */
 bool IsFrozen(std::span<const Sighting> frames, std::size_t index)
 {
   const auto ahead = frames.subspan(index + 1, std::min(ImagePoseJudge::framesAhead, frames.size() - index - 1));
@@ -139,7 +139,8 @@ std::optional<std::string> ImagePoseJudge::FindFault(std::span<const Sighting> f
 {
   const ImagePose & image = frames[index].image;
   const FixedTransforms & tools = frames[index].tools;
-  if (image.pose.isApprox(Pose::Identity(), 1e-6))
+  constexpr double precisionOfFloats = 1e-6;
+  if (image.pose.isApprox(Pose::Identity(), precisionOfFloats))
   {
     return "it is the identity, or unusable";
   }
@@ -147,6 +148,7 @@ std::optional<std::string> ImagePoseJudge::FindFault(std::span<const Sighting> f
   {
     return std::nullopt;
   }
+  // From the step into this frame, and the step out of it.
   for (std::size_t later = std::max<std::size_t>(index, 1); later < std::min(index + 2, frames.size()); ++later)
   {
     Learn(frames[later - 1], frames[later]);

@@ -12,7 +12,7 @@ LiveCompounder::LiveCompounder(const GrowingOptions & options, std::unique_ptr<I
 
 void LiveCompounder::Add(Sweep::Pointer piece)
 {
-  constexpr std::size_t mostBytes = std::size_t{ 256 } << 20;
+  constexpr std::size_t mostBytes = std::size_t{ 256 } << 20; // of waiting frames: as much as a source's buffer holds
   const std::scoped_lock lock(m_Mutex);
   if (m_Bytes > mostBytes || !m_Fault.empty())
   {
@@ -43,27 +43,33 @@ void LiveCompounder::Serve()
 void LiveCompounder::Run(const std::stop_token & stop)
 {
   using namespace std::chrono_literals;
+  constexpr auto servingInterval = 1s;
+  constexpr auto longestWait = 200ms; // so that clients are served while no frames come
   try
   {
     for (auto served = std::chrono::steady_clock::now();;)
     {
       std::unique_lock lock(m_Mutex);
-      if (m_Arrived.wait_for(lock, stop, 200ms, [&] { return !m_Pieces.empty(); }))
+      Sweep::Pointer piece;
+      if (m_Arrived.wait_for(lock, stop, longestWait, [&] { return !m_Pieces.empty(); }))
       {
-        const auto piece = m_Pieces.front();
+        piece = m_Pieces.front();
         m_Pieces.pop_front();
         m_Bytes -= piece->frames.size() * piece->Format().Bytes();
-        lock.unlock();
+      }
+      lock.unlock();
+      if (piece)
+      {
         m_Type = piece->Format().type;
         const std::scoped_lock changing(m_VolumeMutex);
         m_Volume.Add(*piece);
       }
-      else if (lock.unlock(); stop.stop_requested())
+      else if (stop.stop_requested())
       {
         Serve();
         return;
       }
-      if (std::chrono::steady_clock::now() > served + 1s)
+      if (std::chrono::steady_clock::now() > served + servingInterval)
       {
         Serve();
         served = std::chrono::steady_clock::now();

@@ -74,7 +74,14 @@ void LiveSession::DeleteCaptures(bool all)
   Order(
     [=, this]
     {
-      all ? m_Hold.DeleteAll() : m_Hold.DeleteLast();
+      if (all)
+      {
+        m_Hold.DeleteAll();
+      }
+      else
+      {
+        m_Hold.DeleteLast();
+      }
       RegrowFromCaptures();
     });
 }
@@ -96,7 +103,8 @@ Sweep::Pointer LiveSession::Posed(const Sweep::Pointer & sweep)
 
 void LiveSession::RegrowFromCaptures()
 {
-  // The old one ends after the lock, since it waits for its thread.
+  // The old compounder ends up in `watched`, and is destroyed after the lock is released, since it waits for its
+  // thread.
   auto watched = m_Volume.emplace(m_Context, m_Preparation).Compounder();
   m_Volume->Add(m_Hold.AsSweep());
   const std::scoped_lock lock(m_Mutex);
@@ -143,6 +151,7 @@ void LiveSession::Take(const Batch & batch)
 void LiveSession::Publish(const Batch & batch)
 {
   constexpr std::size_t mostNotices = 4;
+  constexpr double shownEcgS = 3; // a few beats
   std::ranges::copy(m_Acquisition.TakeNotices(), std::back_inserter(m_Notices));
   while (m_Notices.size() > mostNotices)
   {
@@ -160,7 +169,7 @@ void LiveSession::Publish(const Batch & batch)
   }
   const std::scoped_lock lock(m_Mutex);
   m_View = { frame ? frame : m_View.frame,
-             ecg.Empty() ? ecg : ecg.Between(ecg.timesS.back() - 3, ecg.timesS.back()),
+             ecg.Empty() ? ecg : ecg.Between(ecg.timesS.back() - shownEcgS, ecg.timesS.back()),
              m_Hold.Heart().RecentPeaksS(),
              m_Acquisition.Counts(),
              m_Recorder ? std::optional(m_Recorder->FramesStored()) : std::nullopt,
@@ -174,9 +183,10 @@ void LiveSession::Publish(const Batch & batch)
 
 void LiveSession::Run(const std::stop_token & stop)
 {
+  constexpr std::chrono::milliseconds viewInterval(40); // 25 views a second
   while (!stop.stop_requested())
   {
-    const auto next = std::chrono::steady_clock::now() + std::chrono::milliseconds(40);
+    const auto next = std::chrono::steady_clock::now() + viewInterval;
     Take(m_Preparation.AtPixelSize(m_Acquisition.Next()));
     std::this_thread::sleep_until(next);
   }

@@ -42,10 +42,11 @@ Vector2 PixelSizeToSend(const Recording & recording)
 {
   // PLUS's names for the coordinate frames that count in pixels.
   const auto inPixels = [](const std::string & frame) { return frame.ends_with("Image") || frame.ends_with("Pixel"); };
+  constexpr double roundingMm = 1e-3; // a rigid matrix gives pixels of 1 mm to within this
   const auto scales = [&](const TransformName & name, const ToolSample & sample)
   {
     return inPixels(name.from) != inPixels(name.to) && sample.status == ToolStatus::Ok &&
-           !PixelSizeMm(sample.pose).isOnes(1e-3);
+           !PixelSizeMm(sample.pose).isOnes(roundingMm);
   };
   const auto trackScales = [&](const auto & entry) {
     return std::ranges::any_of(entry.second.samples, [&](const auto & sample) { return scales(entry.first, sample); });
@@ -62,9 +63,10 @@ std::string EncodeFrame(const Sweep & sweep, std::size_t index, const Vector2 & 
                                   Pose(Eigen::Scaling(sizeMm.x(), sizeMm.y(), 1.0)), sweep.pixels->ReadStored(index));
   for (const auto & [name, sample] : sweep.recording->calibration)
   {
-    messages += sample.status == ToolStatus::Ok && !sweep.recording->tracks.contains(name)
-                  ? EncodeIgtlTransform(name, timeS, sample.pose)
-                  : "";
+    if (sample.status == ToolStatus::Ok && !sweep.recording->tracks.contains(name))
+    {
+      messages += EncodeIgtlTransform(name, timeS, sample.pose);
+    }
   }
   return messages;
 }
@@ -97,7 +99,7 @@ std::vector<Cue> CuesOf(const Sweep & sweep)
                        return EncodeIgtlEcg(timeS, values);
                      } });
   }
-  // An ECG may have run for far longer than the scan.
+  // An ECG may have run for far longer than the scan. A few beats around that are enough for gating.
   constexpr double marginS = 3;
   std::erase_if(cues, [from = firstS - marginS, to = lastS + marginS](const Cue & cue)
                 { return cue.timeS < from || cue.timeS > to; });
@@ -114,10 +116,12 @@ std::size_t Replay(const Sweep & sweep, IgtlServer & server, const ReplayOptions
 {
   using Clock = std::chrono::steady_clock;
   using Seconds = std::chrono::duration<double>;
-  constexpr Seconds nap(0.02);
+  constexpr Seconds nap(0.02);   // the longest time between two calls of `progress`
+  constexpr double pauseS = 0.5; // between laps; it keeps poses from being interpolated across them
   const auto cues = CuesOf(sweep);
   const double firstS = cues.front().timeS;
-  const double lapS = cues.back().timeS - firstS + 0.5; // the pause keeps poses from being interpolated between laps
+  const double lapS = cues.back().timeS - firstS + pauseS;
+  const double shiftS = std::max(0.0, std::ceil(-firstS)); // stamps cannot be negative
   for (; server.Clients() < options.clients; std::this_thread::sleep_for(nap))
   {
     progress(0);
@@ -140,8 +144,7 @@ std::size_t Replay(const Sweep & sweep, IgtlServer & server, const ReplayOptions
       {
         return frames;
       }
-      // Stamps cannot be negative.
-      server.Send(cue.encode(cue.timeS + lap * lapS + std::max(0.0, std::ceil(-firstS))));
+      server.Send(cue.encode(cue.timeS + lap * lapS + shiftS));
       frames += cue.isFrame ? 1 : 0;
     }
   }

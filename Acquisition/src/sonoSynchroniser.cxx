@@ -31,6 +31,22 @@ bool HasItsOwnScale(const ImageEvent & image)
   return image.ownPose ||
          std::ranges::any_of(image.transforms, [](const auto & entry) { return entry.first.from == "Image"; });
 }
+
+/** Why an image cannot follow the last one in a recording; null if it can. */
+const char * FaultOfNextImage(const ImageEvent & last, const ImageEvent & image)
+{
+  constexpr double sameShare = 1e-3; // well above the rounding of floats
+  const auto sizeOf = [](const ImageEvent & of) { return of.pixelSizeMm.value_or(Vector2::Ones()); };
+  if (image.format != last.format)
+  {
+    return "the image's size or type changed";
+  }
+  if (!HasItsOwnScale(image) && !sizeOf(image).isApprox(sizeOf(last), sameShare))
+  {
+    return "the pixel size changed";
+  }
+  return image.timeS == last.timeS ? "the image came twice" : nullptr;
+}
 } // namespace
 
 void Synchroniser::Add(StreamEvent event, std::size_t source, double nowS)
@@ -53,7 +69,8 @@ void Synchroniser::Add(StreamEvent event, std::size_t source, double nowS)
     // A reason may quote the sender, so there is no end to them.
     constexpr std::size_t mostReasons = 100;
     auto & dropped = loss->isFrame ? m_Counts.framesDropped : m_Counts.othersDropped;
-    ++dropped[dropped.size() < mostReasons || dropped.contains(loss->reason) ? loss->reason : "of other faults"];
+    const bool hasRoom = dropped.size() < mostReasons || dropped.contains(loss->reason);
+    ++dropped[hasRoom ? loss->reason : "of other faults"];
   }
 }
 
@@ -64,15 +81,12 @@ void Synchroniser::AddImage(ImageEvent image, std::size_t source, double nowS)
   {
     m_Options.imageDevice = image.device;
   }
-  const auto sizeOf = [](const ImageEvent & of) { return of.pixelSizeMm.value_or(Vector2::Ones()); };
-  const char * fault = image.device != m_Options.imageDevice ? "the image is of another device"
-                       : !m_Last                             ? nullptr
-                       : image.format != m_Last->format      ? "the image's size or type changed"
-                       : !HasItsOwnScale(image) && !sizeOf(image).isApprox(sizeOf(*m_Last), 1e-3)
-                         ? "the pixel size changed"
-                       : image.timeS == m_Last->timeS ? "the image came twice"
-                                                      : nullptr;
-  if (fault)
+  if (image.device != m_Options.imageDevice)
+  {
+    ++m_Counts.framesDropped["the image is of another device"];
+    return;
+  }
+  if (const char * fault = m_Last ? FaultOfNextImage(*m_Last, image) : nullptr)
   {
     ++m_Counts.framesDropped[fault];
     return;
@@ -89,7 +103,9 @@ void Synchroniser::AddImage(ImageEvent image, std::size_t source, double nowS)
 
 void Synchroniser::AddPose(const PoseEvent & pose, std::size_t source)
 {
-  constexpr double memoryS = 30;
+  constexpr double memoryS = 30;                 // far longer than any latency
+  constexpr double disorderS = 1;                // by which the stamps of one clock may be out of order
+  constexpr std::size_t mostSamples = 1'000'000; // bounds the memory, whatever a sender's stamps are
   if (!m_Tools.contains(pose.name) && m_Tools.size() + 1 >= limits::transforms)
   {
     ++m_Counts.othersDropped["there are too many tools"];
@@ -97,17 +113,17 @@ void Synchroniser::AddPose(const PoseEvent & pose, std::size_t source)
   }
   Tool & tool = m_Tools[pose.name];
   auto & [samples, timesS] = tool.recent;
-  if (!timesS.empty() && pose.timeS == timesS.back())
+  if (!timesS.empty() && pose.timeS == timesS.back()) // it came as both TRANSFORM and TDATA
   {
     return;
-  } // as both TRANSFORM and TDATA
+  }
   // When the sender starts again with an earlier clock, its old poses must not be paired with new images.
-  const double oldestS =
-    !timesS.empty() && pose.timeS < timesS.back() - 1
-      ? INFINITY
-      : std::min(pose.timeS, m_Waiting.empty() ? INFINITY : m_Waiting.front().image.timeS) - memoryS;
-  if (const auto old = std::ranges::lower_bound(timesS, oldestS) - timesS.begin();
-      2 * old > std::ssize(timesS) || timesS.size() > 1'000'000)
+  const bool clockWentBack = !timesS.empty() && pose.timeS < timesS.back() - disorderS;
+  const double firstWaitingS = m_Waiting.empty() ? INFINITY : m_Waiting.front().image.timeS;
+  const double oldestS = clockWentBack ? INFINITY : std::min(pose.timeS, firstWaitingS) - memoryS;
+  // Old samples go only once they are the greater half, so that erasing is rare.
+  const auto old = std::ranges::lower_bound(timesS, oldestS) - timesS.begin();
+  if (2 * old > std::ssize(timesS) || timesS.size() > mostSamples)
   {
     const auto gone = std::max(old, std::ssize(timesS) / 2);
     samples.erase(samples.begin(), samples.begin() + gone);
@@ -128,11 +144,15 @@ void Synchroniser::AddEcg(EcgEvent block)
   {
     // The median of the last steps passes over gaps and late stamps.
     constexpr std::size_t remembered = 15;
+    constexpr double longestStepS = 0.02; // no ECG is sampled at under 50 Hz, so a longer step is a gap
     const double stepS = (block.timeS - m_EcgBlock->timeS) * static_cast<double>(m_EcgBlock->leads) /
                          static_cast<double>(m_EcgBlock->values.size());
-    if (stepS > 0 && stepS < 0.02)
+    if (stepS > 0 && stepS < longestStepS)
     {
-      m_EcgStepsS.erase(m_EcgStepsS.begin(), m_EcgStepsS.begin() + (m_EcgStepsS.size() < remembered ? 0 : 1));
+      if (m_EcgStepsS.size() >= remembered)
+      {
+        m_EcgStepsS.erase(m_EcgStepsS.begin());
+      }
       m_EcgStepsS.push_back(stepS);
       auto sorted = m_EcgStepsS;
       std::ranges::sort(sorted);
@@ -159,7 +179,8 @@ void Synchroniser::SpreadEcgBlock()
       ++m_Counts.othersDropped["an ECG sample is not later than the one before"];
       continue;
     }
-    ecg.timesS.push_back(m_LastEcgS = timeS);
+    ecg.timesS.push_back(timeS);
+    m_LastEcgS = timeS;
     for (std::size_t lead = 0; lead < leads; ++lead)
     {
       if (lead == ecg.leads.size())
@@ -175,7 +196,7 @@ void Synchroniser::SpreadEcgBlock()
 
 void Synchroniser::JudgeEmbeddedPoses(std::vector<Waiting> & due)
 {
-  // Those that still wait are judged for now, since an image that is early takes its pose from them.
+  // Frames that still wait get a provisional verdict: with a negative latency, a due frame takes its pose from them.
   std::vector<Waiting *> posed;
   const auto gather = [&](Waiting & waiting)
   {
@@ -188,7 +209,11 @@ void Synchroniser::JudgeEmbeddedPoses(std::vector<Waiting> & due)
   const std::size_t dueCount = posed.size();
   std::ranges::for_each(m_Waiting, gather);
 
-  std::vector<Sighting> sightings(m_Judged ? 1 : 0, m_Judged.value_or(Sighting{}));
+  std::vector<Sighting> sightings;
+  if (m_Judged)
+  {
+    sightings.push_back(*m_Judged);
+  }
   const std::size_t first = sightings.size();
   std::ranges::transform(posed, std::back_inserter(sightings),
                          [](const Waiting * waiting) { return Sighting{ *waiting->image.ownPose }; });
@@ -228,7 +253,7 @@ void Synchroniser::JudgeEmbeddedPoses(std::vector<Waiting> & due)
 
 void Synchroniser::DelayEmbeddedPoses(std::vector<Waiting> & due)
 {
-  constexpr std::ptrdiff_t remembered = 1000;
+  constexpr std::ptrdiff_t remembered = 1000; // frames; they span far more than any latency
   const auto gather = [&](const auto & images, PoseTracks & tracks)
   {
     for (const Waiting & waiting : images)
@@ -307,9 +332,11 @@ bool Synchroniser::IsComplete(const Waiting & next, double nowS) const
 
 Batch Synchroniser::Take(double nowS)
 {
-  // The least wait lets tools that are not known yet come in. The longest must leave a kill less than a second to lose.
-  constexpr double leastWaitS = 0.05;
-  const double longestWaitS = std::min(0.7, m_Options.maxGapS + 0.2 + std::max(0.0, -m_Options.latencyS));
+  constexpr double leastWaitS = 0.05; // lets tools that are not known yet come in
+  constexpr double mostWaitS = 0.7;   // so that a recording that is killed loses less than a second
+  constexpr double transitS = 0.2;    // allowed for a pose's way through the network
+  const double earlyS = std::max(0.0, -m_Options.latencyS);
+  const double longestWaitS = std::min(mostWaitS, m_Options.maxGapS + transitS + earlyS);
   std::vector<Waiting> due;
   for (; !m_Waiting.empty(); m_Waiting.pop_front())
   {
