@@ -43,6 +43,8 @@ public:
   std::vector<std::pair<std::string, double>> Measures() const;
 
 private:
+  static constexpr int trunk = 2; // its lesion follows those of the branches
+
   struct Axis
   {
     Vector3 centre;
@@ -51,8 +53,8 @@ private:
   struct Lesion
   {
     double middleMm = 0;
-    double halfMm = 1;
-    double narrowing = 0;
+    double halfMm = 1;               // of its length
+    double narrowing = 0;            // the share of the radius that it takes
     Vector2 side = Vector2::UnitX(); // to which the lumen gives way
     double eccentricity = 0;         // at 1 the lumen touches the wall, and beyond that the wall cuts it
     double stretch = 1;              // of the lumen, across the side
@@ -65,7 +67,7 @@ private:
   const Lesion & LesionAt(int branch, double zMm) const;
   double AreaMm2(int branch, double zMm, bool ofLumen) const;
 
-  Eigen::Matrix<double, 2, 4> m_Course; // a cubic
+  Eigen::Matrix<double, 2, 4> m_Course; // the coefficients of a cubic in z, for x and y
   std::array<Vector2, 2> m_Slopes;      // at which each branch leaves it
   Eigen::Matrix2d m_ToRound;
   double m_CommonMm = 0; // radii

@@ -6,7 +6,9 @@ namespace
 {
 constexpr float nepersPerDecibel = std::numbers::ln10_v<float> / 20;
 
-/** Shapes are smooth, so they are evaluated at nodes about 0.4 mm apart and interpolated. */
+// Shapes are smooth, so they are evaluated at nodes about this far apart, and interpolated.
+constexpr double echoNodeStepMm = 0.4;
+
 class EchoMapper
 {
 public:
@@ -15,7 +17,7 @@ public:
     , m_Probe(probe)
     , m_Grid(grid)
     , m_Exposure(exposure)
-    , m_Stride(std::max(1, static_cast<int>(std::lround(0.4 / grid.sampleMm))))
+    , m_Stride(std::max(1, static_cast<int>(std::lround(echoNodeStepMm / grid.sampleMm))))
     , m_Nodes((grid.lines - 1) / m_Stride + 2, (grid.samples - 1) / m_Stride + 2, Vector3::Zero())
     , m_Power(grid.lines, grid.samples, PowerOf(scene.background))
     , m_TextureDb(grid.lines, grid.samples, static_cast<float>(scene.background.textureDb))
@@ -30,7 +32,14 @@ public:
     PlaceNodes();
     for (const Part & part : m_Scene.parts)
     {
-      part.wire ? AddWire(part) : AddPart(part);
+      if (part.wire)
+      {
+        AddWire(part);
+      }
+      else
+      {
+        AddPart(part);
+      }
     }
     ApplyTexture();
     Attenuate();
@@ -40,9 +49,11 @@ public:
 private:
   float PowerOf(const Material & material) const
   {
+    // The squared cosine between the probe's columns and z.
     const double lengthways = std::pow(m_Exposure.probeToScene.linear()(2, 0), 2);
     return static_cast<float>(AmplitudeOf(2 * (material.backscatterDb + lengthways * material.lengthwaysDb)));
   }
+  /** In decibels for each sample, there and back. */
   float LossOf(const Material & material) const
   {
     return static_cast<float>(2 * material.attenuationDbPerCmMHz * m_Probe.frequencyMHz * m_Grid.sampleMm / 10);
@@ -57,15 +68,18 @@ private:
   /** The surface of the pulsing part moves out by the distension, and the tissue around it less and less. */
   Vector3 DisplacementAt(const Vector3 & point) const
   {
+    constexpr double inwardsMm = 1.2, outwardsMm = 2.5; // from the surface, at which the motion has fallen to 1 / e
+    constexpr double mostBeyond = 2.5;                  // in those lengths; 0.2 % of it is left there
+    constexpr double differenceMm = 0.01;               // for the slope
     const Shape & shape = m_Scene.parts[*m_Scene.pulsingPart].shape;
     const double distance = shape(point);
-    const double beyond = (distance - m_Exposure.distensionMm) / (distance < 0 ? 1.2 : 2.5);
-    if (std::abs(beyond) > 2.5)
+    const double beyond = (distance - m_Exposure.distensionMm) / (distance < 0 ? inwardsMm : outwardsMm);
+    if (std::abs(beyond) > mostBeyond)
     {
       return Vector3::Zero();
     }
-    const Vector3 slope =
-      Vector3::NullaryExpr([&](Eigen::Index axis) { return shape(point + 0.01 * Vector3::Unit(axis)) - distance; });
+    const Vector3 slope = Vector3::NullaryExpr(
+      [&](Eigen::Index axis) { return shape(point + differenceMm * Vector3::Unit(axis)) - distance; });
     return m_Exposure.distensionMm * std::exp(-beyond * beyond) * slope.normalized();
   }
 
@@ -84,9 +98,9 @@ private:
         if (moved)
         {
           constexpr double givesWayMm = 7; // by which depth the displacement has fallen to 1 / e
-          const Vector3 displacement =
-            (pulsing ? DisplacementAt(m_Nodes(i, j)) : Vector3::Zero()) +
-            m_Exposure.pressMm * std::exp(-inPlane.y() / givesWayMm) * m_Exposure.probeToScene.linear().col(1);
+          const Vector3 byPulse = pulsing ? DisplacementAt(m_Nodes(i, j)) : Vector3::Zero();
+          const double pressedMm = m_Exposure.pressMm * std::exp(-inPlane.y() / givesWayMm);
+          const Vector3 displacement = byPulse + pressedMm * m_Exposure.probeToScene.linear().col(1);
           m_Nodes(i, j) -= displacement;
           for (int axis = 0; axis < 2; ++axis)
           {
@@ -100,6 +114,10 @@ private:
 
   void AddPart(const Part & part)
   {
+    // A surface matters within three beam widths and a margin. A part that fades needs its slope deeper inside.
+    constexpr double marginMm = 0.7, fadingMarginMm = 2.5;
+    // Beyond that reach, nodes are skipped for this share of the distance, since a shape's distance is not exact.
+    constexpr double skippedShare = 0.7;
     // At each node: the distance, and its slope out of the plane.
     Raster<Eigen::Array2f> values(m_Nodes.columns, m_Nodes.rows, Eigen::Array2f::Zero());
     const Vector3 normal = m_Exposure.probeToScene.linear().col(2);
@@ -107,14 +125,14 @@ private:
     {
       const double thickness = ThicknessMm(j * m_Stride);
       const double nodeMm = m_Grid.LineSpacingMm(j * m_Stride) * m_Stride;
-      const double reach = 3 * thickness + (part.material.fading > 0 ? 2.5 : 0.7);
+      const double reach = 3 * thickness + (part.material.fading > 0 ? fadingMarginMm : marginMm);
       for (int i = 0; i < m_Nodes.columns;)
       {
         const double distance = part.shape(m_Nodes(i, j));
         const double slope =
           std::abs(distance) < reach ? (part.shape(m_Nodes(i, j) + thickness * normal) - distance) / thickness : 0;
-        const int alike =
-          static_cast<int>(std::clamp<double>(0.7 * (std::abs(distance) - reach) / nodeMm, 1, m_Nodes.columns - i));
+        const double freeNodes = skippedShare * (std::abs(distance) - reach) / nodeMm;
+        const int alike = static_cast<int>(std::clamp<double>(freeNodes, 1, m_Nodes.columns - i));
         std::fill_n(&values(i, j), alike, Eigen::Array2d(distance, slope).cast<float>());
         i += alike;
       }
@@ -148,13 +166,24 @@ private:
     float reflection;
   };
 
+  /** The normal distribution's tail beyond x, approximately: half of `bell`, which is exp(-x^2 / 2), over a parabola.
+   */
+  static float ShareInside(float x, float bell)
+  {
+    constexpr float linear = 0.8F;  // the root of 2 / pi, which gives the right slope at 0
+    constexpr float square = 0.12F; // follows the tail further out
+    const float bothTails = bell / (1 + std::abs(x) * (linear + square * std::abs(x)));
+    return 0.5F - std::copysign(0.5F, x) * (1 - bothTails);
+  }
+
   void PaintCell(int firstLine, int firstSample, const Eigen::Array4f & distances, float slope, float thickness,
                  const Paint & paint)
   {
     // A surface that slants through the beam is smeared over a width in the plane.
-    const auto sharpest = static_cast<float>(0.6 * m_Grid.sampleMm);
+    constexpr double sharpestSamples = 0.6; // a sharper edge would alias
+    const auto sharpest = static_cast<float>(sharpestSamples * m_Grid.sampleMm);
     const float width = std::sqrt(sharpest * sharpest + slope * slope * thickness * thickness);
-    constexpr float widths = 3.5F;
+    constexpr float widths = 3.5F; // standard deviations, beyond which the smear is negligible
     if (distances.minCoeff() > widths * width)
     {
       return;
@@ -169,14 +198,16 @@ private:
                         perNode / 2;
     const auto down =
       static_cast<float>((distances[2] - distances[0] + distances[3] - distances[1]) / m_Grid.sampleMm) * perNode / 2;
-    const float facing = down * down / (down * down + across * across + slope * slope + 1e-12F); // the squared cosine
+    constexpr float tiny = 1e-12F; // where the distance has no slope
+    const float facing = down * down / (down * down + across * across + slope * slope + tiny); // the squared cosine
     const float headOn = paint.directivity == 2 ? facing * facing : std::pow(facing, paint.directivity);
     const float power = paint.power * (1 - paint.fading * (1 - headOn));
     const float reflection = paint.reflection * facing * facing * std::sqrt(sharpest / width);
     // Sound that grazes a reflecting surface is turned aside, which leaves a shadow below a vessel's sides.
-    const float grazingDb = paint.reflection > 0
-                              ? 5 * static_cast<float>(m_Grid.sampleMm) * (1 - facing) * (1 - facing) * sharpest / width
-                              : 0;
+    constexpr float grazingDbPerMm = 5;
+    const float grazingDb = paint.reflection > 0 ? grazingDbPerMm * static_cast<float>(m_Grid.sampleMm) * (1 - facing) *
+                                                     (1 - facing) * sharpest / width
+                                                 : 0;
 
     for (int v = 0; v < samples; ++v)
     {
@@ -187,10 +218,7 @@ private:
       {
         const float x = (ends[0] + (ends[1] - ends[0]) * static_cast<float>(u) * perNode) / width;
         const float bell = deepInside ? 0 : std::exp(-x * x / 2);
-        // The Gaussian's integral, closely.
-        const float share =
-          deepInside ? 1
-                     : 0.5F - std::copysign(0.5F, x) * (1 - bell / (1 + std::abs(x) * (0.8F + 0.12F * std::abs(x))));
+        const float share = deepInside ? 1 : ShareInside(x, bell);
         const auto cover = [&](Plane & map, float value)
         { map.values[start + u] += share * (value - map.values[start + u]); };
         cover(m_Power, power);
@@ -209,7 +237,8 @@ private:
     const Pose toProbe = m_Exposure.probeToScene.inverse();
     const Vector3 from = toProbe * part.wire->from;
     const Vector3 along = toProbe * part.wire->to - from;
-    const int steps = static_cast<int>(std::ceil(along.norm() / 0.05));
+    constexpr double stepMm = 0.05; // well under the beam's width
+    const int steps = static_cast<int>(std::ceil(along.norm() / stepMm));
     // A wire across the focus gives the part's reflection, after the beam has spread it.
     const double spread =
       2 * std::numbers::pi * std::max(1.0, m_Probe.axialMm * m_Probe.lateralMm / std::pow(m_Grid.sampleMm, 2));
@@ -259,19 +288,21 @@ private:
       }
       const auto textured = line.head(m_Grid.lines) * nepersPerDecibel;
       RowOf(m_Power, sample) = RowOf(m_Power, sample).max(0).sqrt() * (textured * RowOf(m_TextureDb, sample)).exp();
-      RowOf(m_Maps.reflection, sample) *= (textured * RowOf(m_TextureDb, sample).min(2.5F)).exp();
+      constexpr float mostReflectionTextureDb = 2.5F; // a surface's echo varies less than the tissue beside it
+      RowOf(m_Maps.reflection, sample) *= (textured * RowOf(m_TextureDb, sample).min(mostReflectionTextureDb)).exp();
     }
     m_Maps.scattering = std::move(m_Power);
   }
 
   void Attenuate()
   {
+    constexpr float mostLossDb = 200; // far below the noise; it keeps the powers within a float
     Eigen::ArrayXf lostDb = Eigen::ArrayXf::Zero(m_Grid.lines);
     for (int sample = 0; sample < m_Grid.samples; ++sample)
     {
       const auto gain = static_cast<float>(Compensation(m_Scene, m_Probe, sample * m_Grid.sampleMm));
       lostDb += RowOf(m_LossDb, sample);
-      RowOf(m_LossDb, sample) = gain * (-nepersPerDecibel * lostDb.min(200)).exp();
+      RowOf(m_LossDb, sample) = gain * (-nepersPerDecibel * lostDb.min(mostLossDb)).exp();
     }
     m_Maps.transmission = std::move(m_LossDb);
   }

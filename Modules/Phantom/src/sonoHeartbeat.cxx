@@ -2,6 +2,7 @@
 
 #include "sonoError.h"
 #include "sonoRandom.h"
+#include "sonoRandomStreams.h"
 
 namespace sono
 {
@@ -35,7 +36,7 @@ Heartbeat::Heartbeat(double beatsPerMinute, double durationS, std::uint64_t seed
   {
     throw Error("A heart cannot beat {:g} times a minute here: the limits are 20 and 200.", beatsPerMinute);
   }
-  Random random(seed, 7);
+  Random random(seed, streams::heart);
   const double periodS = 60 / beatsPerMinute;
   for (m_BeatsS = { -2 - random.Uniform(0, periodS) }; m_BeatsS.back() < durationS + 2;)
   {

@@ -1,5 +1,6 @@
 #include "sonoMaterials.h"
 #include "sonoRandom.h"
+#include "sonoRandomStreams.h"
 #include "sonoScenes.h"
 #include "sonoShapes.h"
 
@@ -7,7 +8,7 @@ namespace sono
 {
 namespace
 {
-constexpr double limbRadiusMm = 90;
+constexpr double limbRadiusMm = 90; // about that of a thigh
 
 /** The shape, laid under the curved skin instead of a flat one. */
 Shape UnderSkin(Shape flat)
@@ -17,12 +18,14 @@ Shape UnderSkin(Shape flat)
   };
 }
 
-/** A flattened belly that thins out along the limb. */
+/** A flattened muscle belly. Its half axes are `half` in the middle of the scene, and grow by `taper` in each mm. */
 Shape BellyShape(const Vector2 & centre, const Vector2 & half, double taper)
 {
   return [=](const Vector3 & point)
   {
-    const Vector2 scaled = (point.head<2>() - centre).cwiseQuotient(half * (1 + taper * (point.z() - 25)));
+    constexpr double middleMm = 25;
+    const double growth = 1 + taper * (point.z() - middleMm);
+    const Vector2 scaled = (point.head<2>() - centre).cwiseQuotient(half * growth);
     return (scaled.norm() - 1) * half.y();
   };
 }
@@ -38,10 +41,11 @@ Scene LimbScene(std::uint64_t seed)
                .seed = seed,
                .sidedness = 0.6,
                .skinRadiusMm = limbRadiusMm };
-  Random random(seed, 5);
+  Random random(seed, streams::limb);
   const auto add = [&](const char * name, Shape flat, const Material & material, std::optional<double> reflectionDb) {
     scene.parts.push_back({ name, UnderSkin(std::move(flat)), material, reflectionDb, false });
   };
+  // Each layer has its depth and the height of its waves in mm, and the reflection of its top in dB.
   add("fat", LayerShape(1.2, 0.1, random.Bits()), materials::fibres, -20);
   add("fascia", LayerShape(random.Uniform(2.8, 3.4), 0.25, random.Bits()), materials::fascia, -14);
   add("tendon", LayerShape(random.Uniform(4.2, 4.8), 0.3, random.Bits()), materials::fibres, -18);

@@ -2,6 +2,8 @@
 
 #include "sonoScene.h"
 
+/** In the order of Material's fields: backscatter in dB, attenuation in dB/cm/MHz, texture in dB, fading, and dB
+ * lengthways. They are chosen to give the look of a scan, and are no measurements. */
 namespace sono::materials
 {
 constexpr Material water{ -100, 0 };

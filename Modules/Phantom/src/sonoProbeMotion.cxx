@@ -2,6 +2,7 @@
 
 #include "sonoError.h"
 #include "sonoRandom.h"
+#include "sonoRandomStreams.h"
 #include "sonoSignal.h"
 
 namespace sono
@@ -18,13 +19,16 @@ public:
   {
   }
 
-  double operator()(double time) const { return std::sqrt(2.0 / 3) * (m_Rates * time + m_Phases).sin().sum(); }
+  double operator()(double time) const { return Amplitude() * (m_Rates * time + m_Phases).sin().sum(); }
   double Integral(double time) const
   {
-    return std::sqrt(2.0 / 3) * ((m_Phases.cos() - (m_Rates * time + m_Phases).cos()) / m_Rates).sum();
+    return Amplitude() * ((m_Phases.cos() - (m_Rates * time + m_Phases).cos()) / m_Rates).sum();
   }
 
 private:
+  /** Each of the three sines has the variance 1 / 2. */
+  static double Amplitude() { return std::sqrt(2.0 / 3); }
+
   Eigen::Array3d m_Rates;
   Eigen::Array3d m_Phases;
 };
@@ -34,42 +38,54 @@ using Hand = std::function<std::pair<double, Pose>(double)>;
 
 Hand MovingHand(Random & random, double durationS, double size)
 {
+  // Time runs from 0 to 1, so frequencies are in cycles a sweep. Physiological tremor has 8 to 12 Hz.
+  constexpr double slowestTremorHz = 8, fastestTremorHz = 12;
   const Wander speed(random, 1, 4);
   std::vector<Wander> slow;
   std::vector<Wander> tremor;
   for (int axis = 0; axis < 6; ++axis)
   {
     slow.emplace_back(random, 0.4, 1.6);
-    tremor.emplace_back(random, 8 * durationS, 12 * durationS);
+    tremor.emplace_back(random, slowestTremorHz * durationS, fastestTremorHz * durationS);
   }
   return [=](double time)
   {
     const auto three = [&](const std::vector<Wander> & axes, int first)
     { return Vector3(axes[first](time), axes[first + 1](time), axes[first + 2](time)); };
-    const Vector3 turn = three(slow, 0).cwiseProduct(Vector3(2, 1.5, 1)) + 0.04 * three(tremor, 0);
-    const Vector3 shift = three(slow, 3).cwiseProduct(Vector3(0.8, 0.35, 0)) + 0.03 * three(tremor, 3);
-    const auto done = [&](double until) { return until + 0.3 * std::min(size, 1.3) * speed.Integral(until); };
+    // Standard deviations about and along the probe's axes, chosen for a steady hand.
+    const Vector3 wanderDeg(2, 1.5, 1), wanderMm(0.8, 0.35, 0);
+    constexpr double tremorDeg = 0.04, tremorMm = 0.03;
+    // That of the speed, as a share of it. It stops growing with the size before the hand would go backwards.
+    constexpr double speedShare = 0.3, mostSpeedSize = 1.3;
+    const Vector3 turn = three(slow, 0).cwiseProduct(wanderDeg) + tremorDeg * three(tremor, 0);
+    const Vector3 shift = three(slow, 3).cwiseProduct(wanderMm) + tremorMm * three(tremor, 3);
+    const auto done = [&](double until)
+    { return until + speedShare * std::min(size, mostSpeedSize) * speed.Integral(until); };
     return std::pair(done(time) / done(1), Rigid(Radians(size) * turn, size * shift));
   };
 }
 
-/** The share of the way at a share of the effort. The hand eases into the pause and into the turn. */
+/** The share of the way that is done, for a hand that would have done the share `effort` without a pause or a turn. */
 double WayWithPauseAndTurn(double effort)
 {
+  // It goes a third of the way, rests, goes on to the end, and comes back to the middle, always at one speed.
   constexpr std::array efforts{ 0.0, 0.18, 0.36, 0.72, 1.0 };
   constexpr std::array ways{ 0.0, 0.33, 0.33, 1.01, 0.5 };
+  // A running mean rounds the corners, so that the hand eases into the pause and into the turn.
+  constexpr int reach = 4;
+  constexpr double effortStep = 0.004;
   double sum = 0;
-  for (int offset = -4; offset <= 4; ++offset)
+  for (int offset = -reach; offset <= reach; ++offset)
   {
-    sum += ValueAt(efforts, ways, effort + 0.004 * offset);
+    sum += ValueAt(efforts, ways, effort + effortStep * offset);
   }
-  return sum / 9;
+  return sum / (2 * reach + 1);
 }
 
 /** The probe's place after that far along its sweep. */
 Pose Advanced(const Scene & scene, const MotionOptions & options, double alongMm)
 {
-  constexpr double leanDepthMm = 15;
+  constexpr double leanDepthMm = 15; // about that of a carotid
   if (options.leaning)
   {
     return Rigid(std::atan(alongMm / leanDepthMm) * Vector3::UnitX(), Vector3::Zero());
@@ -84,13 +100,16 @@ Pose Advanced(const Scene & scene, const MotionOptions & options, double alongMm
 
 Hand PlacingHand(Random & random, int frames, double size)
 {
+  // Standard deviations about and along the probe's axes, chosen for a probe that is set down by eye.
+  const Vector3 errorDeg(1.5, 1.5, 2), errorMm(1, 0.6, 0);
+  constexpr double shortestStep = 0.65, longestStep = 1.35; // of the mean step
   std::vector<double> done;
   std::vector<Pose> errors;
   for (int frame = 0; frame < std::max(frames, 2); ++frame)
   {
-    done.push_back(done.empty() ? 0 : done.back() + random.Uniform(0.65, 1.35));
-    const Vector3 turn = random.NormalVector().cwiseProduct(Vector3(1.5, 1.5, 2));
-    errors.push_back(Rigid(Radians(size) * turn, size * random.NormalVector().cwiseProduct(Vector3(1, 0.6, 0))));
+    done.push_back(done.empty() ? 0 : done.back() + random.Uniform(shortestStep, longestStep));
+    const Vector3 turn = random.NormalVector().cwiseProduct(errorDeg);
+    errors.push_back(Rigid(Radians(size) * turn, size * random.NormalVector().cwiseProduct(errorMm)));
   }
   return [=](double time)
   {
@@ -98,6 +117,42 @@ Hand PlacingHand(Random & random, int frames, double size)
       static_cast<std::size_t>(std::lround(std::clamp(time, 0.0, 1.0) * static_cast<double>(done.size() - 1)));
     return std::pair(done[frame] / done.back(), errors[frame]);
   };
+}
+
+Hand HandFor(const MotionOptions & options, int frames, double durationS, std::uint64_t seed)
+{
+  Random random(seed, streams::hand);
+  switch (options.motion)
+  {
+    case Motion::Freehand:
+      return MovingHand(random, durationS, options.unsteadiness);
+    case Motion::Stills:
+      return PlacingHand(random, frames, options.unsteadiness);
+    default:
+      return [](double time) { return std::pair(time, Pose::Identity()); };
+  }
+}
+
+/** In degrees for a probe that turns, and else in millimetres. */
+struct MotionExtents
+{
+  double usual, most;
+};
+
+MotionExtents ExtentsOf(const Scene & scene, const MotionOptions & options)
+{
+  if (options.motion == Motion::Tilt)
+  {
+    return { .usual = 60, .most = 150 };
+  }
+  if (options.motion == Motion::Rotate)
+  {
+    return { .usual = 180, .most = 360 };
+  }
+  constexpr double stillsShare = 0.8; // of the scene's length, so that the other sweep crosses them all
+  const double share = options.motion == Motion::Stills ? stillsShare : 1;
+  return { .usual = options.longitudinal ? scene.acrossMm[1] - scene.acrossMm[0] : share * scene.bounds.sizes().z(),
+           .most = 1000 };
 }
 } // namespace
 
@@ -115,31 +170,24 @@ std::function<Pose(double)> MakeMotion(const Scene & scene, const MotionOptions 
 {
   using enum Motion;
   const bool turning = options.motion == Tilt || options.motion == Rotate;
-  const double length = options.longitudinal ? scene.acrossMm[1] - scene.acrossMm[0]
-                                             : (options.motion == Stills ? 0.8 : 1) * scene.bounds.sizes().z();
-  const double extent = options.extent.value_or(options.motion == Tilt ? 60 : options.motion == Rotate ? 180 : length);
-  if (const double most = options.motion == Tilt     ? 150
-                          : options.motion == Rotate ? 360
-                                                     : 1000;
-      !(extent >= 0 && extent <= most))
+  const auto [usual, most] = ExtentsOf(scene, options);
+  const double extent = options.extent.value_or(usual);
+  if (!(extent >= 0 && extent <= most))
   {
     throw Error("A sweep of the kind {} cannot cover {:g} {}: the limit is {:g}.",
                 MotionNames().WordFor(options.motion), extent, turning ? "degrees" : "mm", most);
   }
 
-  Random random(seed, 3);
-  const Hand hand = options.motion == Freehand ? MovingHand(random, durationS, options.unsteadiness)
-                    : options.motion == Stills ? PlacingHand(random, frames, options.unsteadiness)
-                                               : Hand([](double time) { return std::pair(time, Pose::Identity()); });
-  const Pose middle =
-    Rigid({ 0, Radians((options.longitudinal ? -90 : 0) - options.turnDeg), 0 },
-          { options.longitudinal ? scene.acrossMm.mean() : scene.bounds.center().x(), 0, scene.bounds.center().z() });
+  const Hand hand = HandFor(options, frames, durationS, seed);
+  const double headingDeg = (options.longitudinal ? -90 : 0) - options.turnDeg;
+  const double middleXMm = options.longitudinal ? scene.acrossMm.mean() : scene.bounds.center().x();
+  const Pose middle = Rigid({ 0, Radians(headingDeg), 0 }, { middleXMm, 0, scene.bounds.center().z() });
   const double way = options.longitudinal == options.backwards ? 1 : -1;
   return [=, motion = options.motion](double timeS)
   {
     const auto [done, error] = hand(durationS > 0 ? timeS / durationS : 0.5);
-    const double along =
-      way * extent * ((options.pausesAndTurns ? WayWithPauseAndTurn(done) : done) - 0.5) + options.offsetMm;
+    const double share = options.pausesAndTurns ? WayWithPauseAndTurn(done) : done;
+    const double along = way * extent * (share - 0.5) + options.offsetMm;
     const Vector3 turn = motion == Tilt ? Vector3::UnitX() : Vector3::UnitY();
     return middle * (turning ? Rigid(Radians(along) * turn, Vector3::Zero()) : Advanced(scene, options, along)) * error;
   };

@@ -1,4 +1,5 @@
 #include "sonoRandom.h"
+#include "sonoRandomStreams.h"
 #include "sonoSpeckle.h"
 
 namespace sono
@@ -28,8 +29,11 @@ Plane IdealFrame(const Scene & scene, const Probe & probe, const Pose & imageToS
 /** The sum of four bytes is close enough to a normal variable. */
 float NormalFrom(std::uint32_t bits)
 {
+  // A byte has the mean 255 / 2, and the variance (256^2 - 1) / 12.
+  constexpr float mean = 510, deviation = 147.8F;
   const std::uint32_t pairs = (bits & 0x00FF00FF) + (bits >> 8 & 0x00FF00FF);
-  return (static_cast<float>((pairs & 0xFFFF) + (pairs >> 16)) - 510) / 147.8F;
+  const std::uint32_t sum = (pairs & 0xFFFF) + (pairs >> 16);
+  return (static_cast<float>(sum) - mean) / deviation;
 }
 
 Plane EchoPowerOf(const EchoMaps & maps)
@@ -43,11 +47,14 @@ Plane EchoPowerOf(const EchoMaps & maps)
 /** Side lobes spread each echo sideways, and reverberation repeats it below, ever fainter, and most at one delay. */
 void AddClutter(const Scene & scene, const Probe & probe, const BeamGrid & grid, EchoMaps & maps)
 {
-  Random random(scene.seed, 3);
+  Random random(scene.seed, streams::clutter);
+  // The ranges are chosen, as those of the varied necks are. The trail fades to 1 / e in 0.4 to 6 mm.
   const double sidewaysMm = random.Uniform(0.5, 2.5);
-  const auto kept = static_cast<float>(std::exp(-grid.sampleMm / std::exp(random.Uniform(-1, 1.8))));
-  const int delay = static_cast<int>(random.Uniform(1.5, 7) / grid.sampleMm);
-  const auto repeated = static_cast<float>(random.Uniform(0, 0.6));
+  const double trailMm = std::exp(random.Uniform(-1, 1.8));
+  const double delayMm = random.Uniform(1.5, 7);
+  const auto repeated = static_cast<float>(random.Uniform(0, 0.6)); // the share of the haze that comes at that delay
+  const auto kept = static_cast<float>(std::exp(-grid.sampleMm / trailMm));
+  const int delay = static_cast<int>(delayMm / grid.sampleMm);
   const auto share = static_cast<float>(AmplitudeOf(2 * *probe.clutterDb));
 
   Plane power = Blur(EchoPowerOf(maps), sidewaysMm / grid.LineSpacingMm(0), 0);
@@ -56,9 +63,18 @@ void AddClutter(const Scene & scene, const Probe & probe, const BeamGrid & grid,
   {
     trail = kept * trail + (1 - kept) * RowOf(power, sample);
     const auto haze = share * ((1 - repeated) * trail + repeated * RowOf(power, std::max(0, sample - delay)));
-    RowOf(maps.scattering, sample) =
-      (RowOf(maps.scattering, sample).square() + haze / (RowOf(maps.transmission, sample).square() + 1e-12F)).sqrt();
+    // The haze is not attenuated again, so the transmission that will be applied is divided out.
+    constexpr float tiny = 1e-12F; // for a full shadow
+    const Eigen::ArrayXf transmitted = RowOf(maps.transmission, sample).square() + tiny;
+    RowOf(maps.scattering, sample) = (RowOf(maps.scattering, sample).square() + haze / transmitted).sqrt();
   }
+}
+
+/** What endless views would average to, without speckle. The beam is narrower in power than in amplitude. */
+Plane MeanPowerOf(const EchoMaps & maps, const Probe & probe, const BeamGrid & grid)
+{
+  const auto acrossLines = [&](int sample) { return BeamSigmas(probe, grid, sample).x() / std::numbers::sqrt2; };
+  return Blur(EchoPowerOf(maps), acrossLines, BeamSigmas(probe, grid, 0).y() / std::numbers::sqrt2);
 }
 
 /** The brightness along the probe's lines. */
@@ -82,31 +98,28 @@ Plane Detect(const Scene & scene, const Probe & probe, const BeamGrid & grid, co
       echoes[part], [&](int sample) { return BeamSigmas(probe, grid, sample).x(); }, BeamSigmas(probe, grid, 0).y());
   }
 
-  // What endless views would average to. The beam is narrower in power than in amplitude.
-  Plane meanPower =
-    probe.speckleShare == 1
-      ? Plane()
-      : Blur(
-          EchoPowerOf(maps), [&](int sample) { return BeamSigmas(probe, grid, sample).x() / std::numbers::sqrt2; },
-          BeamSigmas(probe, grid, 0).y() / std::numbers::sqrt2);
+  Plane meanPower = probe.speckleShare == 1 ? Plane() : MeanPowerOf(maps, probe, grid);
 
   Random random(exposure.noiseSeed);
   Plane & grey = echoes[0];
   for (int sample = 0; sample < grid.samples; ++sample)
   {
-    // The deeper, the more gain, and the more of the noise shows.
-    const auto noise =
-      static_cast<float>(AmplitudeOf(probe.noiseDb) *
-                         std::pow(Compensation(scene, probe, sample * grid.sampleMm), 0.25) / std::numbers::sqrt2);
+    // The deeper, the more gain, and the more of the noise shows. Each of the echo's two parts has half its power.
+    constexpr double shareOfGain = 0.25; // in decibels
+    const double noiseGain = std::pow(Compensation(scene, probe, sample * grid.sampleMm), shareOfGain);
+    const auto noise = static_cast<float>(AmplitudeOf(probe.noiseDb) * noiseGain / std::numbers::sqrt2);
     for (int line = 0; line < grid.lines; ++line)
     {
       const std::uint64_t bits = random.Bits();
       echoes[0](line, sample) += noise * NormalFrom(bits);
       echoes[1](line, sample) += noise * NormalFrom(bits >> 32);
     }
-    Eigen::ArrayXf logPower = (RowOf(echoes[0], sample).square() + RowOf(echoes[1], sample).square() + 1e-20F).log();
+    constexpr float leastPower = 1e-20F; // keeps the logarithm finite
+    Eigen::ArrayXf logPower =
+      (RowOf(echoes[0], sample).square() + RowOf(echoes[1], sample).square() + leastPower).log();
     if (!meanPower.Empty())
     {
+      // The mean logarithm of speckle's power lies below the logarithm of its mean, by Euler's constant.
       const auto mean = (RowOf(meanPower, sample) + 2 * noise * noise).log() - std::numbers::egamma_v<float>;
       logPower += static_cast<float>(1 - probe.speckleShare) * (mean - logPower);
     }

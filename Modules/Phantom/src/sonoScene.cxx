@@ -36,8 +36,13 @@ void Scene::LabelLine(const Vector3 & start, const Vector3 & step, std::span<std
 float Scene::TextureAt(const Vector3 & point) const
 {
   // Tissue lies in layers, and its fibres run along the vessel.
-  const Eigen::Array3d scaled = point.array() / (textureScale * Eigen::Array3d(4.1, 1.7, 5.3));
-  return 2.1F * LatticeNoise(Hash(seed), scaled) + 1.7F * LatticeNoise(Hash(seed + 1), 2.3 * scaled + 0.37);
+  const Eigen::Array3d patchMm(4.1, 1.7, 5.3);
+  const Eigen::Array3d scaled = point.array() / (textureScale * patchMm);
+  // A finer noise is added, on a lattice that does not line up with the first. The weights give a deviation near 1.
+  constexpr double fineness = 2.3, fineShift = 0.37;
+  constexpr float coarseWeight = 2.1F, fineWeight = 1.7F;
+  return coarseWeight * LatticeNoise(Hash(seed), scaled) +
+         fineWeight * LatticeNoise(Hash(seed + 1), fineness * scaled + fineShift);
 }
 
 float Scene::TextureSeenAlong(const Vector3 & columns, const Vector3 & point) const
@@ -46,10 +51,12 @@ float Scene::TextureSeenAlong(const Vector3 & columns, const Vector3 & point) co
   {
     return TextureAt(point);
   }
-  // Texture from far away is unrelated. Stretched, it lasts over a centimetre or two, as the look of a muscle does.
-  const Vector3 stretched = point.cwiseProduct(Vector3(0.35, 1, 0.35));
-  const double own = std::abs(columns.x()) * TextureAt(stretched + Vector3(0, 500, 0)) +
-                     std::abs(columns.z()) * TextureAt(stretched + Vector3(0, 1000, 0));
+  // Each direction of view has a texture of its own, which is taken from far outside the scene. It is stretched to last
+  // over a centimetre or two, as the look of a muscle does.
+  constexpr double squeeze = 0.35, farMm = 500;
+  const Vector3 stretched = point.cwiseProduct(Vector3(squeeze, 1, squeeze));
+  const double own = std::abs(columns.x()) * TextureAt(stretched + Vector3(0, farMm, 0)) +
+                     std::abs(columns.z()) * TextureAt(stretched + Vector3(0, 2 * farMm, 0));
   return static_cast<float>(std::sqrt(1 - sidedness) * TextureAt(point) + std::sqrt(sidedness) * own);
 }
 } // namespace sono

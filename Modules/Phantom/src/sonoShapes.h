@@ -13,6 +13,9 @@ inline double Bell(double x)
 /** Random values from -1 to 1 at whole coordinates, and smooth between them. */
 float LatticeNoise(std::uint64_t seed, const Eigen::Array3d & point);
 
+/** To first order, for a point that is given in units of the half axes: its excess radius over the slope of that. */
+double DistanceFromEllipse(const Vector2 & scaled, const Vector2 & halfMm);
+
 Shape BoxShape(const Box & box);
 Shape SphereShape(const Sphere & sphere);
 Shape CapsuleShape(const Segment & axis, double radiusMm);

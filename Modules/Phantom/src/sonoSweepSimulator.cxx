@@ -3,6 +3,7 @@
 #include "sonoError.h"
 #include "sonoLimits.h"
 #include "sonoRandom.h"
+#include "sonoRandomStreams.h"
 #include "sonoScreenMarks.h"
 
 namespace sono
@@ -32,12 +33,13 @@ void CheckSimulation(const SimulationOptions & options)
 
 std::vector<bool> LostFrames(int frames, double share, Random & random)
 {
+  constexpr std::uint64_t longestRun = 4; // frames
   std::vector<bool> lost(frames);
   for (auto left = std::lround(std::clamp(share, 0.0, 1.0) * frames); left > 0;)
   {
     const std::size_t first = random.Bits() % frames;
-    for (std::size_t frame = first, end = std::min<std::size_t>(frames, first + 1 + random.Bits() % 4);
-         frame < end && left > 0; ++frame)
+    const std::size_t end = std::min<std::size_t>(frames, first + 1 + random.Bits() % longestRun);
+    for (std::size_t frame = first; frame < end && left > 0; ++frame)
     {
       left -= lost[frame] ? 0 : 1;
       lost[frame] = true;
@@ -51,17 +53,19 @@ double PressureMm(const SimulationOptions & options, std::size_t frame)
 {
   if (options.motion.motion == Motion::Stills)
   {
-    return options.pressureMm * Random(options.seed + frame, 6).Normal();
+    return options.pressureMm * Random(options.seed + frame, streams::pressure).Normal();
   }
-  Random random(options.seed, 6);
+  Random random(options.seed, streams::pressure);
+  // Three sines of 0.5 to 2.5 cycles a sweep. Each has the variance 1 / 2.
   const Eigen::Array3d cycles = random.UniformVector(0.5, 2.5) * static_cast<double>(frame) / options.frames;
-  return options.pressureMm * std::sqrt(2.0 / 3) *
-         (2 * std::numbers::pi * (cycles + random.UniformVector(0, 1).array())).sin().sum();
+  const Eigen::Array3d starts = random.UniformVector(0, 1).array();
+  const double amplitudeMm = options.pressureMm * std::sqrt(2.0 / 3);
+  return amplitudeMm * (2 * std::numbers::pi * (cycles + starts)).sin().sum();
 }
 
 PoseTracks Track(const SimulationOptions & options, const std::function<Pose(double)> & motion)
 {
-  Random random(options.seed, 4);
+  Random random(options.seed, streams::tracker);
   const auto lost = LostFrames(options.frames, options.tracker.lostShare, random);
   PoseTrack probe;
   PoseTrack reference;
@@ -69,7 +73,9 @@ PoseTracks Track(const SimulationOptions & options, const std::function<Pose(dou
   {
     // The patient lies somewhere in the room, and breathes.
     const double timeS = frame / options.rateHz;
-    const Pose patient = Rigid({ 0.5, -0.9, 0.3 }, { 120, -80 + 1.5 * std::sin(1.5 * timeS), -900 });
+    constexpr double breathMm = 1.5, breathRadiansPerS = 1.5; // 14 breaths a minute
+    const double breathingMm = breathMm * std::sin(breathRadiansPerS * timeS);
+    const Pose patient = Rigid({ 0.5, -0.9, 0.3 }, { 120, -80 + breathingMm, -900 });
     const Vector3 turn = Radians(options.tracker.noiseDeg) * random.NormalVector();
     const Pose noise = Rigid(turn, options.tracker.noiseMm * random.NormalVector());
     probe.samples.push_back(
@@ -124,10 +130,11 @@ void SweepSimulator::GenerateData()
   {
     const double shownS = static_cast<double>(frame) / options.rateHz - options.tracker.latencyS;
     const Exposure exposure{ motion(shownS), heart ? options.distensionMm * heart->Pulse(shownS) : 0,
-                             Random(options.seed, 100 + frame).Bits(), PressureMm(options, frame) };
+                             Random(options.seed, streams::firstFrameNoise + frame).Bits(),
+                             PressureMm(options, frame) };
     poses[frame] = exposure.probeToScene * probe.ImageToProbe();
     Plane picture = ScanFrame(options.scene, probe, exposure);
-    if (Random random(exposure.noiseSeed, 7); random.Uniform() < options.markedShare)
+    if (Random random(exposure.noiseSeed, streams::screenMarks); random.Uniform() < options.markedShare)
     {
       DrawScreenMarks(picture, random);
     }
@@ -156,8 +163,11 @@ void SweepSimulator::GenerateData()
 
 Probe ProbeFor(const Scene & scene, Probe probe, bool longitudinal)
 {
-  const Vector3 size = scene.bounds.sizes() * (probe.faceRadiusMm > 0 ? 1.5 : 1);
-  const auto pixels = [&](double mm) { return static_cast<int>(std::lround(std::min(mm / probe.pixelMm, 1e6))); };
+  constexpr double roomForFan = 1.5; // a convex probe's fan fills only part of its frame
+  constexpr double mostPixels = 1e6; // within an int; Probe::Check() refuses far fewer
+  const Vector3 size = scene.bounds.sizes() * (probe.faceRadiusMm > 0 ? roomForFan : 1);
+  const auto pixels = [&](double mm)
+  { return static_cast<int>(std::lround(std::min(mm / probe.pixelMm, mostPixels))); };
   probe.columns = pixels(longitudinal ? size.z() : size.x());
   probe.rows = pixels(size.y());
   return probe;
@@ -173,7 +183,7 @@ std::array<SimulationOptions, 2> CrossingSweeps(const SimulationOptions & common
     own.motion.longitudinal = which == 1;
     own.probe = ProbeFor(own.scene, own.probe, own.motion.longitudinal);
     own.frames = frames[which];
-    own.seed += which << 32;
+    own.seed += which << 32; // far from the seeds that a user tries next
   }
   sweeps[0].motion.leaning = false;
   sweeps[1].motion.turnDeg = angleDeg - 90;

@@ -1,4 +1,5 @@
 #include "sonoRandom.h"
+#include "sonoRandomStreams.h"
 #include "sonoShapes.h"
 #include "sonoVariedNeck.h"
 
@@ -23,10 +24,11 @@ Vector2 SpreadAt(double beyondMm)
 }
 } // namespace
 
-// The ranges are meant to take in adult carotids, and the real frames' from 5 to 9 mm across.
+// The ranges are meant to take in adult carotids, and those of the real frames, which are 5 to 9 mm across. A range
+// that is clamped, as by max(0, ...), gives a share of the arteries none of that feature.
 VariedArtery::VariedArtery(const NeckOptions & options)
 {
-  Random random(options.seed, 11);
+  Random random(options.seed, streams::variedArtery);
   const auto pair = [&](double most) { return Vector2(random.UniformVector(-most, most).head<2>()); };
   m_CommonMm = random.Uniform(2.6, 4.5);
   m_BranchMm[internal] = m_CommonMm * random.Uniform(0.68, 0.82);
@@ -34,11 +36,15 @@ VariedArtery::VariedArtery(const NeckOptions & options)
   m_BulbMm = std::max(0.0, random.Uniform(-0.3, 0.7));
   m_TaperMm = random.Uniform(9, 14);
 
+  // The axis in the middle of the scene: its place, its slope, and two terms that bend it.
   m_Course.col(0) << 0, random.Uniform(10.5, options.unusual ? 24 : 20);
-  m_Course.col(1) = pair(options.unusual && random.Uniform() < 0.15 ? 0.5 : 0.12);
+  const bool isSteep = options.unusual && random.Uniform() < 0.15;
+  m_Course.col(1) = pair(isSteep ? 0.5 : 0.12);
   m_Course.col(2) = pair(3e-3);
   m_Course.col(3) = pair(1e-4);
-  const double lie = random.Uniform() < 0.7 ? random.Uniform(-0.5, 0.5) : random.Uniform(-1.5, 1.5);
+  // The branches lie mostly side by side, and part by 38 to 62 degrees, of which each takes a share.
+  const bool isSideBySide = random.Uniform() < 0.7;
+  const double lie = isSideBySide ? random.Uniform(-0.5, 0.5) : random.Uniform(-1.5, 1.5);
   const Vector2 apart = (random.Uniform() < 0.5 ? -1 : 1) * UnitAt(lie);
   const double slope = std::tan(Radians(random.Uniform(19, 31)));
   const double internalShare = random.Uniform(0.35, 0.65);
@@ -52,30 +58,33 @@ VariedArtery::VariedArtery(const NeckOptions & options)
   }
   m_Course(1, 0) += std::max(0.0, leastDepthMm - shallowestMm);
 
+  // Most sections are nearly round. The flattest have axes of 1.4 to 1.
   const double flattening = 1 + 0.19 * std::pow(random.Uniform(), 3);
   const Eigen::Matrix2d turn = Eigen::Rotation2Dd(0.7 * random.Normal()).matrix();
   m_ToRound = turn * Vector2(1 / flattening, flattening).asDiagonal() * turn.transpose();
 
   const auto lesion = [&](double middleMm, double narrowing)
   {
-    return Lesion{ middleMm,
-                   random.Uniform(4, 8),
-                   options.plaque == PlaqueKind::None ? 0 : narrowing,
-                   UnitAt(Radians(random.Uniform(0, 360))),
-                   random.Uniform() < 0.35 ? 1 : random.Uniform(0.1, 1.7),
-                   std::max(1.0, random.Uniform(0.5, 1.45)),
-                   std::max(0.0, random.Uniform(-0.2, 0.2)) };
+    return Lesion{ .middleMm = middleMm,
+                   .halfMm = random.Uniform(4, 8),
+                   .narrowing = options.plaque == PlaqueKind::None ? 0 : narrowing,
+                   .side = UnitAt(Radians(random.Uniform(0, 360))),
+                   .eccentricity = random.Uniform() < 0.35 ? 1 : random.Uniform(0.1, 1.7),
+                   .stretch = std::max(1.0, random.Uniform(0.5, 1.45)),
+                   .roughnessMm = std::max(0.0, random.Uniform(-0.2, 0.2)) };
   };
+  // The branches' plaque lies near the place where they have parted.
+  constexpr double searchStepMm = 0.5;
   double partedMm = forkMm;
   while ((CentreAt(internal, partedMm) - CentreAt(external, partedMm)).norm() <
          RadiusAt(internal, partedMm) + RadiusAt(external, partedMm))
   {
-    partedMm += 0.5;
+    partedMm += searchStepMm;
   }
   const double narrowing = options.unusual ? std::min(1.0, random.Uniform(0.1, 1.03)) : random.Uniform(0.2, 0.8);
   m_Lesions[internal] = lesion(partedMm + random.Uniform(options.unusual ? -5 : 0, 8), narrowing);
   m_Lesions[internal].narrowing = options.narrowing.value_or(m_Lesions[internal].narrowing);
-  for (const int other : { external, 2 })
+  for (const int other : { external, trunk })
   {
     const double middleMm = other == external ? partedMm + random.Uniform(0, 10) : forkMm - 8;
     m_Lesions[other] = lesion(middleMm, options.unusual ? std::max(0.0, random.Uniform(-0.5, 0.75)) : 0);
@@ -110,8 +119,8 @@ Vector3 VariedArtery::Locate(int branch, const Vector3 & point) const
 
 const VariedArtery::Lesion & VariedArtery::LesionAt(int branch, double zMm) const
 {
-  const Lesion & trunk = m_Lesions[2];
-  return trunk.narrowing > 0 && zMm < trunk.middleMm + trunk.halfMm ? trunk : m_Lesions[branch];
+  const Lesion & common = m_Lesions[trunk];
+  return common.narrowing > 0 && zMm < common.middleMm + common.halfMm ? common : m_Lesions[branch];
 }
 
 double VariedArtery::Wall(int branch, const Vector3 & point) const
@@ -133,15 +142,20 @@ double VariedArtery::Lumen(int branch, const Vector3 & point) const
   }
   const double lostMm = wallMm * lesion.narrowing * bump;
   const double radiusMm = wallMm - lostMm;
-  const double offsetMm =
-    lostMm * std::min(lesion.eccentricity, 1.0) + std::max(lesion.eccentricity - 1, 0.0) * radiusMm * lostMm / wallMm;
-  const Vector2 offset = place.head<2>() - offsetMm * lesion.side;
-  const Vector2 round(offset.dot(lesion.side), (offset.x() * lesion.side.y() - offset.y() * lesion.side.x()) /
-                                                 std::lerp(1, lesion.stretch, bump));
-  const double roughMm = lesion.roughnessMm == 0 ? 0
-                                                 : lesion.roughnessMm * bump * std::min(1.0, radiusMm / 2) *
-                                                     std::sin(1.9 * place.x() + 0.7 * place.z()) *
-                                                     std::sin(2.1 * place.y() - 0.6 * place.z());
+  // Up to an eccentricity of 1 the lumen moves towards the wall. Beyond that it moves into the wall, which cuts it.
+  const double toWallMm = lostMm * std::min(lesion.eccentricity, 1.0);
+  const double intoWallMm = std::max(lesion.eccentricity - 1, 0.0) * radiusMm * lostMm / wallMm;
+  const Vector2 offset = place.head<2>() - (toWallMm + intoWallMm) * lesion.side;
+  const double acrossMm = offset.x() * lesion.side.y() - offset.y() * lesion.side.x();
+  const Vector2 round(offset.dot(lesion.side), acrossMm / std::lerp(1, lesion.stretch, bump));
+  double roughMm = 0;
+  if (lesion.roughnessMm != 0)
+  {
+    // Two crossing ripples about 3 mm long. They shrink in a narrow lumen, so that they cannot close it.
+    constexpr double narrowRadiusMm = 2;
+    const double heightMm = lesion.roughnessMm * bump * std::min(1.0, radiusMm / narrowRadiusMm);
+    roughMm = heightMm * std::sin(1.9 * place.x() + 0.7 * place.z()) * std::sin(2.1 * place.y() - 0.6 * place.z());
+  }
   return std::max(wall, round.norm() - radiusMm + roughMm);
 }
 
@@ -160,14 +174,16 @@ double VariedArtery::AreaMm2(int branch, double zMm, bool ofLumen) const
   constexpr double stepMm = 0.1;
   const auto [centre, tangent] = AxisAt(branch, zMm);
   const Eigen::Quaterniond turn = Eigen::Quaterniond::FromTwoVectors(Vector3::UnitZ(), tangent);
-  const int reach = static_cast<int>(1.3 * RadiusAt(branch, zMm) / stepMm);
+  constexpr double reachInRadii = 1.3; // takes in the flattest section
+  const int reach = static_cast<int>(reachInRadii * RadiusAt(branch, zMm) / stepMm);
   double cells = 0;
   for (int row = -reach; row <= reach; ++row)
   {
     for (int column = -reach; column <= reach; ++column)
     {
       const Vector3 point = centre + turn * Vector3(column * stepMm, row * stepMm, 0);
-      cells += std::clamp(0.5 - (ofLumen ? Lumen(branch, point) : Wall(branch, point)) / stepMm, 0.0, 1.0);
+      const double distanceMm = ofLumen ? Lumen(branch, point) : Wall(branch, point);
+      cells += std::clamp(0.5 - distanceMm / stepMm, 0.0, 1.0); // about the share of the cell that is inside
     }
   }
   return cells * stepMm * stepMm;
@@ -189,7 +205,8 @@ std::vector<std::pair<std::string, double>> VariedArtery::Measures() const
   }
 
   double cells = 0;
-  const int reach = static_cast<int>((m_CommonMm + m_BulbMm + 2) / stepMm);
+  constexpr double marginMm = 2; // for a section that is flattened or cut at a slant
+  const int reach = static_cast<int>((m_CommonMm + m_BulbMm + marginMm) / stepMm);
   for (int step = -steps - reach / 2; step <= steps + reach / 2 && lesion.narrowing > 0; ++step)
   {
     const Vector3 centre = CentreAt(internal, lesion.middleMm + step * stepMm);

@@ -1,6 +1,7 @@
 #include "sonoVariedNeck.h"
 #include "sonoMaterials.h"
 #include "sonoRandom.h"
+#include "sonoRandomStreams.h"
 #include "sonoShapes.h"
 
 #include <fmt/format.h>
@@ -8,16 +9,26 @@
 #include <map>
 
 // The ranges in this file were chosen by eye, to take in the look of Mindray and Ultrasonix frames and go beyond it.
+// Lengths are millimetres and levels decibels. A Material lists its backscatter, attenuation, texture and fading, then
+// its echo lengthways and its directivity. The order of the draws decides the neck of each seed.
 namespace sono
 {
 namespace
 {
+/** The distance from the part of a shape that lies in the patches. Far outside the shape, they need not be evaluated.
+ */
+double WithinPatches(double distanceMm, const Shape & patches, const Vector3 & point)
+{
+  constexpr double farMm = 1;
+  return distanceMm > farMm ? distanceMm : std::max(distanceMm, patches(point));
+}
+
 class NeckBuilder
 {
 public:
   explicit NeckBuilder(const NeckOptions & options)
     : m_Options(options)
-    , m_Random(options.seed, 12)
+    , m_Random(options.seed, streams::variedNeck)
     , m_Artery(std::make_shared<VariedArtery>(options))
     , m_Scene{ .name = "neck",
                .bounds = { Vector3(-22, 0, 0), Vector3(22, 36, VariedArtery::endMm) },
@@ -58,11 +69,12 @@ private:
   double Between(double low, double high) { return m_Random.Uniform(low, high); }
   bool Chance(double share) { return m_Random.Uniform() < share; }
   double Side() { return Chance(0.5) ? -1 : 1; }
+  /** A level for that share of the necks, and none for the rest. */
   std::optional<double> Perhaps(double share, double low, double high)
   {
     return Chance(share) ? std::optional(Between(low, high)) : std::nullopt;
   }
-  /** Against the connective tissue. */
+  /** A level against that of the connective tissue. */
   double Level(double lowDb, double highDb) { return m_Scene.background.backscatterDb + Between(lowDb, highDb); }
   Material Blood() const { return { m_BloodDb, materials::blood.attenuationDbPerCmMHz }; }
 
@@ -76,12 +88,14 @@ private:
   /** It runs beside the artery, this far from the middle between the branches, and moves out as they part. */
   Shape Alongside(const Vector2 & offsetMm, const Vector2 & halfMm, double raggedness)
   {
-    const Shape section = StrandShape(halfMm, 0.35 * m_Random.Normal(), raggedness, m_Random.Bits());
+    constexpr double turnRadians = 0.35; // the standard deviation
+    const Shape section = StrandShape(halfMm, turnRadians * m_Random.Normal(), raggedness, m_Random.Bits());
     return [artery = m_Artery, section, offsetMm, way = offsetMm.normalized()](const Vector3 & point)
     {
       const Vector2 first = artery->CentreAt(VariedArtery::internal, point.z()).head<2>();
       const Vector2 second = artery->CentreAt(VariedArtery::external, point.z()).head<2>();
-      const Vector2 centre = (first + second) / 2 + offsetMm + 0.4 * std::abs(way.dot(first - second)) * way;
+      constexpr double yieldingShare = 0.4; // of the branches' distance; each of them moves out by about half of it
+      const Vector2 centre = (first + second) / 2 + offsetMm + yieldingShare * std::abs(way.dot(first - second)) * way;
       return section(point - Vector3(centre.x(), centre.y(), 0));
     };
   }
@@ -100,8 +114,8 @@ private:
         "bundles",
         [=](const Vector3 & point)
         {
-          const double inside = shape(point) + 0.3;
-          return inside > 1 ? inside : std::max(inside, flakes(point));
+          constexpr double rimMm = 0.3; // of the muscle, which has no bundles
+          return WithinPatches(shape(point) + rimMm, flakes, point);
         },
         { muscle.backscatterDb + Between(0, 14), 0.5, 5 }, Level(-4, 12));
     }
@@ -109,7 +123,7 @@ private:
 
   void AddDeepTissues()
   {
-    const double medial = m_Medial = Side();
+    m_Medial = Side();
     if (Chance(0.6))
     {
       const Shape flakes = FlakesShape({ Between(1.5, 6), Between(0.7, 2), 8 }, Between(0.15, 0.55), m_Random.Bits());
@@ -123,7 +137,7 @@ private:
     if (Chance(0.6))
     {
       const Vector2 half{ Between(4, 10), Between(4, 9) };
-      const Shape gland = Alongside({ medial * (half.x() + Between(1, 4)), Between(-1, 6) }, half, 0.15);
+      const Shape gland = Alongside({ m_Medial * (half.x() + Between(1, 4)), Between(-1, 6) }, half, 0.15);
       Add("thyroid", gland, { Level(-7, 6), Between(0.4, 0.8), Between(0.3, 1.5) }, Perhaps(0.5, -28, -16));
     }
     for (int node = static_cast<int>(Between(0, 4)); node > 0; --node)
@@ -139,7 +153,7 @@ private:
       if (Chance(0.55))
       {
         const Vector2 half{ Between(3, 9), Between(2, 8) };
-        const Vector2 offset = trachea ? Vector2{ medial * (half.x() + Between(6, 13)), Between(-2, 8) }
+        const Vector2 offset = trachea ? Vector2{ m_Medial * (half.x() + Between(6, 13)), Between(-2, 8) }
                                        : Vector2{ Between(-14, 14), half.y() + Between(7, 16) };
         const Shape shape = Alongside(offset, half, 0.15);
         Add("bone", shape, { Level(-12, 12), Between(2, 16), 3, 0.9 }, Perhaps(0.8, -22, -6));
@@ -156,11 +170,12 @@ private:
       AddMuscle(Alongside(offset, half, 0.15));
     }
     double depthMm = Between(1.5, 4.5);
-    for (int layer = static_cast<int>(Between(2, 5)); layer > 0; --layer, depthMm *= Between(0.4, 0.8))
+    for (int layer = static_cast<int>(Between(2, 5)); layer > 0; --layer)
     {
       const Shape below = LayerShape(depthMm, 0.12 * depthMm, m_Random.Bits());
       Add(
         "skin", [=](const Vector3 & point) { return -below(point); }, { Level(-10, 7), 0.5, 3 }, Level(2, 18));
+      depthMm *= Between(0.4, 0.8);
     }
   }
 
@@ -171,7 +186,7 @@ private:
     {
       const double halfMm = Between(2.5, 8);
       const Vector2 half{ halfMm, halfMm * Between(0.1, 0.8) };
-      const double rise = Between(-0.2, 1.3);
+      const double rise = Between(-0.2, 1.3); // radians, from beside the artery to nearly above it
       const double gapMm = Between(1.5, 5);
       const Shape vein = Alongside(
         { -m_Medial * (half.x() + gapMm) * std::cos(rise), -(half.y() + gapMm) * std::sin(rise) }, half, 0.18);
@@ -199,10 +214,13 @@ private:
     const double mediaMm = Chance(0.5) ? 0 : Between(0.2, 0.65);
     if (!Chance(0.04))
     {
-      const Material adventitia{
-        m_Scene.background.backscatterDb < -90 ? -18 : Level(6, 21),          0.6, Between(0, 3),
-        Chance(0.15) ? Between(0, 0.8) : 1 - std::pow(10, Between(-2.6, -1)), 0,   Between(1, 4.5)
-      };
+      const bool isInWater = m_Scene.background.backscatterDb == materials::water.backscatterDb;
+      // Mostly, only 0.25 to 10 % of its echo is left where it runs along the beam.
+      const Material adventitia{ .backscatterDb = isInWater ? -18 : Level(6, 21),
+                                 .attenuationDbPerCmMHz = 0.6,
+                                 .textureDb = Between(0, 3),
+                                 .fading = Chance(0.15) ? Between(0, 0.8) : 1 - std::pow(10, Between(-2.6, -1)),
+                                 .directivity = Between(1, 4.5) };
       Add("adventitia", Grown(WallShape(), mediaMm + Between(0.35, 1.1)), adventitia);
     }
     if (mediaMm > 0)
@@ -214,7 +232,8 @@ private:
 
   void AddPlaque()
   {
-    const double tissueDb = std::max(m_Scene.background.backscatterDb, -39.0);
+    constexpr double darkestTissueDb = -39; // stands in for the background in a water bath
+    const double tissueDb = std::max(m_Scene.background.backscatterDb, darkestTissueDb);
     const double darkDb = std::max(m_BloodDb + Between(5, 14), tissueDb - Between(10, 26));
     const Material fibrous{ tissueDb + Between(-7, 8), Between(0.4, 1), Between(1, 5) };
     const bool lucent = m_Options.plaque == PlaqueKind::Lucent;
@@ -226,20 +245,23 @@ private:
     {
       return;
     }
+    // The layer of the plaque between two distances from the lumen.
     const auto within = [artery = m_Artery](const Vector3 & point, double fromMm, double toMm)
     {
+      constexpr double farMm = 3; // outside the wall; the lumen need not be evaluated there
       const double wall = artery->Wall(point);
-      const double lumen = wall > 3 ? 0 : artery->Lumen(point);
-      return wall > 3 ? wall : std::max({ wall, fromMm - lumen, lumen - toMm });
+      if (wall > farMm)
+      {
+        return wall;
+      }
+      const double lumen = artery->Lumen(point);
+      return std::max({ wall, fromMm - lumen, lumen - toMm });
     };
+    // Patches of it, under a cover towards the lumen. Below the level -1 they fill it.
     const auto core = [&](double coverMm, double level) -> Shape
     {
       const Shape patches = FlakesShape({ 2.5, 2, 4 }, level, m_Random.Bits());
-      return [=](const Vector3 & point)
-      {
-        const double distance = within(point, coverMm, INFINITY);
-        return distance > 1 ? distance : std::max(distance, patches(point));
-      };
+      return [=](const Vector3 & point) { return WithinPatches(within(point, coverMm, INFINITY), patches, point); };
     };
     if (m_Options.plaque == PlaqueKind::Calcified)
     {
@@ -279,9 +301,9 @@ Scene VariedNeckScene(const NeckOptions & options)
 
 Probe VariedProbe(std::uint64_t seed, const Vector2 & fieldMm)
 {
-  Random random(seed, 13);
+  Random random(seed, streams::variedProbe);
   const double pixelMm = random.Uniform(0.1, 0.16);
-  const double coarseness = random.Uniform(0.75, 1.9);
+  const double coarseness = random.Uniform(0.75, 1.9); // of the beam, against that of the default Probe
   return { .columns = static_cast<int>(fieldMm.x() / pixelMm),
            .rows = static_cast<int>(fieldMm.y() / pixelMm),
            .pixelMm = pixelMm,

@@ -1,6 +1,7 @@
 #include "sonoError.h"
 #include "sonoMaterials.h"
 #include "sonoRandom.h"
+#include "sonoRandomStreams.h"
 #include "sonoScenes.h"
 #include "sonoShapes.h"
 
@@ -17,7 +18,7 @@ constexpr double plaqueHalfMm = 7;
 
 void AddNeck(Scene & scene, const Box & vessel)
 {
-  Random random(scene.seed, 1);
+  Random random(scene.seed, streams::neckLayers);
   const auto layer = [&](const char * name, double depthMm, double waveMm, const Material & material,
                          double reflectionDb) {
     scene.parts.push_back({ name, LayerShape(depthMm, waveMm, random.Bits()), material, reflectionDb, false });
@@ -43,8 +44,7 @@ void AddNeck(Scene & scene, const Box & vessel)
   const Shape vein = [=](const Vector3 & point)
   {
     const Vector2 scaled = (point.head<2>() - centre - Vector2(side * 0.06 * (point.z() - 25), 0)).cwiseQuotient(half);
-    const double radius = scaled.norm();
-    return radius < 1e-6 ? -half.y() : (radius - 1) * radius / scaled.cwiseQuotient(half).norm();
+    return DistanceFromEllipse(scaled, half);
   };
   scene.parts.push_back({ "vein", vein, materials::blood, -14, false });
 }
@@ -62,7 +62,7 @@ void AddSurroundings(Scene & scene, const Shape & wall, const Box & vessel, bool
   const double plateDepth = vessel.max().y() + 5;
   scene.parts.push_back({ "plate", BoxShape({ Vector3(-300, plateDepth, -300), Vector3(300, plateDepth + 1.6, 600) }),
                           materials::plate, -6, false });
-  const Eigen::Array3d phases = Random(scene.seed, 2).UniformVector(0, 6).array();
+  const Eigen::Array3d phases = Random(scene.seed, streams::specimen).UniformVector(0, 6).array();
   const Shape specimen = [=](const Vector3 & point)
   {
     const double distance = wall(point) - 2;

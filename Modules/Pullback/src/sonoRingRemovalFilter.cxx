@@ -13,7 +13,7 @@ Plane WithoutRing(const Plane & plane, const Vector2 & centre, const Vector2 & p
   const Eigen::Array2i first = (centre - reach).array().max(0).cast<int>();
   const Eigen::Array2i last =
     (centre + reach).array().ceil().min(Eigen::Array2d(plane.columns - 1, plane.rows - 1)).cast<int>();
-  const double beyondMm = ring.edgeMm + pixelSizeMm.maxCoeff();
+  const double beyondMm = ring.edgeMm + pixelSizeMm.maxCoeff(); // one pixel clear of the ring
   Plane cleaned = plane;
   for (int row = first.y(); row <= last.y(); ++row)
   {
