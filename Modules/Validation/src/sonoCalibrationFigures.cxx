@@ -25,34 +25,43 @@ PoseTable TableOf(const PoseTrack & track)
   return table;
 }
 
+// The standard deviation of a tracker's positions along each axis.
+constexpr double calibrationJitterMm = 0.1;
+
+/** The probe bobs unevenly, 25 to 45 mm above the floor. The tracker runs for a second longer at each end. */
 double LatencyErrorMs(Random & random, double spoilMm)
 {
+  constexpr int frames = 150, samples = 720;
+  constexpr double frameRateHz = 15, trackerRateHz = 60, firstFrameS = 1;
   const double latencyS = random.Uniform(-0.05, 0.2);
   const auto poseAt = [](double timeS)
   {
     Pose pose = Rigid({ 0, 0.1 * std::sin(timeS), 0 }, { 0, 0, 35 + 10 * std::sin(5 * timeS + std::sin(timeS)) });
     return pose.rotate(downwards).translate(Vector3(-25.4, 0, 0));
   };
-  std::vector<Pose> poses(150);
+  std::vector<Pose> poses(frames);
   std::vector<double> timesS;
   for (int frame = 0; frame < std::ssize(poses); ++frame)
   {
-    poses[frame] = poseAt(timesS.emplace_back(1 + frame / 15.0) - latencyS);
+    timesS.push_back(firstFrameS + frame / frameRateHz);
+    poses[frame] = poseAt(timesS.back() - latencyS);
   }
   const auto video = ScanFloor(poses, random.Bits());
   SetFrameTimes(*video, timesS);
   PoseTrack track;
-  for (int sample = 0; sample < 720; ++sample)
+  for (int sample = 0; sample < samples; ++sample)
   {
-    track.samples.push_back({ poseAt(track.timesS.emplace_back(sample / 60.0)) *
-                                Eigen::Translation3d(Vector3(25.4, -80, 0) + (0.1 + spoilMm) * random.NormalVector()),
-                              ToolStatus::Ok });
+    const Vector3 markerMm = Vector3(25.4, -80, 0) + (calibrationJitterMm + spoilMm) * random.NormalVector();
+    track.timesS.push_back(sample / trackerRateHz);
+    track.samples.push_back({ poseAt(track.timesS.back()) * Eigen::Translation3d(markerMm), ToolStatus::Ok });
   }
   return 1000 * std::abs(CalibrateTime(video, { .tracker = TableOf(track) }, *Quiet()).latencyS - latencyS);
 }
 
+/** The probe is held 30 mm above the floor, at any heading, and tilted by up to 26 degrees about each axis. */
 double OrientationErrorDeg(Random & random)
 {
+  constexpr double sensorNoiseDeg = 0.1;
   const Matrix3 imageToSensor = RotationBy(random.NormalVector());
   std::vector<Pose> poses;
   PoseTrack sensor;
@@ -62,7 +71,7 @@ double OrientationErrorDeg(Random & random)
     poses.push_back(
       pose.rotate(downwards * RotationBy(random.UniformVector(-0.45, 0.45))).translate(Vector3(-25, 0, 0)));
     sensor.samples.push_back(
-      { Pose(RotationBy(Radians(0.1) * random.NormalVector()) * pose.linear() * imageToSensor.transpose()),
+      { Pose(RotationBy(Radians(sensorNoiseDeg) * random.NormalVector()) * pose.linear() * imageToSensor.transpose()),
         ToolStatus::Ok });
   }
   const auto found =
@@ -70,6 +79,7 @@ double OrientationErrorDeg(Random & random)
   return Degrees(Eigen::AngleAxisd(found.transform.linear().transpose() * imageToSensor).angle());
 }
 
+/** The probe moves along the wires, and is turned by up to 7 degrees and shifted by up to 2.5 mm in each frame. */
 double ProbeErrorMm(Random & random, double spoilMm)
 {
   const Scene scene = NWireScene();
@@ -82,9 +92,9 @@ double ProbeErrorMm(Random & random, double spoilMm)
     const Pose probeToScene =
       Rigid(random.UniformVector(-0.12, 0.12), Vector3(0, -1, 8 + 0.85 * frame) + random.UniformVector(-2.5, 2.5));
     exposures.push_back({ probeToScene, 0, random.Bits() });
-    phantomToMarker.samples.push_back(
-      { Eigen::Translation3d((0.1 + spoilMm) * random.NormalVector()) * probeToMarker * probeToScene.inverse(),
-        ToolStatus::Ok });
+    phantomToMarker.samples.push_back({ Eigen::Translation3d((calibrationJitterMm + spoilMm) * random.NormalVector()) *
+                                          probeToMarker * probeToScene.inverse(),
+                                        ToolStatus::Ok });
   }
   std::vector<Plane> planes(exposures.size());
   ParallelFor(planes.size(), [&](std::size_t frame) { planes[frame] = ScanFrame(scene, probe, exposures[frame]); });
@@ -109,19 +119,18 @@ void ValidateCalibration(const Trial & trial)
   trial.AtMost(0.2, "pivot, error of the tip, mm", (pivot.transform.translation() - tipMm).norm());
 
   const Pose placed = Rigid(random.NormalVector(), 100 * random.NormalVector());
+  const Box block(Vector3(-60, -25, -10), Vector3(60, 25, 10));
+  constexpr double touchErrorMm = 0.2;
   std::vector<Vector3> landmarks, touched;
   for (int corner = 0; corner < 8; ++corner)
   {
-    touched.emplace_back(
-      placed * landmarks.emplace_back(
-                 Box(Vector3(-60, -25, -10), Vector3(60, 25, 10)).corner(static_cast<Box::CornerType>(corner))) +
-      (0.2 + spoilMm) * random.NormalVector());
+    landmarks.push_back(block.corner(static_cast<Box::CornerType>(corner)));
+    touched.emplace_back(placed * landmarks.back() + (touchErrorMm + spoilMm) * random.NormalVector());
   }
   PlusConfiguration phantom;
   phantom.landmarks = landmarks;
-  trial.AtMost(
-    0.35, "landmarks, error at their middle, mm",
-    (CalibrateLandmarks(touched, { phantom }, *Quiet()).transform.translation() - placed.translation()).norm());
+  const Pose found = CalibrateLandmarks(touched, { phantom }, *Quiet()).transform;
+  trial.AtMost(0.35, "landmarks, error at their middle, mm", (found.translation() - placed.translation()).norm());
   trial.AtMost(0.6, "probe, error at the worst corner, mm", ProbeErrorMm(random, spoilMm));
 }
 } // namespace sono

@@ -32,7 +32,10 @@ double Fused::UncertaintyMm() const
   {
     for (const auto & frame : frames)
     {
-      uncertaintiesMm.insert(uncertaintiesMm.end(), frame.uncertaintyMm ? 1 : 0, frame.uncertaintyMm.value_or(0));
+      if (frame.uncertaintyMm)
+      {
+        uncertaintiesMm.push_back(*frame.uncertaintyMm);
+      }
     }
   }
   return Summarise(uncertaintiesMm).rms;
@@ -46,8 +49,9 @@ double Fused::LengthError() const
     const Vector3 middle = found.mask.bounds.Centre();
     const auto lengthIn = [&](const Sweep & sweep)
     {
-      return (*sweep.frames[frames.back()].imageToWorld * middle - *sweep.frames[frames.front()].imageToWorld * middle)
-        .norm();
+      const Vector3 first = *sweep.frames[frames.front()].imageToWorld * middle;
+      const Vector3 last = *sweep.frames[frames.back()].imageToWorld * middle;
+      return (last - first).norm();
     };
     return std::abs(lengthIn(found) / lengthIn(truth) - 1);
   };

@@ -78,13 +78,15 @@ void AlignChannels(const Trial & trial)
   std::vector<double> errors;
   for (const std::size_t index : aligned->PosedFrames())
   {
+    // Two points at half depth. Each must land where the first frame shows the same place of the channels.
+    constexpr double row = 150;
     for (const double column : { 100, 300 })
     {
-      const Vector2 scene = inPlane(*stills, index, { column, 150, 0 });
-      const Vector3 inFirst = stills->frames[0].imageToWorld->inverse() *
-                              Vector3(scene.x(), scene.y(), stills->frames[0].imageToWorld->translation().z());
-      errors.push_back(
-        (inPlane(*aligned, index, { column, 150, 0 }) - inPlane(*aligned, 0, { inFirst.x(), inFirst.y(), 0 })).norm());
+      const Pose & firstToScene = *stills->frames[0].imageToWorld;
+      const Vector2 scene = inPlane(*stills, index, { column, row, 0 });
+      const Vector3 inFirst = firstToScene.inverse() * Vector3(scene.x(), scene.y(), firstToScene.translation().z());
+      const Vector2 expected = inPlane(*aligned, 0, { inFirst.x(), inFirst.y(), 0 });
+      errors.push_back((inPlane(*aligned, index, { column, row, 0 }) - expected).norm());
     }
   }
   trial.AtMost(0.15, "align, straight channels, mm RMS", Summarise(errors).rms);

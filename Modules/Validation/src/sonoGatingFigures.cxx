@@ -28,8 +28,11 @@ std::vector<double> OffsetsFrom(const std::vector<double> & trueS, const std::ve
 void ValidateRPeaks(const Trial & trial)
 {
   constexpr double durationS = 120;
-  const Heartbeat heart(75, durationS, trial.options.seed);
-  const auto inside = [](double timeS) { return timeS > 0.5 && timeS < durationS - 0.5; };
+  constexpr double beatsPerMinute = 75;
+  constexpr double marginS = 0.5;     // at each end, where a beat may be cut
+  constexpr double toleranceS = 0.01; // one sample at the lowest rate
+  const Heartbeat heart(beatsPerMinute, durationS, trial.options.seed);
+  const auto inside = [](double timeS) { return timeS > marginS && timeS < durationS - marginS; };
   for (const auto & [name, rateHz, faults] :
        { std::tuple("100 Hz, inverted", 100.0, EcgFaults{ -1e-3 }),
          { "T waves twice as tall as R", 500.0, { .tallerT = 1.9 } },
@@ -38,9 +41,10 @@ void ValidateRPeaks(const Trial & trial)
     auto foundS = FindRPeaks(SampleEcg(heart, durationS, rateHz, faults));
     std::erase_if(foundS, std::not_fn(inside));
     const auto offsetsS = OffsetsFrom(heart.BeatsS(), foundS);
-    const auto right = std::ranges::count_if(offsetsS, [](double offsetS) { return std::abs(offsetS) < 0.01; });
-    trial.AtMost(0, fmt::format("{}, wrong beats", name),
-                 static_cast<double>(std::ranges::count_if(heart.BeatsS(), inside) + std::ssize(foundS) - 2 * right));
+    const auto right = std::ranges::count_if(offsetsS, [](double offsetS) { return std::abs(offsetS) < toleranceS; });
+    const auto missed = std::ranges::count_if(heart.BeatsS(), inside) - right;
+    const auto invented = std::ssize(foundS) - right;
+    trial.AtMost(0, fmt::format("{}, wrong beats", name), static_cast<double>(missed + invented));
   }
 }
 } // namespace
@@ -60,13 +64,15 @@ void ValidateGating(const Trial & trial)
   const auto simulator = SweepSimulator::New();
   simulator->SetOptions(simulation);
   const Heartbeat heart = *simulator->GetHeartbeat();
-  const GateOptions gate{ .delayS = 0.19, .ecg = SampleEcg(heart, simulator->GetDurationS(), 500) };
+  constexpr double delayS = 0.19; // the peak of the simulated pulse
+  constexpr double ecgRateHz = 500;
+  const GateOptions gate{ .delayS = delayS, .ecg = SampleEcg(heart, simulator->GetDurationS(), ecgRateHz) };
+  const double wantedPulse = heart.Pulse(heart.BeatsS()[3] + delayS); // any beat would do
   const auto gated = PrepareSweep(sweep, { .gate = gate }, *Quiet());
   std::vector<double> errorsMm;
   for (const std::size_t index : gated->PosedFrames())
   {
-    errorsMm.push_back(simulation.distensionMm *
-                       (heart.Pulse(*gated->frames[index].timeS) - heart.Pulse(heart.BeatsS()[3] + 0.19)));
+    errorsMm.push_back(simulation.distensionMm * (heart.Pulse(*gated->frames[index].timeS) - wantedPulse));
   }
   trial.AtMost(0.02, "wall motion left in the gated frames, mm RMS", Summarise(errorsMm).rms);
 
@@ -75,9 +81,10 @@ void ValidateGating(const Trial & trial)
                1000 * RobustSpread(ListOfValues(offsetsS - Median(ListOfValues(offsetsS)))));
 
   GrowingVolume live({ .spacingMm = Vector3::Constant(0.3) });
-  for (std::size_t first = 0; first < sweep->frames.size(); first += 30)
+  constexpr std::size_t batchFrames = 30;
+  for (std::size_t first = 0; first < sweep->frames.size(); first += batchFrames)
   {
-    live.Add(*Apply<FrameSelectionFilter>(sweep, { 1, first, first + 29 }));
+    live.Add(*Apply<FrameSelectionFilter>(sweep, { 1, first, first + batchFrames - 1 }));
   }
   const auto grown = live.Snapshot();
   const MethodChoice unfilled{ .method = CompoundingMethod::PixelNearest, .fill = MethodChoice::Filling() };

@@ -77,8 +77,11 @@ std::vector<Estimate> GivenOf(std::span<const Deviations> all, std::size_t measu
 /** The percentage that intervals of a true 95 % fall below once in a hundred times, in that many trials. */
 double LeastByChance(std::size_t trials)
 {
-  constexpr double deviationsOf99 = 2.33;
-  return std::floor(100 * (0.95 - deviationsOf99 * std::sqrt(0.95 * 0.05 / static_cast<double>(trials))));
+  // By the normal approximation of the binomial distribution.
+  constexpr double covered = 0.95, missed = 0.05;
+  constexpr double deviationsOf99 = 2.33; // the normal distribution's quantile at 99 %
+  const double standardError = std::sqrt(covered * missed / static_cast<double>(trials));
+  return std::floor(100 * (covered - deviationsOf99 * standardError));
 }
 
 /** A figure that is withheld counts neither way. */
@@ -97,10 +100,13 @@ void ReportCoverage(const Trial & trial, const char * name, std::span<const Devi
 Deviations TraceCarotid(const Trial & trial, std::size_t number)
 {
   Random random(trial.options.seed);
-  const Scene scene =
-    CarotidScene({ random.Uniform(25, 75), number % 3 != 0, false, false, random.Uniform(32, 50), trial.options.seed });
-  const auto [truth, posed] = BlankScan(trial, scene, 70);
-  const auto contours = TraceScene(scene, *truth, { 0.05, tracedBoundaryErrorMm }, random);
+  const Scene scene = CarotidScene({ .stenosisPercent = random.Uniform(25, 75),
+                                     .eccentric = number % 3 != 0,
+                                     .angleDeg = random.Uniform(32, 50),
+                                     .seed = trial.options.seed });
+  constexpr int frames = 70;
+  const auto [truth, posed] = BlankScan(trial, scene, frames);
+  const auto contours = TraceScene(scene, *truth, { tracingNoiseMm, tracedBoundaryErrorMm }, random);
   return DeviationsOf(scene, posed, { .contours = contours, .spacingMm = 0.5 });
 }
 
@@ -133,7 +139,7 @@ void ValidateIntervals(const Trial & trial)
   trial.AtLeast(90, fmt::format("{} traced, NASCET given, %", tracedPhantoms),
                 100.0 * static_cast<double>(GivenOf(traced, 0).size()) / tracedPhantoms);
 
-  constexpr std::size_t necksOfTheClaim = 200;
+  constexpr std::size_t necksOfTheClaim = 200; // as in Documentation/accuracy.md; fewer get an allowance for chance
   const auto all = TryPhantoms(trial, trial.options.necks, SegmentVariedNeck);
   ReportCoverage(trial, "automatic", all, all.size() < necksOfTheClaim ? LeastByChance(all.size()) : 95);
   // Intervals could also cover by being wide, or by being withheld.

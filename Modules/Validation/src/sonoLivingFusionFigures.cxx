@@ -34,12 +34,14 @@ void FuseLivingStills(const Trial & trial)
   std::vector<double> uncertaintiesMm;
   const auto measure = [&](const char * name, const Fused & fused)
   {
-    trial.AtMost(0.5, fmt::format("{}, poses, mm RMS", name), errorsMm.emplace_back(fused.Compare().pointMm.rms));
+    errorsMm.push_back(fused.Compare().pointMm.rms);
+    trial.AtMost(0.5, fmt::format("{}, poses, mm RMS", name), errorsMm.back());
     uncertaintiesMm.push_back(fused.UncertaintyMm());
   };
 
   auto sweeps = CrossingSweeps(LivingNeck(seed, { .motion = Motion::Stills }), { 16, 11 });
   sweeps[0].markedShare = sweeps[1].markedShare = 0.3;
+  // The second sweep is taken at another depth setting, and off the middle.
   sweeps[1].probe = ProbeFor(sweeps[1].scene, { .pixelMm = 0.11 }, true);
   sweeps[1].probe.rows -= sweeps[1].probe.rows / 8;
   sweeps[1].motion.offsetMm = 3;
@@ -62,8 +64,8 @@ void FuseLivingStills(const Trial & trial)
   trial.AtLeast(0.5, "the same, from below", ratio);
 }
 
-/** Layered tissue that looks different from the two directions. A fit that counts each crossing once gathers a sweep of
- *  it into one place. */
+/** Layered tissue that looks different from the two directions. Its frames look alike, so a poor fit
+ *  collapses a sweep into one place. */
 void FuseLimbs(const Trial & trial)
 {
   constexpr int limbs = 4;
@@ -79,7 +81,8 @@ void FuseLimbs(const Trial & trial)
                                   .seed = seed };
     try
     {
-      ++(Fused(ScanBoth(CrossingSweeps(limb, { 18, 16 }))).LengthError() < wrongLength ? right : wrong);
+      const Fused fused(ScanBoth(CrossingSweeps(limb, { 18, 16 })));
+      ++(fused.LengthError() < wrongLength ? right : wrong);
     }
     catch (const Error &)
     {

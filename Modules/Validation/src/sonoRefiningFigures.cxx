@@ -42,12 +42,13 @@ Sweep::Pointer ScanOverTime(const Scene & scene, Random & random, const std::fun
 Sweep::Pointer AsTracked(const Sweep & truth, const TransformName & name, Random & random, double spoilMm,
                          const std::function<Pose(std::size_t)> & poseOf)
 {
+  constexpr double jitterMm = 0.1; // RMS over all three axes
   const auto sweep = truth.Copy();
   PoseTrack & track = sweep->EditRecording().tracks[name];
   track.timesS = FrameTimesOf(truth);
   for (std::size_t frame = 0; frame < truth.frames.size(); ++frame)
   {
-    const Eigen::Translation3d jitter(std::hypot(0.1, spoilMm) / std::sqrt(3) * random.NormalVector());
+    const Eigen::Translation3d jitter(std::hypot(jitterMm, spoilMm) / std::sqrt(3) * random.NormalVector());
     track.samples.push_back({ jitter * poseOf(frame), ToolStatus::Ok });
     sweep->frames[frame].imageToWorld.reset();
   }
@@ -66,15 +67,17 @@ void RefineCrossingSweeps(const Trial & trial, const Scene & scene, const Pose &
   std::vector<Sweep::Pointer> truths;
   for (const double turnDeg : { 0, 90 })
   {
-    truths.push_back(ScanOverTime(scene, random,
-                                  [&](double share)
-                                  {
-                                    const double side = 2 * share - 1;
-                                    return Exposure{ middle * Rigid({ 0, Radians(turnDeg), 0 }, Vector3::Zero()) *
-                                                     Rigid({ Radians(18) * side, 0, Radians(8) * std::sin(4 * side) },
-                                                           { 0, 0, 7 * side }) };
-                                  }));
+    // The probe slides by 14 mm, fans by 36 degrees and rocks by 8, so that each direction of a calibration shows.
+    const auto exposureAt = [&](double share)
+    {
+      const double side = 2 * share - 1;
+      const Pose heading = Rigid({ 0, Radians(turnDeg), 0 }, Vector3::Zero());
+      const Pose motion = Rigid({ Radians(18) * side, 0, Radians(8) * std::sin(4 * side) }, { 0, 0, 7 * side });
+      return Exposure{ middle * heading * motion };
+    };
+    truths.push_back(ScanOverTime(scene, random, exposureAt));
   }
+  // Between the sweeps, the patient turns a little and moves by 3 mm.
   const Pose moved =
     middle * Rigid(Radians(1.5) * random.NormalVector(), 3 * random.NormalVector().normalized()) * middle.inverse();
   const Pose imageToMarker = Rigid(random.NormalVector(), 30 * random.NormalVector()) * refiningProbe.ImageToProbe();
@@ -99,6 +102,7 @@ void RefineCrossingSweeps(const Trial & trial, const Scene & scene, const Pose &
                std::abs(noticedMm - (moved * crossingMm - crossingMm).norm()));
 
   const Pose toProbe = refiningProbe.ImageToProbe();
+  // The calibration to start from is a few degrees and 3 mm off.
   const Pose guess = imageToMarker * toProbe.inverse() *
                      Rigid(Radians(2.5) * random.NormalVector(), 3 * random.NormalVector().normalized()) * toProbe;
   const auto calibrated = CalibrateSweeps(markers, { .calibration = guess }, *Quiet());
@@ -110,6 +114,7 @@ double SweptLatencyErrorMs(const Scene & scene, const Pose & middle, Random & ra
 {
   const double latencyS = random.Uniform(0.04, 0.2);
   const double durationS = (refiningFrames - 1) / refiningRateHz;
+  // There and back over 18 mm, with a little sway.
   const auto probeAt = [&](double share) {
     return middle * Rigid({ 0.05 * std::sin(8 * share), 0, 0 }, { std::sin(11 * share), 0, -9 * std::cos(6 * share) });
   };
@@ -125,6 +130,7 @@ double SweptLatencyErrorMs(const Scene & scene, const Pose & middle, Random & ra
 
 void UnpressOneSweep(const Trial & trial, const Scene & scene, const Pose & middle, Random & random)
 {
+  // An even slide of 14 mm, during which the pressure changes in two waves of about 3 and 5 cycles.
   const double phase = random.Uniform(0, 6);
   const auto scan = [&](double pressMm)
   {

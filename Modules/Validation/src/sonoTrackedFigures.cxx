@@ -52,8 +52,9 @@ void ValidateTracking(const Trial & trial)
   };
   trial.AtMost(1e-6, "pose error through the transforms, mm RMS", errorWith({}).pointMm.rms);
   trial.AtMost(0.1, "the same after 50 ms of latency, mm RMS", errorWith({ .latencyS = 0.05 }).pointMm.rms);
+  constexpr double lostShare = 0.1, lostFrames = 20; // of the simulator's usual 200
   trial.AtMost(0, "lost frames that were not left out",
-               std::abs(20 - static_cast<double>(errorWith({ .lostShare = 0.1 }).framesMissing)));
+               std::abs(lostFrames - static_cast<double>(errorWith({ .lostShare = lostShare }).framesMissing)));
 }
 
 void ValidateOnTube(const Trial & trial)
@@ -89,9 +90,8 @@ void ValidateOnCarotid(const Trial & trial)
   auto marked = OnGrid(grid);
   marked.markHoles = true;
   const auto volume = Build(sweep, marked);
-  trial.AtMost(
-    0, "auto, holes in the swept region, voxels",
-    static_cast<double>(std::ranges::count_if(VoxelsOf(*volume), [](float value) { return std::isnan(value); })));
+  const auto holes = std::ranges::count_if(VoxelsOf(*volume), [](float value) { return std::isnan(value); });
+  trial.AtMost(0, "auto, holes in the swept region, voxels", static_cast<double>(holes));
   const auto errorOf = [&](CompoundingMethod method)
   {
     const PredictionOptions options{

@@ -31,11 +31,12 @@ Vector3 TrueCourse(const Scene & scene, const VesselModel & model, Artery artery
   const auto centreAt = [&](double positionMm) -> Vector3
   {
     const auto * branch = model.Find(artery);
-    const auto truth = branch ? TrueSection(scene, artery,
-                                            std::ranges::min(branch->sections, {},
-                                                             [&](const VesselSection & section)
-                                                             { return std::abs(section.positionMm - positionMm); }))
-                              : std::nullopt;
+    if (!branch)
+    {
+      return Vector3::Constant(NAN);
+    }
+    const auto distanceMm = [&](const VesselSection & section) { return std::abs(section.positionMm - positionMm); };
+    const auto truth = TrueSection(scene, artery, std::ranges::min(branch->sections, {}, distanceMm));
     return truth ? truth->wallCentre : Vector3::Constant(NAN);
   };
   return (centreAt(10) - centreAt(0)).normalized();
@@ -49,11 +50,12 @@ struct ClaimedErrors
 };
 constexpr ClaimedErrors tracedClaim{ 2, 6 }, automaticClaim{ 3, 30 };
 
-/** The paper's Tables I and II, on the sections that are clear of the fork. */
+/** The figures of Tables I and II of Barratt et al. (2004), on the sections that are clear of the fork. */
 void ReportTables(const Trial & trial, const std::string & name, const Scene & scene, const VesselResult & found,
                   const ClaimedErrors & claimed)
 {
-  constexpr int rays = 90;
+  constexpr int rays = 90; // along which the area between the two lumens is summed
+  constexpr double clearOfForkMm = 2;
   std::vector<double> centresMm, areas, apart;
   Vector2 volumes = Vector2::Zero();
   for (const auto & branch : found.model->branches)
@@ -61,7 +63,7 @@ void ReportTables(const Trial & trial, const std::string & name, const Scene & s
     for (const auto & section : branch.sections)
     {
       const auto truth = TrueSection(scene, branch.artery, section);
-      if (!truth || (truth->wallCentre - scene.centrelines[0].wallCentre).norm() < 2)
+      if (!truth || (truth->wallCentre - scene.centrelines[0].wallCentre).norm() < clearOfForkMm)
       {
         continue;
       }
@@ -71,7 +73,8 @@ void ReportTables(const Trial & trial, const std::string & name, const Scene & s
       for (int ray = 0; ray < rays; ++ray)
       {
         const auto crossings = CrossingsOf(section.lumen, centre, DirectionAt(static_cast<double>(ray) / rays));
-        apartMm2 += std::abs(std::numbers::pi * std::pow(crossings.empty() ? 0 : crossings.back(), 2) - trueMm2) / rays;
+        const double radiusMm = crossings.empty() ? 0 : crossings.back();
+        apartMm2 += std::abs(std::numbers::pi * std::pow(radiusMm, 2) - trueMm2) / rays;
       }
       centresMm.push_back((section.Centre() - truth->wallCentre).norm());
       areas.push_back(100 * (AreaOf(section.lumen) / trueMm2 - 1));
@@ -96,10 +99,11 @@ void ReportTables(const Trial & trial, const std::string & name, const Scene & s
     trial.AtMost(claimed.plaquePercent, name + ", plaque volume error, %",
                  100 * std::abs(measured("plaque_volume_mm3") / plaqueMm3 - 1));
   }
+  const Vector3 internal = TrueCourse(scene, *found.model, Artery::Internal);
+  const Vector3 external = TrueCourse(scene, *found.model, Artery::External);
+  const double trueAngleDeg = Degrees(std::acos(internal.dot(external)));
   trial.AtMost(2, name + ", bifurcation angle error, degrees",
-               std::abs(measured("bifurcation_angle_deg") -
-                        Degrees(std::acos(TrueCourse(scene, *found.model, Artery::Internal)
-                                            .dot(TrueCourse(scene, *found.model, Artery::External))))));
+               std::abs(measured("bifurcation_angle_deg") - trueAngleDeg));
 }
 } // namespace
 
@@ -112,7 +116,7 @@ void ValidateVessels(const Trial & trial)
     const auto name = stenosis == 0 ? "normal" : fmt::format("{} %", stenosis);
     const auto [truth, posed] = BlankScan(trial, scene, 100);
     ReportTables(trial, name + ", traced", scene,
-                 MeasureVessel(posed, { .contours = TraceScene(scene, *truth, { 0.05 }, random) }, *Quiet()),
+                 MeasureVessel(posed, { .contours = TraceScene(scene, *truth, { tracingNoiseMm }, random) }, *Quiet()),
                  tracedClaim);
     const auto scan =
       trial.ScanTracked({ .scene = scene, .frames = 120, .tracker = { .noiseMm = 0.05, .noiseDeg = 0.03 } }).posed;

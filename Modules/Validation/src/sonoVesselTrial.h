@@ -7,6 +7,9 @@
 /** What the groups of figures on vessels share. */
 namespace sono
 {
+/** The standard deviation of each point of a traced contour: half a pixel of the usual probe. */
+constexpr double tracingNoiseMm = 0.05;
+
 /** The measure of that key with its interval, unless it is withheld. */
 inline std::optional<Estimate> EstimateOf(const VesselResult & vessel, const char * key)
 {

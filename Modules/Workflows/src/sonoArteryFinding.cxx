@@ -76,7 +76,8 @@ void ReportContours(Job & job, const Segmentation & found)
   std::set<std::size_t> doubtful;
   for (const Contour & contour : found.contours)
   {
-    if (confidences.emplace_back(*contour.confidence) < doubtfulConfidence)
+    confidences.push_back(*contour.confidence);
+    if (*contour.confidence < doubtfulConfidence)
     {
       doubtful.insert(contour.frame);
     }

@@ -93,7 +93,9 @@ void AddSweep(const SweepInput & input, const Gate & gate, const CompoundOptions
   for (std::size_t phase = 0; phase < phases.size(); ++phase)
   {
     prepared.greys[phase].push_back(phases[phase]);
-    prepared.flows[phase].emplace_back(flow->Copy())->frames = phases[phase]->frames;
+    const auto gatedFlow = flow->Copy();
+    gatedFlow->frames = phases[phase]->frames;
+    prepared.flows[phase].push_back(gatedFlow);
   }
 }
 
@@ -186,9 +188,10 @@ std::pair<CompoundResult, Grid> CompoundAndWrite(const std::vector<SweepSource> 
   const auto writing = destination.writing(greys, CommonTypeOf(greys));
   const auto & path = destination.path;
   const bool goesToFileAlone = path && !destination.inResult && options.phases == 1 && !options.flow;
-  if (const auto stored = goesToFileAlone ? ReconstructStored(greys, prepared.reconstruction, writing.type,
-                                                              job.ProgressBar("Compounding"))
-                                          : std::nullopt)
+  const auto stored =
+    goesToFileAlone ? ReconstructStored(greys, prepared.reconstruction, writing.type, job.ProgressBar("Compounding"))
+                    : std::nullopt;
+  if (stored)
   {
     ReportVolume(job, prepared, stored->volume.GetGrid(), stored->summary);
     WriteStoredVolume(stored->volume, *path, writing);

@@ -31,7 +31,10 @@ Sweep::Pointer PreparedForStoring(const Job & job, const SweepInput & input, Swe
   job.Account(*sweep);
   for (std::size_t index = 0; index < faults.size(); ++index)
   {
-    sweep->frames[index] = sweep->frames[index].IsUsable() ? faults[index] : sweep->frames[index];
+    if (sweep->frames[index].IsUsable())
+    {
+      sweep->frames[index] = faults[index];
+    }
   }
 
   sweep = preprocessor.ForHandingOn(sweep, options.input.crop || options.input.findImage, options.keepPatient);
@@ -114,7 +117,8 @@ SweepsResult Convert(const std::vector<SweepSource> & sweeps, const ConvertOptio
     }
     for (const auto & stored : input.OpenAll(source))
     {
-      frames += converted.emplace_back(PreparedForStoring(job, input, stored, options))->frames.size();
+      converted.push_back(PreparedForStoring(job, input, stored, options));
+      frames += converted.back()->frames.size();
       WarnOfLosses(job, *converted.back(), options.form, options.output);
     }
   }

@@ -65,7 +65,8 @@ Findings EvaluateLeaveOneOut(const SweepSource & sweep, const PredictionOptions 
                                       { "rms", OrNull(trial.rms) },
                                       { "unpredicted_percent", 100 * trial.unpredictedShare } });
   }
-  if (found.unpredictedShare > 0.05)
+  constexpr double notableShare = 0.05; // the pixels that are left out are the hard ones, so they flatter the error
+  if (found.unpredictedShare > notableShare)
   {
     job.Warn("Many pixels were not predicted, and the error leaves them out. Compare it only with errors over as many "
              "pixels.");

@@ -61,7 +61,14 @@ Sweep::Pointer AtOnePhase(Job & job, const Sweep::Pointer & posed, int which, bo
     whyWhole
       ? fmt::format("{}: all frames go into the volume, at any phase of the heart, since {}.", posed->name, *whyWhole)
       : fmt::format("{}: the pulse is {:.0f} a minute, and the volume shows diastole.", posed->name, *beatsPerMinute);
-  whyWhole && beatsPerMinute ? job.Warn(message) : job.Conclude(message);
+  if (whyWhole && beatsPerMinute) // a pulse shows, and blurs the volume
+  {
+    job.Warn(message);
+  }
+  else
+  {
+    job.Conclude(message);
+  }
   job.Account(*filter->GetOutput());
   return filter->GetOutput()->Copy();
 }

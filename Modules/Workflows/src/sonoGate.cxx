@@ -66,24 +66,33 @@ Ecg ChosenLeads(const Job & job, Ecg ecg, const std::optional<std::string> & lea
       throw Error("{} has no lead named {}. It has {}.", name, *lead, all);
     }
   }
-  else if (ecg = WithHeartLeadsOnly(std::move(ecg)); namesOf(ecg) != all)
+  else
   {
-    job.Warn(fmt::format("{}: of the channels {}, the ECG is taken from {} alone.", name, all, namesOf(ecg)));
+    ecg = WithHeartLeadsOnly(std::move(ecg));
+    if (namesOf(ecg) != all)
+    {
+      job.Warn(fmt::format("{}: of the channels {}, the ECG is taken from {} alone.", name, all, namesOf(ecg)));
+    }
   }
   return ecg;
 }
 
 std::vector<double> RequireRPeaks(const Job & job, const Ecg & ecg, const std::string & name)
 {
+  constexpr double leastRateHz = 50;                          // gives a QRS complex of 0.1 s five samples
+  constexpr double fewestPerMinute = 20, mostPerMinute = 260; // beyond these, the peaks are taken for noise
+  constexpr double longestCycleS = 60 / fewestPerMinute;      // a longer one is a stretch without a signal
+  // A good ECG is covered by its cycles, but for a little noise and the broken cycles at its ends.
+  constexpr double leastCoveredShare = 0.9, endsS = 4;
   auto beatsS = FindRPeaks(ecg);
   const double durationS = ecg.Empty() ? 0 : ecg.timesS.back() - ecg.timesS.front();
-  const double rateHz = BeatsPerMinute(ecg.timesS).value_or(0) / 60;
-  if (rateHz < 50)
+  const double rateHz = BeatsPerMinute(ecg.timesS).value_or(0) / 60; // of the samples, by their median interval
+  if (rateHz < leastRateHz)
   {
     throw Error("{} has {:.3g} samples a second, and an ECG needs about 100. Is time_s in seconds?", name, rateHz);
   }
   const auto rate = BeatsPerMinute(beatsS);
-  if (!rate || *rate < 20 || *rate > 260)
+  if (!rate || *rate < fewestPerMinute || *rate > mostPerMinute)
   {
     throw Error(
       "{} has no usable ECG signal in its {:.1f} s: no heartbeat stands out of the noise. Check the electrodes.", name,
@@ -92,9 +101,10 @@ std::vector<double> RequireRPeaks(const Job & job, const Ecg & ecg, const std::s
   double coveredS = 0;
   for (const auto & cycle : CyclesOf(beatsS))
   {
-    coveredS += cycle.lengthS < 3 ? cycle.lengthS : 0;
+    coveredS += cycle.lengthS < longestCycleS ? cycle.lengthS : 0;
   }
-  if (const double recordedS = static_cast<double>(ecg.timesS.size()) / rateHz; coveredS < 0.9 * recordedS - 4)
+  const double recordedS = static_cast<double>(ecg.timesS.size()) / rateHz;
+  if (coveredS < leastCoveredShare * recordedS - endsS)
   {
     job.Warn(
       fmt::format("{} has no usable signal for about {:.0f} of its {:.0f} s.", name, recordedS - coveredS, recordedS));
@@ -163,7 +173,8 @@ std::vector<Sweep::Pointer> Gate::Phases(Sweep * sweep) const
     filter->SetOptions(options);
     filter->Update();
     const auto & summary = filter->GetSummary();
-    const std::size_t used = phases.emplace_back(filter->GetOutput()->Copy())->UsableFrames().size();
+    phases.push_back(filter->GetOutput()->Copy());
+    const std::size_t used = phases.back()->UsableFrames().size();
     const double rate = BeatsPerMinute(options.beatsS).value_or(0);
     m_Job.figures["gating"].push_back({ { "sweep", sweep->name },
                                         { "delay_ms", 1000 * options.delayS },
@@ -174,7 +185,8 @@ std::vector<Sweep::Pointer> Gate::Phases(Sweep * sweep) const
                                         { "missed_cycles", summary.missedCycles },
                                         { "frames", used },
                                         { "timing_error_ms", 1000 * summary.timingErrorS } });
-    if (4 * summary.irregularCycles > summary.cycles)
+    const bool overAQuarterIrregular = 4 * summary.irregularCycles > summary.cycles;
+    if (overAQuarterIrregular)
     {
       m_Job.Warn(fmt::format("{}: {} of {} cycles are irregular, which leaves gaps. `irregular` lets more of them in.",
                              sweep->name, summary.irregularCycles, summary.cycles));

@@ -6,8 +6,9 @@ void AddGatingPlots(HtmlReport & page, const Sweep & gated, const Ecg & ecg, dou
                     const GatingOptions & options)
 {
   constexpr double shownS = 8;
+  constexpr double leadS = 1; // before the first frame, to show the beat that it belongs to
   const auto used = gated.UsableFrames();
-  const double startS = *gated.frames[used[0]].timeS - 1;
+  const double startS = *gated.frames[used[0]].timeS - leadS;
   const Ecg part = ecg.Between(startS + ecgLatencyS, startS + ecgLatencyS + shownS);
   Plot trace{ "The first seconds.",
               "s",
@@ -29,9 +30,11 @@ void AddGatingPlots(HtmlReport & page, const Sweep & gated, const Ecg & ecg, dou
   };
   std::ranges::for_each(options.beatsS, [&](double timeS) { mark(1, timeS); });
   std::ranges::for_each(used, [&](std::size_t index) { mark(2, *gated.frames[index].timeS); });
-  Plot cycles{
-    "The length of each cycle.", "s", "s", { { "regular", {}, true }, { "irregular", {}, true } }, false, true
-  };
+  Plot cycles{ .title = "The length of each cycle.",
+               .xLabel = "s",
+               .yLabel = "s",
+               .series = { { "regular", {}, true }, { "irregular", {}, true } },
+               .fromZero = true };
   for (const auto & [fromS, lengthS, regular] : CyclesOf(options.beatsS, options.tolerance))
   {
     if (fromS >= startS && fromS <= gated.frames[used.back()].timeS)

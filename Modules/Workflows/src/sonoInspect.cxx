@@ -27,11 +27,9 @@ void DescribeImages(Job & job, const Sweep & sweep)
   job.figures["pixel_type"] = type;
   job.figures["image_type"] = recording.imageType;
   job.figures["orientation"] = recording.storedOrientation;
+  const char * shade = format.channels >= 3 ? "colour" : "grey";
   job.Print(fmt::format("images       {} x {}, {}, {}, stored as {}", format.columns, format.rows, type,
-                        recording.IsRadioFrequency() ? recording.imageType
-                        : format.channels >= 3       ? "colour"
-                                                     : "grey",
-                        recording.storedOrientation));
+                        recording.IsRadioFrequency() ? recording.imageType : shade, recording.storedOrientation));
   const Rectangle & area = sweep.mask.bounds;
   job.figures["image_area"] = ListOf(area);
   if (area != Rectangle{ 0, 0, format.columns, format.rows })
@@ -175,7 +173,14 @@ Sweep::Pointer DescribeSweep(Job & job, const SweepInput & input, Sweep::Pointer
     DescribeMotion(job, *sweep);
   }
   DescribeExtras(job, *sweep);
-  hasImages ? job.Account(*sweep) : job.Warn(sweep->warnings);
+  if (hasImages)
+  {
+    job.Account(*sweep);
+  }
+  else
+  {
+    job.Warn(sweep->warnings);
+  }
   return sweep;
 }
 } // namespace

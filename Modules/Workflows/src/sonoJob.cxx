@@ -64,21 +64,29 @@ void Job::Account(const Sweep & sweep) const
   for (const auto & [reason, frames] : sweep.FramesLeftOut())
   {
     const std::size_t known = m_Context.framesLeftOut.size();
-    std::ranges::for_each(frames,
-                          [&](std::size_t index) {
-                            m_Context.framesLeftOut[{ sweep.name, index }] = sweep.frames[index].reason;
-                          });
+    for (const std::size_t index : frames)
+    {
+      m_Context.framesLeftOut[{ sweep.name, index }] = sweep.frames[index].reason;
+    }
     if (m_Context.framesLeftOut.size() > known)
     {
       std::vector<std::string> which{ DescribeRanges(frames) };
-      for (const std::size_t index :
-           std::span(frames).first(frames.size() <= 4 && sweep.FileOf(frames[0]) ? frames.size() : 0))
+      constexpr std::size_t mostFilesNamed = 4; // more would bury the reason
+      if (frames.size() <= mostFilesNamed && sweep.FileOf(frames[0]))
       {
-        which.push_back(sweep.FileOf(index).value_or(""));
+        std::ranges::transform(frames, std::back_inserter(which),
+                               [&](std::size_t index) { return sweep.FileOf(index).value_or(""); });
       }
       const auto message = fmt::format("{}: {} of {} frames left out ({}): {}.", sweep.name, frames.size(),
                                        sweep.frames.size(), fmt::join(which, "; "), reason);
-      sweep.frames[frames.front()].status == FrameStatus::Skipped ? Say(message) : Warn(message);
+      if (sweep.frames[frames.front()].status == FrameStatus::Skipped)
+      {
+        Say(message);
+      }
+      else
+      {
+        Warn(message);
+      }
     }
   }
 }
@@ -145,8 +153,8 @@ Progress Job::ProgressBar(std::string step) const
 std::string InWords(std::string key)
 {
   for (const auto & [ending, unit] : { std::pair("_percent", ", %"),
-                                       { "_mm3", ", mm\xC2\xB3" },
-                                       { "_mm2", ", mm\xC2\xB2" },
+                                       { "_mm3", ", mm\u00B3" },
+                                       { "_mm2", ", mm\u00B2" },
                                        { "_mm", ", mm" },
                                        { "_deg", ", degrees" } })
   {
@@ -156,6 +164,11 @@ std::string InWords(std::string key)
     }
   }
   std::ranges::replace(key, '_', ' ');
-  return key.starts_with("nascet") ? ToUpper(key.substr(0, 6)).append(key, 6) : key;
+  constexpr std::string_view acronym = "nascet";
+  if (key.starts_with(acronym))
+  {
+    key.replace(0, acronym.size(), ToUpper(acronym));
+  }
+  return key;
 }
 } // namespace sono

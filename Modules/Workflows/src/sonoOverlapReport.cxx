@@ -16,8 +16,8 @@ std::string DescribePass(SweepSpan sweeps, const PassName & pass)
 
 std::string LikelyCause(const Overlap & overlap, const CorrectionOptions & done)
 {
-  constexpr double mostlyAlong = 0.7;
-  constexpr double turnedDeg = 20; // a wrong calibration shifts frames of one orientation all alike
+  constexpr double mostlyAlong = 0.7; // a latency shifts frames along their motion only
+  constexpr double turnedDeg = 20;    // a wrong calibration shifts frames of one orientation all alike
   if (overlap.passes[0].sweep == overlap.passes[1].sweep && overlap.alongMotion > mostlyAlong && !done.findLatency)
   {
     return "That lies along the motion, so the images may be late: pass `latencyS=auto`.";
@@ -90,28 +90,31 @@ void ReportOverlaps(Job & job, SweepSpan sweeps, const CorrectionOptions & done)
 
 void WarnOfHaste(const Job & job, const Sweep & sweep, double voxelMm)
 {
-  constexpr double beamMm = 1; // about the thickness of a frame
-  constexpr double mostVoxels = 4;
-  constexpr double notableShare = 0.25;
+  constexpr double beamMm = 1;          // about the thickness of a frame
+  constexpr double mostVoxels = 4;      // between two frames; across more, most voxels are interpolated
+  constexpr double notableShare = 0.25; // of the sweep's length; a short jerk is not worth a warning
   const auto posed = sweep.PosedFrames();
   std::vector<double> wideMm;
   double lengthMm = 0, wideLengthMm = 0;
   for (std::size_t i = 1; i < posed.size(); ++i)
   {
     const Pose &from = *sweep.frames[posed[i - 1]].imageToWorld, &to = *sweep.frames[posed[i]].imageToWorld;
-    // Frames that were left out have a warning of their own.
     const double stepMm =
       std::abs(NormalOf(from).dot(to * sweep.mask.bounds.Centre() - from * sweep.mask.bounds.Centre()));
-    const bool isWide = posed[i] == posed[i - 1] + 1 && stepMm > std::max(beamMm, mostVoxels * voxelMm);
-    wideMm.insert(wideMm.end(), isWide ? 1 : 0, stepMm);
-    wideLengthMm += isWide ? stepMm : 0;
+    // Frames that were left out have a warning of their own.
+    const bool areNeighbours = posed[i] == posed[i - 1] + 1;
+    if (areNeighbours && stepMm > std::max(beamMm, mostVoxels * voxelMm))
+    {
+      wideMm.push_back(stepMm);
+      wideLengthMm += stepMm;
+    }
     lengthMm += stepMm;
   }
   if (wideMm.size() > 1 && wideLengthMm > notableShare * lengthMm)
   {
     job.Warn(fmt::format("{} is too fast for voxels of {:.2g} mm: over {:.0f} % of its length, the frames are about "
-                         "{:.1f} mm apart, and finer "
-                         "detail between them is interpolated. Sweep more slowly, or pass a larger `spacingMm`.",
+                         "{:.1f} mm apart, and finer detail between them is interpolated. Sweep more slowly, or pass a "
+                         "larger `spacingMm`.",
                          sweep.name, voxelMm, 100 * wideLengthMm / lengthMm, Median(wideMm)));
   }
 }

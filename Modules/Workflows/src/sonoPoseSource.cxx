@@ -27,7 +27,7 @@ void NegateXy(Sweep & sweep)
 std::optional<Vector2> ScaleOfSample(const TransformName & name, const ToolSample & sample)
 {
   const bool isSound = name.from == "Image" && sample.status == ToolStatus::Ok && !FindDefect(sample.pose, true);
-  return isSound && !PixelSizeMm(sample.pose).isOnes(1e-3) ? std::optional(PixelSizeMm(sample.pose)) : std::nullopt;
+  return isSound && !IsUnscaled(PixelSizeMm(sample.pose)) ? std::optional(PixelSizeMm(sample.pose)) : std::nullopt;
 }
 
 std::optional<Vector2> ScaleOfCalibration(const FixedTransforms & transforms)
@@ -268,7 +268,7 @@ std::optional<std::pair<Vector2, std::string>> PoseSource::PixelSizeOf(const Swe
     return sized(*m_Posing.pixelSizeMm, m_Job.Worded("`pixelSizeMm`"));
   }
   const bool isPosed = !sweep.PosedFrames().empty();
-  if (isPosed && !sweep.PosedPixelSizeMm().cwiseProduct(scale).isOnes(1e-3))
+  if (isPosed && !IsUnscaled(sweep.PosedPixelSizeMm().cwiseProduct(scale)))
   {
     const bool byPoses = !m_UsedCalibration || ((m_Log || m_Options.motor.Moves()) && recording.calibration.empty());
     return std::pair<Vector2, std::string>(sweep.PosedPixelSizeMm(), byPoses ? "the poses" : "the calibration");

@@ -4,7 +4,8 @@ namespace sono
 {
 namespace
 {
-// Scanners' pixels are 0.01 to 1 mm wide.
+// Scanners' pixels are 0.01 to 1 mm wide. In metres they fall below the first limit, and inverted mostly above the
+// second.
 constexpr double finestPixelMm = 0.002;
 constexpr double coarsestPixelMm = 1.5;
 
@@ -67,8 +68,9 @@ void WarnOfFramesWithoutSamples(const Job & job, const Sweep & posed, const std:
                   "{:g} ms. If the probe moved smoothly, raise `maxGapS`.",
                   posed.name, 1000 * longestGapS, 1000 * maxGapS));
   }
-  // A frame or two at the ends is usual.
-  if (constexpr std::size_t usualShare = 10; outside * usualShare > posed.frames.size())
+  // A few frames at the ends are usual.
+  const bool overATenthOutside = 10 * outside > posed.frames.size();
+  if (overATenthOutside)
   {
     job.Warn(fmt::format("{}: {} frames lie outside the poses' times, {:.3f} to {:.3f} s. Check `startTimeS` and the "
                          "units of both clocks.",
@@ -130,14 +132,17 @@ void CheckCalibration(const Job & job, const PosingOptions & posing)
     }
     const double pixelMm = PixelSizeMm(pose).maxCoeff();
     const double offsetMm = pose.translation().norm();
-    constexpr double nearestMarkerMm = 0.5;
+    // A marker is centimetres from the image, which in metres is under a half. No offset at all is a pure scale.
+    constexpr double nearestMarkerMm = 0.5, noOffsetMm = 1e-4;
+    constexpr double sameShare = 0.01; // of two pixel sizes
     if (pixelMm < finestPixelMm)
     {
       throw Error("The calibration {} makes a pixel {:.2g} mm wide. Is it in metres? It must be in millimetres, "
                   "whatever `poseUnit` is.",
                   name.Text(), pixelMm);
     }
-    if (posing.pixelSizeMm && !PixelSizeMm(pose).isOnes(1e-3) && !posing.pixelSizeMm->isApprox(PixelSizeMm(pose), 0.01))
+    if (posing.pixelSizeMm && !IsUnscaled(PixelSizeMm(pose)) &&
+        !posing.pixelSizeMm->isApprox(PixelSizeMm(pose), sameShare))
     {
       job.Warn(fmt::format(
         "`pixelSizeMm` replaces the {:.4g} mm of the calibration, which then holds at its first pixel only.", pixelMm));
@@ -148,7 +153,7 @@ void CheckCalibration(const Job & job, const PosingOptions & posing)
         fmt::format("The calibration {} makes a pixel {:.3g} mm wide. Is it the inverse, from the probe to the pixels?",
                     name.Text(), pixelMm));
     }
-    if (offsetMm > 1e-4 && offsetMm < nearestMarkerMm)
+    if (offsetMm > noOffsetMm && offsetMm < nearestMarkerMm)
     {
       job.Warn(
         fmt::format("The calibration {} puts the image {:.2g} mm from the probe's marker. Is its position in metres?",
@@ -193,10 +198,10 @@ bool CheckTimesOfChain(const Job & job, const Sweep & posed, const InputOptions 
   }
   std::ranges::sort(timesS);
   WarnOfFramesWithoutSamples(job, posed, timesS, options.maxGapS);
-  // A counter in steps of 10 passes for milliseconds.
+  // A counter in the names that goes in steps of 10 passes for milliseconds. The frames then seem far too brief.
   constexpr double leastCoveredShare = 0.2;
-  if (const double spanS = posed.frames.back().timeS.value_or(NAN) - posed.frames.front().timeS.value_or(NAN);
-      options.timesInNames && spanS < leastCoveredShare * (timesS.back() - timesS.front()))
+  const double spanS = posed.frames.back().timeS.value_or(NAN) - posed.frames.front().timeS.value_or(NAN);
+  if (options.timesInNames && spanS < leastCoveredShare * (timesS.back() - timesS.front()))
   {
     job.Warn(
       fmt::format("{}: by their names the frames last {:.2f} s, and the poses {:.1f} s. Do the names hold times?",
@@ -209,8 +214,7 @@ bool CheckTimesOfChain(const Job & job, const Sweep & posed, const InputOptions 
     if (timesS.back() - timesS.front() > framesS + usualSlackS)
     {
       job.Warn(fmt::format("{}: the frames last {:.1f} s and the poses {:.1f} s. The first frame is taken to be at 0 s "
-                           "on the tracker's clock; "
-                           "if it is not, pass `startTimeS`.",
+                           "on the tracker's clock; if it is not, pass `startTimeS`.",
                            posed.name, framesS, timesS.back() - timesS.front()));
     }
   }
@@ -242,7 +246,7 @@ void RejectTracksInMetres(const Sweep & posed, const TransformGraph::Chain & cha
 
 void TracksToMillimetres(const Job & job, Sweep & sweep, double unitMm)
 {
-  constexpr double longestSweepMm = 3000;
+  constexpr double longestSweepMm = 3000; // longer than any patient
   const auto isTooLong = [&](const auto & entry)
   {
     const Box reach = ReachOfTrack(entry.second);

@@ -5,6 +5,13 @@
 /** The ordinary mistakes with poses. Each gets an error, or a warning where the result may still be right. */
 namespace sono
 {
+/** Whether this pixel size is only that of a rigid matrix: 1 mm, to within the rounding of a matrix in a text. */
+inline bool IsUnscaled(const Vector2 & pixelMm)
+{
+  constexpr double roundingMm = 1e-3;
+  return pixelMm.isOnes(roundingMm);
+}
+
 void CheckPoseOptions(const Job & job, const InputOptions & options, bool hasOtherLog);
 void WarnOfAxisOffCrop(const Job & job, const InputOptions & options, const Sweep & sweep);
 

@@ -22,8 +22,8 @@ Sweep::Pointer WithinDisc(const Sweep * sweep, const Vector2 & centre, const Vec
   {
     for (int column = 0; column < disc.columns; ++column)
     {
-      disc(column, row) =
-        (Vector2(column, row) - centre).cwiseProduct(pixelMm).norm() <= fieldMm + pixelMm.x() / 2 ? 1 : 0;
+      const double radiusMm = (Vector2(column, row) - centre).cwiseProduct(pixelMm).norm();
+      disc(column, row) = radiusMm <= fieldMm + pixelMm.x() / 2 ? 1 : 0;
     }
   }
   return Apply<ClippingFilter>(sweep, { .mask = disc });
@@ -42,6 +42,7 @@ Vector2 CatheterPixelOf(const Sweep & sweep, const std::optional<Vector2> & stor
 
 Sweep::Pointer WithoutRing(Job & job, const Sweep * sweep, const RingRemovalOptions & options)
 {
+  // Half of the image's radius, which is also as far as a ring is sought.
   const double mostMm =
     options.pixelSizeMm.minCoeff() * std::min(sweep->mask.bounds.columns, sweep->mask.bounds.rows) / 4;
   if (options.radiusMm && !(*options.radiusMm > 0 && *options.radiusMm <= mostMm))
@@ -91,22 +92,26 @@ Sweep::Pointer Cleaned(Job & job, const Sweep * clipped, const PullbackPosingOpt
 
 Mesh IsosurfaceOf(Job & job, const Volume & volume, const PullbackOptions & options)
 {
+  constexpr std::size_t sampleStride = 7; // thins the voxels; a prime seldom divides the length of a row
+  constexpr double darkQuantile = 0.02, brightQuantile = 0.98; // the range of the greys without outliers
   std::vector<double> greys;
-  for (std::size_t offset = 0; offset < VoxelsOf(volume).size(); offset += 7)
+  for (std::size_t offset = 0; offset < VoxelsOf(volume).size(); offset += sampleStride)
   {
     if (VoxelsOf(volume)[offset] != 0)
     {
       greys.push_back(VoxelsOf(volume)[offset]);
     }
   }
-  const double level = options.level.value_or((Quantile(greys, 0.02) + Quantile(greys, 0.98)) / 2);
+  const double level = options.level.value_or((Quantile(greys, darkQuantile) + Quantile(greys, brightQuantile)) / 2);
   const auto wanted = options.triangles;
-  Mesh mesh = Decimate(SurfaceAbove(volume, level, 2 * Grid::Of(volume).spacingMm.minCoeff()), wanted);
+  const double smoothingMm = 2 * Grid::Of(volume).spacingMm.minCoeff(); // two voxels, against speckle
+  Mesh mesh = Decimate(SurfaceAbove(volume, level, smoothingMm), wanted);
   if (mesh.triangles.empty())
   {
     throw Error("Nothing in the volume is brighter than {:g}, so there is no surface. See `level`.", level);
   }
-  if (mesh.triangles.size() > wanted + wanted / 10)
+  const bool overATenthTooMany = mesh.triangles.size() > wanted + wanted / 10;
+  if (overATenthTooMany)
   {
     job.Warn(
       fmt::format("The surface keeps {} triangles, since fewer would change its topology.", mesh.triangles.size()));
@@ -136,10 +141,15 @@ void AddPullbackPictures(HtmlReport & page, const Reconstruction & built, const 
   AddVolumePictures(page, *built.volume);
   AddCoveragePictures(page, *built.coverage);
   AddSweepPlots(page, { &sweep, 1 });
-  Plot bends{ "The path's curvature.", "mm along the path", "1/mm", { {} }, false, true };
-  for (int step = 1; step < 2 * path.LengthMm() - 1; ++step)
+  Plot bends{ .title = "The path's curvature.",
+              .xLabel = "mm along the path",
+              .yLabel = "1/mm",
+              .series = { {} },
+              .fromZero = true };
+  constexpr double stepMm = 0.5;
+  for (int step = 1; step < path.LengthMm() / stepMm - 1; ++step)
   {
-    bends.series[0].points.emplace_back(step / 2.0, path.CurvatureAt(step / 2.0));
+    bends.series[0].points.emplace_back(step * stepMm, path.CurvatureAt(step * stepMm));
   }
   page.Add(bends);
 }

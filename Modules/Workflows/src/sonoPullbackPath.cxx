@@ -20,7 +20,7 @@ PathPoints ReadBiplane(Job & job, const PathOptions & options)
   PathPoints path;
   for (std::size_t row = 0; row < table.Rows(); ++row)
   {
-    table.Finite(row, "frame");
+    table.Finite(row, "frame"); // throws for an empty cell
     path.frames.push_back(*table.WholeNumber(row, "frame", limits::frames));
     views.front.emplace_back(table.Finite(row, "front_column"), table.Finite(row, "front_row"));
     views.side.emplace_back(table.Finite(row, "side_column"), table.Finite(row, "side_row"));
@@ -28,7 +28,8 @@ PathPoints ReadBiplane(Job & job, const PathOptions & options)
   const auto [points, disagreementMm] = Triangulate(views);
   path.points = points;
   job.figures["biplane_disagreement_mm"] = disagreementMm;
-  if (disagreementMm > 1)
+  constexpr double mostDisagreementMm = 1; // about a catheter's diameter
+  if (disagreementMm > mostDisagreementMm)
   {
     job.Warn(fmt::format(
       "{}: the two views disagree on the heights by {:.1f} mm RMS. Check the points and the marker's sizes.",
@@ -101,7 +102,8 @@ PullbackPosingOptions BetweenKnownFrames(const PathPoints & known, const PathOpt
 std::shared_ptr<const CatheterPath> CentrelineOf(const Job & job, std::vector<Vector3> points,
                                                  const PathOptions & options)
 {
-  constexpr std::size_t fewestToSmooth = 20;
+  constexpr std::size_t fewestToSmooth = 20; // fewer points are taken as placed by hand, and are interpolated
+  constexpr double usualSmoothingMm = 1;
   if (options.reversePath)
   {
     std::ranges::reverse(points);
@@ -113,7 +115,8 @@ std::shared_ptr<const CatheterPath> CentrelineOf(const Job & job, std::vector<Ve
                          sparse ? "pathSmoothingMm" : "spline", fewestToSmooth, points.size()));
   }
   return sparse ? SplineThrough(points, options)
-                : std::make_shared<CatheterPath>(CatheterPath::Along(points, options.pathSmoothingMm.value_or(1)));
+                : std::make_shared<CatheterPath>(
+                    CatheterPath::Along(points, options.pathSmoothingMm.value_or(usualSmoothingMm)));
 }
 
 PullbackPosingOptions AlongCentreline(const Job & job, const std::shared_ptr<const CatheterPath> & path, double startMm,
@@ -146,9 +149,15 @@ PullbackPosingOptions PlaceOnPath(Job & job, const PathOptions & options, const 
   {
     throw OptionError("Say where the frames lie: with `path`, `biplane`, `speed` or `frameDistanceMm`.");
   }
-  const PathPoints known = straight          ? PathPoints{ { Vector3::Zero(), { 0, 0, travelledMm->back() } } }
-                           : options.biplane ? ReadBiplane(job, options)
-                                             : OpenPath(job, options.path);
+  PathPoints known;
+  if (straight)
+  {
+    known.points = { Vector3::Zero(), Vector3(0, 0, travelledMm->back()) };
+  }
+  else
+  {
+    known = options.biplane ? ReadBiplane(job, options) : OpenPath(job, options.path);
+  }
   auto placed = known.frames.empty() ? AlongCentreline(job, CentrelineOf(job, known.points, options),
                                                        options.pathStartMm.value_or(0), travelledMm, sweep)
                                      : BetweenKnownFrames(known, options, sweep);

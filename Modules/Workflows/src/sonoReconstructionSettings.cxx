@@ -25,14 +25,24 @@ FillStage StageOf(const PlusHoleFillingElement & element)
            element.type == GaussianAccumulation };
 }
 
+Combination CombinationOf(PlusReconstruction::Mode mode)
+{
+  switch (mode)
+  {
+    case PlusReconstruction::Mode::Maximum:
+      return Combination::Maximum;
+    case PlusReconstruction::Mode::Latest:
+      return Combination::Latest;
+    default:
+      return Combination::Mean;
+  }
+}
+
 /** The configuration's own method, before the choices. */
 CompoundingOptions ConfiguredMethod(const PlusReconstruction & settings)
 {
-  using Mode = PlusReconstruction::Mode;
   return { .method = settings.linear ? CompoundingMethod::PixelLinear : CompoundingMethod::PixelNearest,
-           .combination = settings.mode == Mode::Maximum  ? Combination::Maximum
-                          : settings.mode == Mode::Latest ? Combination::Latest
-                                                          : Combination::Mean,
+           .combination = CombinationOf(settings.mode),
            .rejectBelow = settings.rejectBelow };
 }
 
@@ -84,12 +94,21 @@ MethodChoice::Filling ChosenFilling(const SweepInput & input, const MethodChoice
   }
   try
   {
-    std::ranges::for_each(filling.stages, [](const FillStage & stage) { stage.size == 0 ? void() : stage.Check(); });
+    for (const FillStage & stage : filling.stages)
+    {
+      if (stage.size != 0) // else it is chosen later
+      {
+        stage.Check();
+      }
+    }
   }
   catch (const Error & error)
   {
-    choice.fill ? throw OptionError("`fill`: {}", error.what())
-                : throw Error("{}: {}", NameOf(input.Options().config, "config"), error.what());
+    if (choice.fill)
+    {
+      throw OptionError("`fill`: {}", error.what());
+    }
+    throw Error("{}: {}", NameOf(input.Options().config, "config"), error.what());
   }
   return filling;
 }
@@ -132,7 +151,8 @@ Json FiguresOf(const Grid & grid)
 
 std::string Describe(const Grid & grid)
 {
+  const int shownAxes = grid.spacingMm.isConstant(grid.spacingMm.x()) ? 1 : 3;
   return fmt::format("{} voxels of {:g} mm", fmt::join(grid.size, " x "),
-                     fmt::join(grid.spacingMm.head(grid.spacingMm.isConstant(grid.spacingMm.x()) ? 1 : 3), " x "));
+                     fmt::join(grid.spacingMm.head(shownAxes), " x "));
 }
 } // namespace sono

@@ -15,8 +15,9 @@ std::optional<Pose> RigidStart(const Job & job, const FileOr<Pose> & source)
   {
     return std::nullopt;
   }
+  constexpr double rounding = 1e-3; // allows for a rotation that was written with few decimals
   Pose initial = job.Read(source, "initial", ReadTransform);
-  if (!initial.matrix().allFinite() || !initial.linear().isApprox(NearestRotation(initial.linear()), 1e-3))
+  if (!initial.matrix().allFinite() || !initial.linear().isApprox(NearestRotation(initial.linear()), rounding))
   {
     throw Error("{} scales, shears or mirrors. The registration is rigid, and so must its start be.",
                 NameOf(source, "initial"));

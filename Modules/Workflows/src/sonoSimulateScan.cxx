@@ -64,20 +64,38 @@ Scene SceneOf(const Job & job, const std::string & name, const SimulateOptions &
     return CarotidScene({ options.stenosisPercent.value_or(0), !options.concentric, options.calcified, options.excised,
                           options.angleDeg.value_or(CarotidOptions().angleDeg), seed });
   }
-  Scene scene = limb    ? LimbScene(seed)
-                : neck  ? NeckOf({ seed, options.plaque.value_or(PlaqueKind::Fibrous) })
-                : bench ? (*bench)()
-                        : SurfaceScene(ReadMesh(job.Input(name)), options.excised, seed);
+  Scene scene;
+  if (limb)
+  {
+    scene = LimbScene(seed);
+  }
+  else if (neck)
+  {
+    scene = NeckOf({ seed, options.plaque.value_or(PlaqueKind::Fibrous) });
+  }
+  else
+  {
+    scene = bench ? (*bench)() : SurfaceScene(ReadMesh(job.Input(name)), options.excised, seed);
+  }
   scene.seed = seed;
   return scene;
 }
 
 Probe ProbeOf(const SimulateOptions & options, const Scene & scene, bool longitudinal)
 {
-  Probe probe = options.convex         ? Probe::Convex()
-                : scene.name == "neck" ? VariedProbe(scene.seed, scene.bounds.sizes().head<2>())
-                                       : Probe();
-  probe.pixelMm = options.pixelSizeMm.value_or(std::round(1e4 * scene.pixelMm * probe.pixelMm / Probe().pixelMm) / 1e4);
+  Probe probe;
+  if (options.convex)
+  {
+    probe = Probe::Convex();
+  }
+  else if (scene.name == "neck")
+  {
+    probe = VariedProbe(scene.seed, scene.bounds.sizes().head<2>());
+  }
+  // The scene's pixel, as much coarser as this probe's is than the usual one's, and rounded so that it can be typed.
+  constexpr double fourDecimals = 1e4;
+  const double usualMm = std::round(fourDecimals * scene.pixelMm * probe.pixelMm / Probe().pixelMm) / fourDecimals;
+  probe.pixelMm = options.pixelSizeMm.value_or(usualMm);
   RequirePositive(probe.pixelMm, "`pixelSizeMm`");
   probe = ProbeFor(scene, probe, longitudinal);
   if (options.size)
@@ -132,7 +150,9 @@ std::vector<std::pair<std::string, SimulationOptions>> ScansOf(const SimulateOpt
                             .seed = options.seed };
   const auto framesOf = [&](std::size_t which, bool longitudinal)
   {
-    const int usual = common.motion.motion != Motion::Stills ? common.frames : longitudinal ? 11 : 16;
+    constexpr int transversalStills = 16, longitudinalStills = 11; // as in the figures of `validate`
+    const int stills = longitudinal ? longitudinalStills : transversalStills;
+    const int usual = common.motion.motion == Motion::Stills ? stills : common.frames;
     return options.frames ? (*options.frames)[which] : usual;
   };
   if (!options.orthogonal)
@@ -213,7 +233,8 @@ SimulateResult SimulateScan(const std::string & scene, const SimulateOptions & o
   SimulateResult result{ { DescribeTruth(phantom, scans[0].second) } };
   for (const auto & [name, scan] : scans)
   {
-    const auto simulator = simulated->scans.emplace_back(name, SweepSimulator::New()).second;
+    const auto simulator = SweepSimulator::New();
+    simulated->scans.emplace_back(name, simulator);
     simulator->SetOptions(scan);
     UpdateWithProgress(*simulator, job.ProgressBar("Scanning"));
     result.sweeps.push_back(AsScanned(*simulator, name));

@@ -4,7 +4,7 @@
 
 namespace sono
 {
-constexpr double simulatedEcgHz = 500;
+constexpr double simulatedEcgHz = 500; // a usual rate of clinical recorders
 
 struct SimulatedScene
 {

@@ -89,7 +89,7 @@ void WriteSimulatedSweep(SweepSimulator & simulator, const Path & folder, const 
 
 void WriteTrueSurfaces(const Scene & scene, const Path & folder)
 {
-  constexpr double surfaceStepMm = 0.4;
+  constexpr double surfaceStepMm = 0.4; // the triangles' size; their corners lie on the exact shape
   for (const auto & part : scene.parts)
   {
     if (part.isTruth)

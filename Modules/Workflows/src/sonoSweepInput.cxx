@@ -30,7 +30,8 @@ bool ShowsColour(const Sweep & sweep)
   constexpr float greyTolerance = 2;
   constexpr std::size_t framesToLookAt = 8;
   const auto frames = sweep.Format().channels >= 3 ? sweep.UsableFrames() : std::vector<std::size_t>();
-  for (std::size_t at = 0; at < frames.size(); at += (frames.size() + framesToLookAt - 1) / framesToLookAt)
+  const std::size_t stride = (frames.size() + framesToLookAt - 1) / framesToLookAt;
+  for (std::size_t at = 0; at < frames.size(); at += stride)
   {
     const auto channels = sweep.pixels->ReadChannels(frames[at]);
     const auto isNear = [](float a, float b) { return std::abs(a - b) <= greyTolerance; };
@@ -160,9 +161,15 @@ void SweepInput::Retime(Sweep & sweep) const
     return;
   }
   const auto readTimes = [&](const Path & path) { return ReadFrameTimes(path, sweep.frames.size()); };
-  auto timesS = m_Options.times.IsGiven() ? m_Job.Read(m_Options.times, "times", readTimes)
-                : m_Options.timesInNames  ? TimesInNamesOf(sweep)
-                                          : FrameTimesOf(sweep);
+  auto timesS = FrameTimesOf(sweep);
+  if (m_Options.times.IsGiven())
+  {
+    timesS = m_Job.Read(m_Options.times, "times", readTimes);
+  }
+  else if (m_Options.timesInNames)
+  {
+    timesS = TimesInNamesOf(sweep);
+  }
   if (timesS.size() != sweep.frames.size())
   {
     throw Error("`times` has {} times, and {} has {} frames.", timesS.size(), sweep.name, sweep.frames.size());

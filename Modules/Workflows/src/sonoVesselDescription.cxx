@@ -78,7 +78,9 @@ std::pair<Json, std::vector<SectionOutline>> Resliced(const VesselModel & model,
   };
   const auto nearest = std::ranges::min_element(
     model.branches, {}, [&](const VesselBranch & branch) { return (nearestOf(branch).Centre() - point).norm(); });
-  if (const auto section = nearestOf(*nearest); (section.Centre() - point).norm() > 3 * DiameterOf(section.wall))
+  constexpr double mostDiameters = 3; // a point that is further off is taken for a mistake
+  if (const auto section = nearestOf(*nearest);
+      (section.Centre() - point).norm() > mostDiameters * DiameterOf(section.wall))
   {
     throw Error("The point of `reslice` is {:.0f} mm from the vessel.", (section.Centre() - point).norm());
   }
@@ -87,7 +89,9 @@ std::pair<Json, std::vector<SectionOutline>> Resliced(const VesselModel & model,
   std::vector<SectionOutline> outlines;
   for (const auto & branch : model.branches)
   {
-    if (const auto section = plane.normal || &branch == &*nearest ? Reslice(branch, point, normal) : std::nullopt)
+    // Without a given normal, the plane is square to the nearest branch, and cuts only that.
+    const bool isCut = plane.normal || &branch == &*nearest;
+    if (const auto section = isCut ? Reslice(branch, point, normal) : std::nullopt)
     {
       described.push_back(DescribeSection(MeasureSection(branch.artery, *section)));
       for (const auto & [boundary, corners] :

@@ -44,7 +44,8 @@ void AddVesselToReport(HtmlReport & report, const Sweep & sweep, std::span<const
                        : fmt::format("{:.1f} to {:.1f}", interval[0].get<double>(), interval[1].get<double>()) });
   }
   report.AddTable({ "measure", "value", "95 % interval" }, rows);
-  const double thickestMm = std::max(1.0F, std::ranges::max(surfaces.lumen.plaqueMm));
+  constexpr float leastScaleMm = 1; // so that the noise of a healthy wall does not show in full red
+  const double thickestMm = std::max(leastScaleMm, std::ranges::max(surfaces.lumen.plaqueMm));
   report.Add(PictureOfSurface(fmt::format("The lumen. Red lies {:.1f} mm from the wall.", thickestMm),
                               surfaces.lumen.mesh, surfaces.lumen.plaqueMm, thickestMm));
   report.Add(ProfilePlot("The local stenosis by area.", "%", measures.profile, &SectionMeasures::areaStenosis));
@@ -60,7 +61,8 @@ void AddVesselToReport(HtmlReport & report, const Sweep & sweep, std::span<const
       frames.push_back(contour.frame);
     }
   }
-  const auto some = SomeOf(frames, 4);
+  constexpr std::size_t framesShown = 4; // besides that of the worst section
+  const auto some = SomeOf(frames, framesShown);
   std::set<std::size_t> shown(some.begin(), some.end());
   shown.insert(FrameNearest(sweep, contours, worst));
   std::ranges::for_each(shown, [&](std::size_t frame) { report.Add(FrameWithContours(sweep, contours, frame)); });
@@ -70,11 +72,12 @@ void AddVesselToReport(HtmlReport & report, const Sweep & sweep, std::span<const
                .fromZero = true };
   for (const auto & branch : model.branches)
   {
-    std::ranges::transform(
-      branch.shiftsMm,
-      std::back_inserter(
-        shifts.series.emplace_back(PlotSeries{ ArteryNames().WordFor(branch.artery), {}, true }).points),
-      [](const auto & shift) { return Vector2(shift.first, shift.second); });
+    PlotSeries series{ .name = ArteryNames().WordFor(branch.artery), .dots = true };
+    for (const auto & [frame, shiftMm] : branch.shiftsMm)
+    {
+      series.points.emplace_back(frame, shiftMm);
+    }
+    shifts.series.push_back(std::move(series));
   }
   report.Add(shifts);
 }
