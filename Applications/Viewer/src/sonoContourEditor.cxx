@@ -1,4 +1,5 @@
 #include "sonoContourEditor.h"
+#include "sonoColours.h"
 #include "sonoVesselModel.h"
 
 namespace sono
@@ -32,12 +33,15 @@ void ContourEditor::Paint(QPainter & painter, const QTransform & placement, cons
     if (contour.frame == choice.frame)
     {
       const QPolygonF line = onScreen(OutlineOf(contour));
-      painter.setPen(QPen(contour.boundary == Boundary::Wall ? QColor(86, 180, 233) : QColor(240, 170, 20), 1.5,
-                          contour.confidence.value_or(1) < doubtfulConfidence ? Qt::DashLine : Qt::SolidLine));
+      const QColor colour = contour.boundary == Boundary::Wall ? colours::wall : colours::lumen;
+      const bool isDoubtful = contour.confidence.value_or(1) < doubtfulConfidence;
+      painter.setPen(QPen(colour, 1.5, isDoubtful ? Qt::DashLine : Qt::SolidLine));
       painter.drawPolyline(line);
       if (contour.boundary == Boundary::Wall)
       {
-        const QRectF label(line.boundingRect().center().x() - 17, line.boundingRect().top() - 21, 34, 17);
+        constexpr double width = 34, height = 17, gap = 4; // in pixels of the screen, for three letters
+        const QRectF label(line.boundingRect().center().x() - width / 2, line.boundingRect().top() - (height + gap),
+                           width, height);
         painter.fillRect(label, QColor(0, 0, 0, 190));
         painter.drawText(label, Qt::AlignCenter, ArteryNames().WordFor(contour.artery).c_str());
       }
@@ -52,12 +56,14 @@ void ContourEditor::Paint(QPainter & painter, const QTransform & placement, cons
 bool ContourEditor::Draw(ImagePane::Touch touch, const Vector2 & pixel, const Choice & choice)
 {
   const Vector2 stored = Mapped(choice.storedToImage.inverse(), pixel);
-  if ((touch == ImagePane::Press || touch == ImagePane::DoubleClick) &&
-      (m_Drawn.empty() || (m_Drawn.back() - stored).norm() > 1))
+  const bool isClick = touch == ImagePane::Press || touch == ImagePane::DoubleClick;
+  const bool isNewPixel = m_Drawn.empty() || (m_Drawn.back() - stored).norm() > 1;
+  if (isClick && isNewPixel)
   {
     m_Drawn.push_back(stored);
   }
-  if (touch != ImagePane::DoubleClick || m_Drawn.size() < (choice.boundary == Boundary::Plaque ? 2 : 4))
+  const std::size_t fewestPoints = choice.boundary == Boundary::Plaque ? 2 : 4; // as the model needs them
+  if (touch != ImagePane::DoubleClick || m_Drawn.size() < fewestPoints)
   {
     return false;
   }
@@ -83,7 +89,8 @@ bool ContourEditor::Correct(ImagePane::Touch touch, const Vector2 & pixel, const
     };
     const auto nearest = std::ranges::min_element(contours, {}, awayFrom);
     m_Grip.reset();
-    if (awayFrom(*nearest) < 25)
+    constexpr double gripPixels = 25; // of the frame; a click need not hit the line
+    if (awayFrom(*nearest) < gripPixels)
     {
       // Where there is no plaque, one line stands for both. Only a drag of the lumen is to make some.
       const auto twin = std::ranges::find_if(contours,
@@ -103,16 +110,16 @@ bool ContourEditor::Correct(ImagePane::Touch touch, const Vector2 & pixel, const
     return false;
   }
   const auto & [index, start, points, twin] = *m_Grip;
+  // The nearest point follows the drag fully, and the others by a Gaussian of how much further away they are.
+  constexpr double reachShare = 0.35; // of the distance to the contour's far side, which then stays put
+  constexpr double tinyPixels = 1e-6; // for a contour that is one point
+  const auto fromStart = [&from = start](const Vector2 & point) { return (point - from).norm(); };
   const double nearest = DistanceFrom(points, start);
-  const double reach =
-    0.35 * (std::ranges::max(points, {}, [&, &from = start](const Vector2 & point) { return (point - from).norm(); }) -
-            start)
-             .norm() +
-    1e-6;
+  const double reach = reachShare * fromStart(std::ranges::max(points, {}, fromStart)) + tinyPixels;
   for (std::size_t i = 0; i < points.size(); ++i)
   {
-    contours[index].points[i] =
-      points[i] + std::exp(-std::pow(((points[i] - start).norm() - nearest) / reach, 2)) * (stored - start);
+    const double share = std::exp(-std::pow((fromStart(points[i]) - nearest) / reach, 2));
+    contours[index].points[i] = points[i] + share * (stored - start);
   }
   for (const std::size_t moved : { index, twin.value_or(index) })
   {
@@ -125,7 +132,14 @@ bool ContourEditor::Correct(ImagePane::Touch touch, const Vector2 & pixel, const
     return false;
   }
   const bool changed = stored != start;
-  changed ? m_Grip.reset() : Abandon();
+  if (changed)
+  {
+    m_Grip.reset();
+  }
+  else
+  {
+    Abandon();
+  }
   return changed;
 }
 
@@ -155,7 +169,10 @@ bool ContourEditor::SwapBranches()
   Remember();
   for (Contour & contour : contours)
   {
-    contour.artery = std::array{ Artery::Common, Artery::External, Artery::Internal }[static_cast<int>(contour.artery)];
+    if (contour.artery != Artery::Common)
+    {
+      contour.artery = contour.artery == Artery::Internal ? Artery::External : Artery::Internal;
+    }
   }
   return true;
 }
@@ -163,7 +180,10 @@ bool ContourEditor::SwapBranches()
 void ContourEditor::Remember()
 {
   constexpr std::size_t mostSteps = 100;
-  m_Earlier.erase(m_Earlier.begin(), m_Earlier.begin() + (m_Earlier.size() < mostSteps ? 0 : 1));
+  if (m_Earlier.size() >= mostSteps)
+  {
+    m_Earlier.erase(m_Earlier.begin());
+  }
   m_Earlier.push_back(contours);
 }
 

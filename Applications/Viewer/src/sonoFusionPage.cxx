@@ -1,4 +1,5 @@
 #include "sonoFusionPage.h"
+#include "sonoColours.h"
 #include "sonoReportFigures.h"
 #include "sonoStatistics.h"
 #include "sonoVolumePage.h"
@@ -8,8 +9,8 @@ namespace sono
 namespace
 {
 constexpr std::array<const char *, 2> sweepKinds{ "Transversal", "Longitudinal" };
-const std::array<QColor, 2> sweepColours{ QColor(86, 180, 233), QColor(240, 170, 20) };
-constexpr std::size_t mostFramesDrawn = 24;
+const std::array<QColor, 2> sweepColours{ colours::blue, colours::orange };
+constexpr std::size_t mostFramesDrawn = 24; // of each sweep; more lines would hide the image
 
 struct CrossingPoint
 {
@@ -28,12 +29,15 @@ std::vector<CrossingPoint> CrossingOf(const Sweep & sweep, std::size_t frame, co
     return points;
   }
   const Pose ownToOther = WithNormalColumn(*crossing.imageToWorld).inverse() * *own.imageToWorld;
+  constexpr double mostPixels = 1e6; // beyond any frame, and within an int
   const auto isIn = [](const Sweep & of, const Vector3 & pixel)
-  { return pixel.cwiseAbs().maxCoeff() < 1e6 && of.mask.Contains(qRound(pixel.x()), qRound(pixel.y())); };
+  { return pixel.cwiseAbs().maxCoeff() < mostPixels && of.mask.Contains(qRound(pixel.x()), qRound(pixel.y())); };
   for (int row = 0; row < sweep.Format().rows; ++row)
   {
     // The other frame's plane is where its z is 0.
-    const Vector3 pixel(-(ownToOther * Vector3(0, row, 0)).z() / ownToOther.linear()(2, 0), row, 0);
+    const double zAtFirstColumn = (ownToOther * Vector3(0, row, 0)).z();
+    const double zPerColumn = ownToOther.linear()(2, 0);
+    const Vector3 pixel(-zAtFirstColumn / zPerColumn, row, 0);
     if (pixel.allFinite() && isIn(sweep, pixel) && isIn(other, ownToOther * pixel))
     {
       points.push_back({ pixel.head<2>(), (ownToOther * pixel).head<2>() });
@@ -110,7 +114,8 @@ void FusionPage::Start()
 
 void FusionPage::Take(const Outcome & outcome)
 {
-  ShowOutcome(m_Outcome.emplace(outcome));
+  m_Outcome = outcome;
+  ShowOutcome(outcome);
   m_ShowVolume->setEnabled(true);
   const auto placed = std::any_cast<const FuseResult &>(outcome.result).placed;
   m_Placed = {}; // nothing is drawn while the sliders change

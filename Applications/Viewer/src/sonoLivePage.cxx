@@ -1,4 +1,5 @@
 #include "sonoLivePage.h"
+#include "sonoColours.h"
 #include "sonoCyclesPage.h"
 #include "sonoLiveFlags.h"
 #include "sonoReportFigures.h"
@@ -10,6 +11,40 @@
 
 namespace sono
 {
+namespace
+{
+constexpr int liveRefreshMs = 40;                        // as often as the session publishes a view
+constexpr int refreshesPerVolume = 1000 / liveRefreshMs; // once a second, since a snapshot copies the volume
+
+std::string TitleOfEcg(const LiveSession::View & view)
+{
+  if (view.ecg.Empty())
+  {
+    return "No ECG";
+  }
+  const auto rate = BeatsPerMinute(view.peaksS);
+  return rate ? fmt::format("ECG, {:.0f} beats a minute", *rate) : "ECG, no beats yet";
+}
+
+/** How far a capture has come, and whether the probe is held still enough. */
+void ShowStillness(const LiveSession::View & view, QProgressBar & bar)
+{
+  QColor colour = Qt::gray;
+  QString text = view.captureShare > 0 ? "not tracked" : "";
+  if (view.movedMm)
+  {
+    const QColor red(220, 60, 50), green(40, 170, 90);
+    colour = *view.movedMm > HoldCapture::toleranceMm ? red : green;
+    text = QString("moved %1 mm").arg(*view.movedMm, 0, 'f', 1);
+  }
+  QPalette palette = bar.palette();
+  palette.setColor(QPalette::Highlight, colour);
+  bar.setPalette(palette);
+  bar.setValue(static_cast<int>(100 * view.captureShare));
+  bar.setFormat(text);
+}
+} // namespace
+
 LivePage::LivePage(Worker & background, const QString & sources, const Companions & companions)
   : Page(background)
   , m_Pane(new ImagePane("live image"))
@@ -66,7 +101,7 @@ LivePage::LivePage(Worker & background, const QString & sources, const Companion
   }
   auto * timer = new QTimer(this);
   timer->callOnTimeout(this, [this] { Attempt([this] { Refresh(); }); });
-  timer->start(40);
+  timer->start(liveRefreshMs);
   Refresh();
 }
 
@@ -147,13 +182,7 @@ bool LivePage::Save()
 
 void LivePage::ShowEcg(const LiveSession::View & view)
 {
-  const auto rate = BeatsPerMinute(view.peaksS);
-  Plot plot{ view.ecg.Empty() ? "No ECG"
-             : rate           ? fmt::format("ECG, {:.0f} beats a minute", *rate)
-                              : "ECG, no beats yet",
-             "s",
-             "",
-             { {}, { "", {}, true } } };
+  Plot plot{ TitleOfEcg(view), "s", "", { {}, { "", {}, true } } };
   const auto & timesS = view.ecg.timesS;
   const auto pointAt = [&](std::size_t i) { return Vector2(timesS[i] - timesS.back(), view.ecg.leads[0].values[i]); };
   for (std::size_t i = 0; !view.ecg.Empty() && i < timesS.size(); ++i)
@@ -174,18 +203,20 @@ void LivePage::ShowInSpace(const Sweep & frame)
 {
   const Pose & pose = *frame.frames[0].imageToWorld;
   const bool first = !m_Scene->Has("image");
-  const double width = frame.Format().columns, deep = 4 / PixelSizeMm(pose).mean();
+  // The probe is drawn as a box above the image, twice as high as it is thick.
+  constexpr double halfThicknessMm = 4;
+  const double deep = halfThicknessMm / PixelSizeMm(pose).mean();
+  const int height = static_cast<int>(4 * deep);
   std::vector<std::vector<Vector3>> probe;
   for (const double side : { -deep, deep })
   {
-    probe.push_back(RimOf({ 0, static_cast<int>(-4 * deep), static_cast<int>(width), static_cast<int>(4 * deep) },
-                          pose * Eigen::Translation3d(0, 0, side)));
+    probe.push_back(RimOf({ 0, -height, frame.Format().columns, height }, pose * Eigen::Translation3d(0, 0, side)));
   }
   for (int corner = 0; corner < 4; ++corner)
   {
     probe.push_back({ probe[0][corner], probe[1][corner] });
   }
-  m_Scene->SetLines("probe", probe, QColor(240, 170, 20));
+  m_Scene->SetLines("probe", probe, colours::orange);
   m_Scene->SetPicture("image", m_Pane->Image(), pose);
   if (first)
   {
@@ -206,15 +237,7 @@ void LivePage::Refresh()
   {
     setting->setEnabled(!m_Session);
   }
-  QPalette colours = m_Bar->palette();
-  colours.setColor(QPalette::Highlight, !view.movedMm                              ? Qt::gray
-                                        : *view.movedMm > HoldCapture::toleranceMm ? QColor(220, 60, 50)
-                                                                                   : QColor(40, 170, 90));
-  m_Bar->setPalette(colours);
-  m_Bar->setValue(static_cast<int>(100 * view.captureShare));
-  m_Bar->setFormat(view.movedMm            ? QString("moved %1 mm").arg(*view.movedMm, 0, 'f', 1)
-                   : view.captureShare > 0 ? "not tracked"
-                                           : "");
+  ShowStillness(view, *m_Bar);
   auto status = fmt::format("Captures: {}\nFrames: {}, of which {} without a pose\n", view.captures,
                             view.counts.framesReceived, view.counts.framesWithoutPose);
   for (const auto & [reason, count] : view.counts.framesDropped)
@@ -227,7 +250,8 @@ void LivePage::Refresh()
   ShowEcg(view);
   if (view.frame && view.frame != m_ShownFrame)
   {
-    const Sweep & frame = *(m_ShownFrame = view.frame);
+    m_ShownFrame = view.frame;
+    const Sweep & frame = *m_ShownFrame;
     const bool posed = !frame.PosedFrames().empty();
     m_Pane->SetImage(ImageOf(frame, 0), posed ? frame.PosedPixelSizeMm() : frame.recording->pixelSizeMm,
                      posed ? "Live" : "Live, without a pose");
@@ -236,16 +260,26 @@ void LivePage::Refresh()
       ShowInSpace(frame);
     }
   }
-  if (m_Session && ++m_Ticks % 25 == 0 && !worker.IsBusy())
+  if (!m_Session)
+  {
+    return;
+  }
+  ++m_Ticks;
+  if (m_Ticks % refreshesPerVolume == 0 && !worker.IsBusy())
   {
     worker.Start(this, "",
                  [this, session = m_Session](const Progress &)
                  {
                    return [this, volume = session->GrownVolume()]
                    {
-                     volume && Grid::Of(*volume).size.minCoeff() > 1
-                       ? m_Scene->SetVolume("volume", *volume, DisplayRangeOf(VoxelsOf(*volume)))
-                       : m_Scene->Remove("volume");
+                     if (volume && Grid::Of(*volume).size.minCoeff() > 1)
+                     {
+                       m_Scene->SetVolume("volume", *volume, DisplayRangeOf(VoxelsOf(*volume)));
+                     }
+                     else
+                     {
+                       m_Scene->Remove("volume");
+                     }
                    };
                  });
   }

@@ -46,7 +46,7 @@ PageMakers Load(const Path & path, const Companions & companions)
       throw Error("{} has no frames.", sweep->name);
     }
     sweep->RequirePictures();
-    sweep->pixels->ReadGrey(sweep->frames.size() / 2);
+    sweep->pixels->ReadGrey(sweep->frames.size() / 2); // so that a damaged file fails here, and not in its page
     auto document = SweepDocument{ sweep }.With(companions);
     if (document.contours && document.posed->PosedFrames().empty() && IsVolume(path))
     {
@@ -140,9 +140,11 @@ void MainWindow::AddMenus()
                   [this]
                   {
                     bool given = false;
-                    if (const double mm =
-                          QInputDialog::getDouble(this, "Pixel size", "Millimetres", 0.1, 0.001, 10, 4, &given);
-                        given)
+                    constexpr double usualMm = 0.1, leastMm = 0.001, mostMm = 10;
+                    constexpr int decimals = 4;
+                    const double mm = QInputDialog::getDouble(this, "Pixel size", "Millimetres", usualMm, leastMm,
+                                                              mostMm, decimals, &given);
+                    if (given)
                     {
                       AddToCurrent({ {}, mm });
                     }
@@ -268,11 +270,9 @@ void MainWindow::OpenLive(const QString & sources, const Companions & companions
 bool MainWindow::SavePicture(const QString & path)
 {
   QSaveFile file(path);
-  const bool saved = file.open(QIODevice::WriteOnly) &&
-                     (CurrentPage() ? static_cast<QWidget *>(CurrentPage()) : this)
-                       ->grab()
-                       .save(&file, qPrintable(QFileInfo(path).suffix())) &&
-                     file.commit();
+  QWidget * shown = CurrentPage() ? static_cast<QWidget *>(CurrentPage()) : this;
+  const bool saved =
+    file.open(QIODevice::WriteOnly) && shown->grab().save(&file, qPrintable(QFileInfo(path).suffix())) && file.commit();
   if (!saved)
   {
     ShowFault(path + " cannot be written. A picture ends in .png or .jpg.");

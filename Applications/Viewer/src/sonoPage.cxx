@@ -156,7 +156,18 @@ void Page::AddPlayer(QSlider * slider, const std::function<int()> & intervalMs, 
                          }
                          timer->setInterval(intervalMs());
                        });
-  AddButton("Play", [=] { timer->isActive() ? timer->stop() : timer->start(intervalMs()); })->setCheckable(true);
+  const auto toggle = [=]
+  {
+    if (timer->isActive())
+    {
+      timer->stop();
+    }
+    else
+    {
+      timer->start(intervalMs());
+    }
+  };
+  AddButton("Play", toggle)->setCheckable(true);
 }
 
 std::optional<Path> Page::AskWhereToSave(const QString & title, const QString & suggestion, const QString & filter)

@@ -38,16 +38,16 @@ Arguments Request::AsArguments() const
 {
   const auto groups = CommandNamed(command).flags;
   const auto isSet = [&](const char * flag) { return settings.contains(flag) && FindFlag(groups, flag); };
-  // An ECG that was opened with a sweep waits for a moment to gate at.
+  // An ECG that was opened with a sweep is not passed on until the user has chosen a moment to gate at.
   const bool ecgWaits =
     FindFlag(groups, "gate-delay") && !isSet("gate-delay") && !isSet("gate-phase") && !isSet("phases");
   const std::vector gating{ GatingFlags() };
   Settings taken = things;
   for (const auto & [name, text] : settings)
   {
-    // A latency that is to be found waits for a job that can.
-    const bool waits =
-      (ecgWaits && FindFlag(gating, name)) || (name == "latency" && text == "auto" && !FindFlag(groups, "refine"));
+    // Only the jobs that have corrections can find a latency.
+    const bool latencyWaits = name == "latency" && text == "auto" && !FindFlag(groups, "refine");
+    const bool waits = (ecgWaits && FindFlag(gating, name)) || latencyWaits;
     if (const Flag * flag = FindFlag(groups, name); flag && !waits)
     {
       taken.emplace_back(name, WordsFor(*flag, text));

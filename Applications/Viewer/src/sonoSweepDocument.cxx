@@ -19,10 +19,17 @@ std::vector<std::vector<std::size_t>> CyclesIn(const Sweep & sweep, const Ecg & 
   const auto captureOf = [&](std::size_t frame) { return sweep.recording->FieldOf(frame, captureField); };
   for (std::size_t frame = 0; frame < sweep.frames.size() && captureOf(frame); ++frame)
   {
-    (frame == 0 || captureOf(frame) != captureOf(frame - 1) ? cycles.emplace_back() : cycles.back()).push_back(frame);
+    if (frame == 0 || captureOf(frame) != captureOf(frame - 1))
+    {
+      cycles.emplace_back();
+    }
+    cycles.back().push_back(frame);
   }
-  for (const auto & [startS, lengthS, regular] :
-       cycles.empty() ? CyclesOf(FindRPeaks(ecg)) : std::vector<CardiacCycle>())
+  if (!cycles.empty())
+  {
+    return cycles;
+  }
+  for (const auto & [startS, lengthS, regular] : CyclesOf(FindRPeaks(ecg)))
   {
     std::vector<std::size_t> frames;
     for (std::size_t frame = 0; frame < sweep.frames.size(); ++frame)

@@ -8,6 +8,7 @@
 #include "sonoVesselModel.h"
 #include "sonoVolumePage.h"
 
+#include "sonoColours.h"
 #include "sonoStagedOutputs.h"
 #include <QInputDialog>
 #include <QMessageBox>
@@ -54,7 +55,10 @@ void SweepPage::AddSweepControls()
       m_Editor.Abandon();
       DrawFrame();
     });
-  AddPlayer(m_Frame, [=] { return stepS > 0 ? static_cast<int>(std::clamp(1000 * stepS, 10.0, 500.0)) : 100; });
+  // It plays at the sweep's own rate, but at 2 to 100 frames a second.
+  constexpr double shortestMs = 10, longestMs = 500, untimedMs = 100;
+  const auto intervalMs = static_cast<int>(stepS > 0 ? std::clamp(1000 * stepS, shortestMs, longestMs) : untimedMs);
+  AddPlayer(m_Frame, [=] { return intervalMs; });
   m_Others = AddCheck("More frames in 3-D", true, [this] { DrawSweep(); });
   m_FlowOnly = AddCheck("Flow only", false, [this] { DrawSweep(); });
   PairUp();
@@ -85,8 +89,11 @@ void SweepPage::AddContourControls()
                                 "Click inside the lumen.", "Click points in order, and double-click the last.",
                                 "Drag a contour of the chosen boundary." }[m_Tool->currentIndex()]);
   };
+  constexpr int leastTenths = 10, mostTenths = 300,
+                usualTenths = 66; // of a millimetre; the last is the commands' default
   m_Diameter = AddSlider(
-    "Usual size", 10, 300, 66, [](int tenths) { return QString("%1 mm").arg(tenths / 10.0); }, [] {});
+    "Usual size", leastTenths, mostTenths, usualTenths, [](int tenths) { return QString("%1 mm").arg(tenths / 10.0); },
+    [] {});
   AddSettings("Vessel settings",
               FlagsBut("vessel", { "output", "contours", "report", "negate-xy", "reslice", "seed", "diameter", "name" },
                        InputSettings()),
@@ -199,7 +206,7 @@ void SweepPage::DrawFrame()
   if (frame.imageToWorld)
   {
     m_Scene->SetPicture("current", m_Pane->Image(), *frame.imageToWorld, m_FlowOnly->isChecked());
-    m_Scene->SetLines("current rim", { RimOf(Shown().mask.bounds, *frame.imageToWorld) }, QColor(240, 170, 20));
+    m_Scene->SetLines("current rim", { RimOf(Shown().mask.bounds, *frame.imageToWorld) }, colours::orange);
   }
 }
 
@@ -217,12 +224,15 @@ void SweepPage::DrawSweep()
   m_Scene->Remove("other");
   DrawFrame();
   const bool flow = m_FlowOnly->isChecked();
+  // Frames of flow are mostly clear, so many can be shown, and nearly opaque. Grey ones would hide each other.
+  const std::size_t shownFrames = flow ? 60 : 6;
+  const double opacity = flow ? 0.9 : 0.2;
   worker.Start(this, "Placing frames",
                [=, this, copy = sweep.Copy(), wanted = m_Others->isChecked()](const Progress & progress)
                {
                  std::map<std::size_t, QImage> images;
                  for (const std::size_t frame :
-                      wanted ? SomeOf(copy->PosedFrames(), flow ? 60 : 6) : std::vector<std::size_t>())
+                      wanted ? SomeOf(copy->PosedFrames(), shownFrames) : std::vector<std::size_t>())
                  {
                    images[frame] = ImageOf(*copy, frame);
                    progress(static_cast<double>(frame) / static_cast<double>(copy->frames.size()));
@@ -233,7 +243,7 @@ void SweepPage::DrawSweep()
                    {
                      const Pose & pose = *copy->frames[frame].imageToWorld;
                      m_Scene->SetPicture(fmt::format("other {}", frame), image, pose, true);
-                     m_Scene->SetOpacity(fmt::format("other {}", frame), flow ? 0.9 : 0.2);
+                     m_Scene->SetOpacity(fmt::format("other {}", frame), opacity);
                      if (!flow)
                      {
                        m_Scene->SetLines(fmt::format("other rim {}", frame), { RimOf(copy->mask.bounds, pose) },
@@ -348,10 +358,10 @@ void SweepPage::Measure(bool changed)
 {
   m_Changed = m_Changed || changed;
   m_Pane->update();
-  m_Measures->setText(m_Editor.contours.empty()                 ? ""
-                      : m_Document.posed->PosedFrames().empty() ? "Measures need poses."
-                                                                : "Not measured yet.");
-  if (m_Editor.contours.empty() || m_Document.posed->PosedFrames().empty())
+  const bool hasPoses = !m_Document.posed->PosedFrames().empty();
+  const char * state = hasPoses ? "Not measured yet." : "Measures need poses.";
+  m_Measures->setText(m_Editor.contours.empty() ? "" : state);
+  if (m_Editor.contours.empty() || !hasPoses)
   {
     worker.Cancel(this, "Measuring");
     DropVessel();

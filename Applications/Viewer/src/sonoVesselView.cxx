@@ -1,4 +1,5 @@
 #include "sonoVesselView.h"
+#include "sonoColours.h"
 #include "sonoPage.h"
 #include "sonoProfilePlot.h"
 
@@ -15,8 +16,9 @@ std::vector<std::vector<Vector3>> CutOf(const Mesh & mesh, const Pose & planeToW
   std::vector<std::vector<Vector3>> pieces;
   for (const auto & corners : mesh.triangles)
   {
+    const bool isNear = (mesh.points[corners[0]] - planeToWorld.translation()).norm() < reachMm;
     std::vector<Vector3> ends;
-    for (int i = 0; i < 3 && (mesh.points[corners[0]] - planeToWorld.translation()).norm() < reachMm; ++i)
+    for (int i = 0; isNear && i < 3; ++i)
     {
       const auto & [a, b] = std::tie(mesh.points[corners[i]], mesh.points[corners[(i + 1) % 3]]);
       const double from = normal.dot(a - planeToWorld.translation()), to = normal.dot(b - planeToWorld.translation());
@@ -41,7 +43,7 @@ QString SummaryOf(const VesselFolder & vessel)
   for (const auto & [label, key] : { std::pair("NASCET, %", "nascet_stenosis_percent"),
                                      { "Local, by diameter, %", "local_diameter_stenosis_percent" },
                                      { "Local, by area, %", "local_area_stenosis_percent" },
-                                     { "Plaque, mm\xC2\xB3", "plaque_volume_mm3" } })
+                                     { "Plaque, mm\u00B3", "plaque_volume_mm3" } })
   {
     const auto & interval = measurements.at("intervals_95_percent").at(key);
     text += interval.is_null()
@@ -62,9 +64,11 @@ VesselView::VesselView(ScenePane & scene)
   {
     const auto awayFrom = [&](const SectionMeasures & measures)
     {
-      return (profile->Placement().map(PointOf(PlaceOf(measures))) - profile->Placement().map(PointOf(place)))
-               .manhattanLength() +
-             300 * std::abs(PlaceOf(measures).x() - place.x());
+      // The place along the vessel decides. The distance on the screen only chooses between the branches there.
+      constexpr double pixelsPerMm = 300;
+      const QPointF onScreen =
+        profile->Placement().map(PointOf(PlaceOf(measures))) - profile->Placement().map(PointOf(place));
+      return onScreen.manhattanLength() + pixelsPerMm * std::abs(PlaceOf(measures).x() - place.x());
     };
     if (m_Vessel)
     {
@@ -87,8 +91,9 @@ void VesselView::Show(std::shared_ptr<const VesselFolder> vessel)
 {
   m_Vessel = std::move(vessel);
   const auto & sections = m_Vessel->profile;
+  constexpr float leastScaleMm = 1; // so that the noise of a healthy wall does not show in full colour
   m_Scene.SetSurface("lumen", m_Vessel->lumen.mesh, Qt::white, m_Vessel->lumen.plaqueMm,
-                     std::max(1.0F, std::ranges::max(m_Vessel->lumen.plaqueMm)));
+                     std::max(leastScaleMm, std::ranges::max(m_Vessel->lumen.plaqueMm)));
   m_Scene.SetSurface("wall", m_Vessel->wall.mesh, QColor(170, 205, 245, 60));
   Pick(std::ranges::max_element(sections, {}, &SectionMeasures::areaStenosis) - sections.begin());
 }
@@ -109,13 +114,15 @@ void VesselView::LookAtIt()
   Eigen::Matrix3Xd points =
     Eigen::Matrix3Xd::Map(m_Vessel->wall.mesh.points[0].data(), 3, std::ssize(m_Vessel->wall.mesh.points));
   points.colwise() -= points.rowwise().mean().eval();
+  // Along the axis in which the vessel spreads least, so that its fork lies flat on the screen.
   const Matrix3 axes = Eigen::SelfAdjointEigenSolver<Matrix3>(points * points.transpose()).eigenvectors();
   m_Scene.LookAtAll(2 * axes.col(0), axes.col(1) / 2, 1.9);
 }
 
 void VesselView::Pick(std::size_t index)
 {
-  constexpr int side = 480;
+  constexpr int side = 480;                // pixels of the section's picture
+  constexpr double reachInDiameters = 0.8; // of the widest wall; it leaves a margin around that
   const auto & sections = m_Vessel->profile;
   const SectionMeasures & picked = sections[index];
   profile->SetPlot(ProfilePlot("Stenosis by area, %", "", sections, &SectionMeasures::areaStenosis), PlaceOf(picked));
@@ -127,7 +134,8 @@ void VesselView::Pick(std::size_t index)
   };
   const Pose plane = Eigen::Translation3d(picked.wallCentre) *
                      Eigen::Quaterniond::FromTwoVectors(Vector3::UnitZ(), beside(index + 1) - beside(index - 1));
-  const double reachMm = 0.8 * std::ranges::max(sections, {}, &SectionMeasures::wallDiameterMm).wallDiameterMm;
+  const double reachMm =
+    reachInDiameters * std::ranges::max(sections, {}, &SectionMeasures::wallDiameterMm).wallDiameterMm;
   const Pose toPixel =
     Eigen::Translation3d(side / 2.0, side / 2.0, 0) * Eigen::Scaling(side / 2.0 / reachMm) * plane.inverse();
   QImage image(side, side, QImage::Format_RGB32);
@@ -135,7 +143,7 @@ void VesselView::Pick(std::size_t index)
   QPainter painter(&image);
   painter.setRenderHint(QPainter::Antialiasing);
   for (const auto & [mesh, colour] :
-       { std::pair(&m_Vessel->wall.mesh, QColor(86, 180, 233)), { &m_Vessel->lumen.mesh, QColor(240, 170, 20) } })
+       { std::pair(&m_Vessel->wall.mesh, colours::wall), { &m_Vessel->lumen.mesh, colours::lumen } })
   {
     const auto pieces = CutOf(*mesh, plane, reachMm);
     painter.setPen(QPen(colour, 3, Qt::SolidLine, Qt::RoundCap));
