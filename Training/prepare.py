@@ -17,6 +17,9 @@ from appearance import displayed, filtered, unevenly_lit
 from records import RECORD, normal_scores, packed
 from volunteers import frames_in, volunteer_record
 
+# The shares of the frames that get an uneven gain. Real ones have some of their own.
+UNEVEN_VOLUNTEER_SHARE, UNEVEN_SIMULATED_SHARE = 0.4, 0.75
+
 
 def simulated_records() -> Iterator[NDArray[Any]]:
     while chunk := sys.stdin.buffer.read(RECORD.itemsize):
@@ -44,7 +47,7 @@ def main() -> None:
         for record in records:
             stored, pixel_mm = record["grey"][:record["rows"], :record["columns"]], float(record["pixel_mm"])
             grey = stored.astype(np.float32) / 255
-            if rng.random() < (0.4 if folder else 0.75):
+            if rng.random() < (UNEVEN_VOLUNTEER_SHARE if folder else UNEVEN_SIMULATED_SHARE):
                 grey = unevenly_lit(rng, grey, pixel_mm, record["arteries"][0])
             stored[:] = packed(normal_scores(displayed(rng, filtered(rng, grey, pixel_mm))))
             output.write(record.tobytes())

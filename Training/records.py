@@ -5,6 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
+# As in sonoTrainingFrames.cxx. The labels cover 20 mm around the artery, and reach 2.5 mm to each side of a boundary.
 MOST_COLUMNS, MOST_ROWS = 320, 288
 LABEL_SIDE, LABEL_STEP_MM, DISTANCE_UNIT_MM = 64, 0.32, 0.02
 
@@ -19,6 +20,8 @@ RECORD = np.dtype([
 
 # As in sonoGreyScores.cxx.
 BLACK_SCORE, RAREST_SHARE = -3.0, 0.004
+
+PACKED_MIDDLE = 127.5  # the byte that stands for the score 0
 
 Picture: TypeAlias = NDArray[np.float32]
 
@@ -36,4 +39,4 @@ def normal_scores(grey: NDArray[np.uint8]) -> Picture:
 
 def packed(scores: Picture) -> NDArray[np.uint8]:
     """0 is black, and 255 the score as far above the middle."""
-    return np.asarray(np.round(127.5 * (1 - scores / BLACK_SCORE)), np.uint8)
+    return np.asarray(np.round(PACKED_MIDDLE * (1 - scores / BLACK_SCORE)), np.uint8)

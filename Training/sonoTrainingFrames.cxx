@@ -10,11 +10,13 @@ namespace sono
 {
 namespace
 {
+// As in records.py.
 constexpr int mostColumns = 320;
 constexpr int mostRows = 288;
 constexpr int labelSide = 64;
 constexpr double labelStepMm = 0.32;
 constexpr double distanceUnitMm = 0.02;
+constexpr double mostDistanceUnits = 127; // of a signed byte
 
 /** Branches count as one vessel until their centres are this share of their two radii apart. */
 constexpr double partedShare = 0.42;
@@ -37,8 +39,9 @@ struct Record
 /** Where the branch's axis meets the frame, in the probe's coordinates. */
 Disc CutBranch(const VariedArtery & artery, int branch, const Pose & probeToScene)
 {
+  constexpr int rounds = 8; // of a fixed-point iteration, which is fast for a frame that is nearly square to the axis
   double zMm = probeToScene.translation().z();
-  for (int round = 0; round < 8; ++round)
+  for (int round = 0; round < rounds; ++round)
   {
     zMm -= (probeToScene.inverse() * artery.CentreAt(branch, zMm)).z();
   }
@@ -48,25 +51,31 @@ Disc CutBranch(const VariedArtery & artery, int branch, const Pose & probeToScen
 
 Record MakeRecord(std::uint64_t seed)
 {
+  // The shares are chosen to favour what is hard: dark plaque, the ICA, and its narrowest place.
   using enum PlaqueKind;
+  constexpr std::array plaques{ None, Fibrous, Fibrous, Lucent, Lucent, Lucent, Calcified, Calcified };
+  constexpr double withoutArteryShare = 0.05, internalShare = 0.78, atThroatShare = 0.5, idealShare = 0.01;
+  constexpr double throatSpreadMm = 2.2;
+  constexpr double belowArteryMm = 7, besideArteryMm = 4; // from its centre to the frame's edge, at least
+  const Vector3 turnSpreadsDeg(6, 8, 3);
   Random random(seed);
   const NeckOptions options{ .seed = seed,
-                             .plaque = std::array{ None, Fibrous, Fibrous, Lucent, Lucent, Lucent, Calcified,
-                                                   Calcified }[random.Bits() % 8],
+                             .plaque = plaques[random.Bits() % plaques.size()],
                              .unusual = true,
-                             .hasArtery = random.Uniform() > 0.05 };
+                             .hasArtery = random.Uniform() > withoutArteryShare };
   const VariedArtery artery(options);
-  const int branch = random.Uniform() < 0.78 ? VariedArtery::internal : VariedArtery::external;
-  const double zMm = random.Uniform() < 0.5 ? artery.ThroatMm() + 2.2 * random.Normal() : random.Uniform(-12, 44);
+  const int branch = random.Uniform() < internalShare ? VariedArtery::internal : VariedArtery::external;
+  const double zMm =
+    random.Uniform() < atThroatShare ? artery.ThroatMm() + throatSpreadMm * random.Normal() : random.Uniform(-12, 44);
   const Vector3 aim = artery.CentreAt(branch, zMm);
 
-  Probe probe = VariedProbe(seed, { 40, std::max(random.Uniform(28, 40), aim.y() + 7) });
+  Probe probe = VariedProbe(seed, { 40, std::max(random.Uniform(28, 40), aim.y() + belowArteryMm) });
   probe.columns = std::min(probe.columns, mostColumns);
   probe.rows = std::min(probe.rows, mostRows);
-  probe.ideal = random.Uniform() < 0.01;
-  const Vector3 turn = Radians(1) * random.NormalVector().cwiseProduct(Vector3(6, 8, 3));
+  probe.ideal = random.Uniform() < idealShare;
+  const Vector3 turn = Radians(1) * random.NormalVector().cwiseProduct(turnSpreadsDeg);
   Exposure exposure{ .probeToScene = Rigid(turn, Vector3::Zero()), .noiseSeed = seed };
-  const double asideMm = random.Uniform(-1, 1) * (probe.columns * probe.pixelMm / 2 - 4);
+  const double asideMm = random.Uniform(-1, 1) * (probe.columns * probe.pixelMm / 2 - besideArteryMm);
   exposure.probeToScene.pretranslate(aim - exposure.probeToScene * Vector3(asideMm, aim.y(), 0));
 
   Record record{};
@@ -96,14 +105,17 @@ Record MakeRecord(std::uint64_t seed)
     const Vector3 point = exposure.probeToScene * Vector3(own.x + offsetMm.x(), own.y + offsetMm.y(), 0);
     const double wall = parted ? artery.Wall(branch, point) : artery.Wall(point);
     const auto stored = [](double awayMm)
-    { return static_cast<std::int8_t>(std::clamp(std::round(awayMm / distanceUnitMm), -127.0, 127.0)); };
+    {
+      return static_cast<std::int8_t>(
+        std::clamp(std::round(awayMm / distanceUnitMm), -mostDistanceUnits, mostDistanceUnits));
+    };
     record.away[i] = stored(wall);
     record.away[i + labelSide * labelSide] = stored(std::max(wall, artery.Lumen(point)));
   }
   if (!options.hasArtery)
   {
     own.radius = other.radius = 0;
-    record.away.fill(127);
+    record.away.fill(static_cast<std::int8_t>(mostDistanceUnits));
   }
   for (Disc & disc : record.arteries)
   {

@@ -14,7 +14,13 @@ from network import UNet
 from records import RECORD
 from tasks import finder_loss, outliner_loss
 
+# For AdamW with a one-cycle schedule.
 BATCH = 24
+PEAK_LEARNING_RATE, WARM_UP_SHARE = 4e-3, 0.05  # the rate rises over that share of the steps, and then falls linearly
+WEIGHT_DECAY, ADAM_BETAS = 0.03, (0.9, 0.98)
+MOST_GRADIENT_NORM = 5
+START_LOG_ODDS = -3  # a probability of 5 %, since most pixels lie outside an artery
+REPORT_STEPS = 500
 
 
 @dataclass
@@ -23,7 +29,7 @@ class Task:
     outputs: int
     widths: tuple[int, int, int, int]
     loss: Callable[[torch.nn.Module, Generator, NDArray[Any]], torch.Tensor]
-    volunteer_share: float
+    volunteer_share: float  # of each batch
 
 
 TASKS = {
@@ -53,24 +59,26 @@ def main() -> None:
     volunteers = [np.memmap(path, RECORD, "r") for path in options.volunteers]
 
     network = UNet(task.inputs, task.outputs, task.widths).to(memory_format=torch.channels_last)
-    torch.nn.init.constant_(network.head.bias[:1] if options.task == "finder" else network.head.bias, -3)
+    torch.nn.init.constant_(network.head.bias[:1] if options.task == "finder" else network.head.bias, START_LOG_ODDS)
     if options.start:
         network.load_state_dict(torch.load(options.start))
-    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.03, betas=(0.9, 0.98))
+    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=WEIGHT_DECAY, betas=ADAM_BETAS)
     schedule = torch.optim.lr_scheduler.OneCycleLR(
-        optimiser, 4e-3, options.steps, pct_start=0.05, anneal_strategy="linear", cycle_momentum=False)
+        optimiser, PEAK_LEARNING_RATE, options.steps, pct_start=WARM_UP_SHARE, anneal_strategy="linear",
+        cycle_momentum=False)
     real, losses, start = round(BATCH * task.volunteer_share), [], time.monotonic()
     for step in range(1, options.steps + 1):
         batch = np.concatenate(drawn(rng, simulated, BATCH - real) + drawn(rng, volunteers, real))
         loss = task.loss(network, rng, batch)
         optimiser.zero_grad(set_to_none=True)
         loss.backward()
-        torch.nn.utils.clip_grad_norm_(network.parameters(), 5)
+        torch.nn.utils.clip_grad_norm_(network.parameters(), MOST_GRADIENT_NORM)
         optimiser.step()
         schedule.step()
         losses.append(loss.item())
-        if step % 500 == 0 or step == options.steps:
-            print(f"step {step}: loss {np.mean(losses[-500:]):.3f}, {time.monotonic() - start:.0f} s", flush=True)
+        if step % REPORT_STEPS == 0 or step == options.steps:
+            mean_loss = np.mean(losses[-REPORT_STEPS:])
+            print(f"step {step}: loss {mean_loss:.3f}, {time.monotonic() - start:.0f} s", flush=True)
             torch.save(network.state_dict(), options.output.with_suffix(".checkpoint"))
             network.write(options.output)
 

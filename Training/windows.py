@@ -9,9 +9,13 @@ from numpy.typing import NDArray
 from torch import Tensor
 from torch.nn import functional
 
-from records import BLACK_SCORE, MOST_COLUMNS, MOST_ROWS
+from records import BLACK_SCORE, MOST_COLUMNS, MOST_ROWS, PACKED_MIDDLE
 
-SIDE = 96
+SIDE = 96  # pixels; as in sonoArteryOutliner.cxx
+STRETCH_SPREAD, TURN_SPREAD = 0.035, 0.1  # standard deviations, as a share and in radians
+CUT_SHARE = 0.12  # of the windows, which lose a side
+UNKNOWN_SHARE = 0.6  # of those, in which that side is marked as unknown; in the rest it is black
+LEAST_VARIANCE = 0.01  # keeps a blank window finite
 
 
 def tensor_of(values: Any) -> Tensor:
@@ -36,8 +40,8 @@ class Windows:
     @staticmethod
     def drawn(rng: Generator, records: NDArray[Any], centres_mm: NDArray[Any], pixels_mm: NDArray[Any]) -> "Windows":
         count = len(records)
-        to_mm = np.eye(2) + rng.normal(0, 0.035, (count, 2, 2))
-        to_mm += rng.normal(0, 0.1, (count, 1, 1)) * np.array([[0, 1], [-1, 0]])
+        to_mm = np.eye(2) + rng.normal(0, STRETCH_SPREAD, (count, 2, 2))
+        to_mm += rng.normal(0, TURN_SPREAD, (count, 1, 1)) * np.array([[0, 1], [-1, 0]])
         to_mm[:, :, 0] *= rng.choice((-1, 1), (count, 1))
         return Windows(records, centres_mm, to_mm * pixels_mm[:, None, None])
 
@@ -57,15 +61,16 @@ class Windows:
         ends = [tensor_of(self.records[name])[:, None, None] - shrink for name in ("columns", "rows")]
         known = ((column > 0) & (row > 0) & (column < ends[0]) & (row < ends[1])).float()[:, None]
         steps = torch.arange(SIDE) - (SIDE - 1) / 2
-        for i in np.flatnonzero(rng.random(len(known)) < 0.12):
+        for i in np.flatnonzero(rng.random(len(known)) < CUT_SHARE):
             turn = rng.uniform(0, 2 * np.pi)
             beyond = steps * np.cos(turn) + steps[:, None] * np.sin(turn) > rng.uniform(5, 48)
-            (known if rng.random() < 0.6 else grey)[i, 0][beyond] = 0
-        return BLACK_SCORE * (1 - grey / 127.5), known
+            cleared = known if rng.random() < UNKNOWN_SHARE else grey
+            cleared[i, 0][beyond] = 0
+        return BLACK_SCORE * (1 - grey / PACKED_MIDDLE), known
 
 
 def standardised(scores: Tensor, known: Tensor) -> Tensor:
     """To a mean of 0 and a deviation of 1 in each window, as in sonoArteryImages.cxx."""
     count = known.sum((2, 3), keepdim=True) + 1
     scores = (scores - (scores * known).sum((2, 3), keepdim=True) / count) * known
-    return scores / (scores.square().sum((2, 3), keepdim=True) / count + 0.01).sqrt()
+    return scores / (scores.square().sum((2, 3), keepdim=True) / count + LEAST_VARIANCE).sqrt()
