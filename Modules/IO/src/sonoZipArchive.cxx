@@ -1,5 +1,6 @@
 #include "sonoZipArchive.h"
 
+#include "sonoInflater.h"
 #include "sonoMemory.h"
 #include "sonoPlugins.h"
 
@@ -11,7 +12,6 @@ namespace sono
 namespace
 {
 constexpr double mostUnpackedBytes = 64.0 * (1 << 30); // far above a scene that Slicer can hold in memory
-constexpr double bestRatioOfZip = 1032;                // of deflate
 
 /** In an honest archive no two files share their packed bytes. */
 void RequireHonestSizes(const InputFile & file, std::span<const ZipEntry> entries)
@@ -23,7 +23,7 @@ void RequireHonestSizes(const InputFile & file, std::span<const ZipEntry> entrie
     packedBytes += static_cast<double>(entry.packedBytes);
     bytes += static_cast<double>(entry.bytes);
   }
-  if (packedBytes > static_cast<double>(file.Size()) || bytes > bestRatioOfZip * packedBytes)
+  if (packedBytes > static_cast<double>(file.Size()) || bytes > bestRatioOfDeflate * packedBytes)
   {
     throw Error("{} is damaged: its {} cannot hold the {} that it claims.", file.Name(),
                 DescribeBytes(static_cast<double>(file.Size())), DescribeBytes(bytes));
@@ -89,11 +89,11 @@ Path ZipArchive::Unpack(const Path & name)
     throw Error("{} lacks the file {}.", m_Path.string(), name.string());
   }
   auto path = m_Folder / found->first;
-  std::error_code ignored;
-  if (std::filesystem::exists(path, ignored))
+  if (m_Unpacked.contains(path))
   {
     return path;
   }
+  std::error_code ignored;
   // Half of the room stays for the outputs, and for others.
   if (const auto room = std::filesystem::space(m_Folder, ignored).available; found->second.bytes > room / 2)
   {
@@ -105,6 +105,7 @@ Path ZipArchive::Unpack(const Path & name)
   OutputFile file(path);
   LoadPlugin<ZipPlugin>("Zip").unpack(m_Path, found->second, [&](std::string_view piece) { file.Append(piece); });
   file.Close();
+  m_Unpacked.insert(path);
   return path;
 }
 
