@@ -1,6 +1,6 @@
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 # By component and without ITK's factories: every image reader that is linked slows each start.
-set(SONO_ITK_COMPONENTS ITKCommon ITKDistanceMap ITKTransform ITKIOMeta ITKIONIFTI ITKIONRRD ITKIOPNG ITKIOJPEG ITKIOBMP
+set(SONO_ITK_COMPONENTS ITKCommon ITKConnectedComponents ITKDistanceMap ITKTransform ITKIOMeta ITKIONIFTI ITKIONRRD ITKIOPNG ITKIOJPEG ITKIOBMP
   ITKIOTIFF)
 find_package(ITK 5.2 REQUIRED COMPONENTS ${SONO_ITK_COMPONENTS})
 set(SONO_MESH_MODULES CommonCore CommonDataModel FiltersCore IOGeometry IOLegacy IOPLY IOXML)

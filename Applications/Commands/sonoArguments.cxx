@@ -202,7 +202,8 @@ std::optional<std::vector<double>> Arguments::Sizes(const std::string & flag, st
   {
     if (std::ranges::min(*sizes) <= 0)
     {
-      Reject(flag, "above 0, with a decimal point");
+      // A decimal comma, as in 0,5, is read as two sizes of which the first is 0.
+      Reject(flag, sizes->size() > 1 ? "above 0, with a decimal point" : "above 0");
     }
     sizes->resize(count, sizes->front());
   }

@@ -16,9 +16,9 @@ std::any RunEcg(Run & run)
   if (output)
   {
     WriteBeats(beats.beatsS, *output);
-    run.figures["output"] = run.arguments.Require("output");
   }
   run.Take(beats);
+  run.Wrote("output");
   return beats;
 }
 } // namespace

@@ -163,7 +163,7 @@ void ScenePane::SetSurface(const std::string & name, const Mesh & mesh, const QC
     actor->GetMapper()->UseLookupTableScalarRangeOn();
     vtkNew<vtkScalarBarActor> legend;
     legend->SetLookupTable(colours);
-    legend->SetTitle("plaque, mm\n ");
+    legend->SetTitle("to wall, mm\n ");
     legend->SetLabelFormat("%.1f");
     legend->SetNumberOfLabels(3);
     legend->SetMaximumWidthInPixels(50);

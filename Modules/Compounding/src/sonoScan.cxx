@@ -1,6 +1,7 @@
 #include "sonoScan.h"
 
 #include "sonoError.h"
+#include "sonoFrameList.h"
 #include "sonoText.h"
 
 namespace sono
@@ -26,9 +27,9 @@ void NoteGaps(const ProbePath & path, bool interpolating, CompoundingFilter::Sum
   if (interpolating && !framesBeforeGaps.empty())
   {
     summary.warnings.push_back(fmt::format("{}: the probe jumps by up to {:.1f} mm, or turns by over {} degrees, after "
-                                           "frame {}. Nothing is interpolated there; `bridgeMm` sets the distance.",
+                                           "{}. Nothing is interpolated there; `bridgeMm` sets the distance.",
                                            path.sweep->name, widestMm, largestBridgedTurnDeg,
-                                           DescribeRanges(framesBeforeGaps)));
+                                           DescribeFrames(framesBeforeGaps)));
   }
 }
 } // namespace

@@ -1,6 +1,7 @@
 #include "sonoVerdict.h"
 
 #include "sonoError.h"
+#include "sonoFrameList.h"
 #include "sonoStatistics.h"
 
 namespace sono
@@ -125,8 +126,8 @@ std::vector<std::string> DoubtsAbout(const Solution & solution, const Summary & 
     if (!unsure.empty())
     {
       doubts.push_back(
-        fmt::format("{}: the images hardly fix the place of frame {}, which may be off by more than {:.2g} mm.", name,
-                    DescribeRanges(unsure), scale));
+        fmt::format("{}: the images hardly fix the place of {}, which may be off by more than {:.2g} mm.", name,
+                    DescribeFrames(unsure), scale));
     }
   }
   return doubts;

@@ -34,6 +34,13 @@ public:
     }
   }
 
+  void HalveAround(const Vector3 & place)
+  {
+    const double edgeMm = (*this)(place);
+    m_Narrows.push_back({ place, edgeMm, edgeMm / 2 });
+    m_FinestMm = std::min(m_FinestMm, edgeMm / 2);
+  }
+
   double operator()(const Vector3 & point) const
   {
     constexpr double growth = 0.15; // from one triangle to the next; solvers' guides allow up to 20 %
@@ -145,6 +152,35 @@ std::string NameOfOpening(int cap, bool isForked)
   return isForked ? "outlet_ICA" : "outlet";
 }
 
+/** Where branches part at a small angle, the gap between them is narrower than a triangle, and their walls may cross.
+ *  Finer triangles there follow the given surface, which does not cross itself. */
+Remeshed RemeshWithoutCrossing(const PartedMesh & surface, const std::vector<bool> & isFixed, EdgeLengths & lengths,
+                               const Progress & progress)
+{
+  if (const auto place = FindSelfCrossing(surface.mesh))
+  {
+    throw Error("The mesh would cross itself at {:.1f}, {:.1f}, {:.1f} mm. Shorten `extension`.", place->x(),
+                place->y(), place->z());
+  }
+  constexpr int mostTries = 6; // each refines one place, and a fork has a crease on either side
+  for (int tries = 1;; ++tries)
+  {
+    auto remeshed = Remesh(surface, isFixed, lengths, progress);
+    const auto place = FindSelfCrossing(remeshed.surface.mesh);
+    if (!place)
+    {
+      return remeshed;
+    }
+    if (tries == mostTries)
+    {
+      throw Error("The lumen all but touches itself at {:.1f}, {:.1f}, {:.1f} mm, so that its triangles would cross. "
+                  "Choose a shorter `edgeMm`, or correct the contours there.",
+                  place->x(), place->y(), place->z());
+    }
+    lengths.HalveAround(*place);
+  }
+}
+
 void RequireRoomFor(const Mesh & lumen, std::span<const FlowExtension> extensions, double edgeMm)
 {
   double areaMm2 = 0;
@@ -192,13 +228,7 @@ FlowMesh BuildFlowMesh(const VesselSurface & lumen, std::span<const SectionMeasu
     lengths.AddSection(flow.openings.back().centre, extension.DiameterMm());
   }
 
-  auto remeshed = Remesh(extended, isFixed, lengths, progress);
-  if (const auto place = FindSelfCrossing(remeshed.surface.mesh))
-  {
-    throw Error("The mesh would cross itself at {:.1f}, {:.1f}, {:.1f} mm. If that is in an extension, shorten "
-                "`extension`. If it is in the vessel, choose a shorter `edgeMm`.",
-                place->x(), place->y(), place->z());
-  }
+  auto remeshed = RemeshWithoutCrossing(extended, isFixed, lengths, progress);
   flow.surface = std::move(remeshed.surface);
   flow.finestEdgeMm = lengths.FinestMm();
   flow.deviationRmsMm = remeshed.deviationRmsMm;

@@ -84,18 +84,22 @@ public:
   /** Moves each point along the surface towards the middle of its neighbours. */
   void Relax()
   {
+    // Into copies, since a point's neighbours are moved on other threads.
     auto moved = m_Mesh.points;
+    auto states = m_States;
     ForEachPointInParallel(
       [&](int point)
       {
-        if (State & state = m_States[point]; !state.isFixed)
+        if (!m_States[point].isFixed)
         {
-          const Foot foot = m_Original.Project(m_Mesh.points[point] + PullOfNeighbours(point), state.triangle);
+          const Foot foot =
+            m_Original.Project(m_Mesh.points[point] + PullOfNeighbours(point), m_States[point].triangle);
           moved[point] = foot.point;
-          state = { false, m_EdgeMm(foot.point), foot.triangle };
+          states[point] = { false, m_EdgeMm(foot.point), foot.triangle };
         }
       });
     m_Mesh.points = std::move(moved);
+    m_States = std::move(states);
   }
 
   /** Mends the few poor triangles that are left, mostly at the crease of a fork. */
@@ -131,7 +135,7 @@ public:
     ForEachPointInParallel(
       [&](int point)
       {
-        if (!m_States[point].isFixed)
+        if (!m_States[point].isFixed && !LiesOnCrease(point))
         {
           const auto & around = m_Mesh.TrianglesAround(point);
           const Vector3 normal = m_Mesh.NormalAt(point);
@@ -224,6 +228,15 @@ private:
       worstDeg = std::min(worstDeg, AngleOf(m_Mesh.CornersOf(triangle)));
     }
     return worstDeg;
+  }
+
+  bool LiesOnCrease(int point) const
+  {
+    constexpr double creaseDeg = 30; // on the coarsest tube, a triangle leans by 10 degrees from its corner's normal
+    const Vector3 normal = m_Mesh.NormalAt(point);
+    const auto leans = [&](int triangle)
+    { return m_Mesh.AreaVector(m_Mesh.CornersOf(triangle)).normalized().dot(normal) < std::cos(Radians(creaseDeg)); };
+    return std::ranges::any_of(m_Mesh.TrianglesAround(point), leans);
   }
 
   Vector3 WayToOriginal(int triangle) const

@@ -1,4 +1,5 @@
 #include "sonoError.h"
+#include "sonoFrameList.h"
 #include "sonoPullbackFilters.h"
 #include "sonoSignal.h"
 #include "sonoTracking.h"
@@ -59,9 +60,9 @@ void PullbackPosingFilter::Change(Sweep & sweep)
   sweep.RequirePosedFrames(2);
   if (!crossing.empty())
   {
-    sweep.warnings.push_back(fmt::format("{}: at frame {} the path bends so tightly that frames cross, from {:.1f} mm "
+    sweep.warnings.push_back(fmt::format("{}: at {} the path bends so tightly that frames cross, from {:.1f} mm "
                                          "beside the catheter on. The volume is a mixture there.",
-                                         sweep.name, DescribeRanges(crossing), 1 / tightest));
+                                         sweep.name, DescribeFrames(crossing), 1 / tightest));
   }
 }
 } // namespace sono

@@ -1,6 +1,7 @@
 #include "sonoBranchFit.h"
 #include "sonoBranchDoubts.h"
 #include "sonoError.h"
+#include "sonoFrameList.h"
 #include "sonoLeastSquares.h"
 #include "sonoSignal.h"
 #include "sonoSmoothingSpline.h"
@@ -258,8 +259,8 @@ void FitLumenRings(const std::vector<VesselSlice> & slices, const Eigen::MatrixX
   {
     std::ranges::sort(bridged);
     warnings.push_back(
-      fmt::format("In frame {}, the {} has no lumen contour, though plaque lies close by. It is interpolated.",
-                  DescribeRanges(bridged), ArteryNames().WordFor(branch.artery)));
+      fmt::format("In {}, the {} has no lumen contour, though plaque lies close by. It is interpolated.",
+                  DescribeFrames(bridged), ArteryNames().WordFor(branch.artery)));
   }
   const Eigen::MatrixXd knots = spline.Fit(offsets);
   branch.lumen = branch.wall;
@@ -322,9 +323,9 @@ VesselBranch FitBranch(Artery artery, std::vector<VesselSlice> slices, const Ves
   VesselBranch branch{ .artery = artery, .scatterMm = ScatterOf(slices) };
   if (const auto frames = FillWallWaists(slices); !frames.empty())
   {
-    warnings.push_back(fmt::format("In frame {}, the wall of the {} is narrower than before and beyond. That is taken "
+    warnings.push_back(fmt::format("In {}, the wall of the {} is narrower than before and beyond. That is taken "
                                    "for plaque whose outer border does not show.",
-                                   DescribeRanges(frames), name));
+                                   DescribeFrames(frames), name));
   }
   WeighByNeighbours(slices);
   Realign(slices, smoothing.centroids, branch);

@@ -1,4 +1,5 @@
 #include "sonoNascet.h"
+#include "sonoFrameList.h"
 #include "sonoStatistics.h"
 #include "sonoVesselIntervals.h"
 
@@ -97,8 +98,8 @@ void MeasureNascet(const VesselModel & model, double errorMm, VesselMeasures & m
   if (!doubtfulFrames.empty() && nascet.high - nascet.low > widestInterval)
   {
     measures.whyNoNascet =
-      fmt::format("the ICA's lumen is not seen well in frame {}, so that it could be anything from {:.0f} to {:.0f} %",
-                  DescribeRanges(doubtfulFrames), nascet.low, nascet.high);
+      fmt::format("the ICA's lumen is not seen well in {}, so that it could be anything from {:.0f} to {:.0f} %",
+                  DescribeFrames(doubtfulFrames), nascet.low, nascet.high);
     return;
   }
   measures.nascet = nascet;

@@ -1,6 +1,7 @@
 #include "sonoBranchFit.h"
 #include "sonoError.h"
 #include "sonoFlow.h"
+#include "sonoFrameList.h"
 #include "sonoPulseRemoval.h"
 #include "sonoStatistics.h"
 
@@ -34,9 +35,8 @@ void TakeLumenForWall(std::vector<VesselSlice> & slices, std::string_view name, 
   }
   if (!frames.empty())
   {
-    warnings.push_back(
-      fmt::format("The {} has no wall contour in frame {}. Its lumen stands in, so no plaque counts there.", name,
-                  DescribeRanges(frames)));
+    warnings.push_back(fmt::format("The {} has no wall contour in {}. Its lumen stands in, so no plaque counts there.",
+                                   name, DescribeFrames(frames)));
   }
 }
 
@@ -132,8 +132,13 @@ bool AddSections(VesselBranch & branch, bool mayBeLeftOut, std::vector<std::stri
   std::ranges::sort(slipped);
   if (!slipped.empty())
   {
-    warnings.push_back(fmt::format("In frame {}, the {} lay over {:g} mm off its course, and was moved onto it.",
-                                   DescribeRanges(slipped), name, slipMm));
+    constexpr double mostSlippedShare = 0.25; // a swallow or a doubtful fork puts far fewer frames off
+    const bool isSystematic = slipped.size() > mostSlippedShare * branch.shiftsMm.size();
+    warnings.push_back(fmt::format("In {}, the {} lay over {:g} mm off its course, and was moved onto it.{}",
+                                   DescribeFrames(slipped), name, slipMm,
+                                   isSystematic ? " So many point to wrong poses, which the intervals do not allow "
+                                                  "for. Check the calibration and the times."
+                                                : ""));
   }
   return true;
 }

@@ -1,5 +1,6 @@
 #include "sonoVesselSlices.h"
 #include "sonoError.h"
+#include "sonoFrameList.h"
 
 namespace sono
 {
@@ -152,14 +153,14 @@ std::vector<VesselSlice> SlicesOfArtery(const Sweep & sweep, std::span<const Con
   }
   if (!unposed.empty())
   {
-    warnings.push_back(fmt::format("The contours of the {} in frame {} are not used, since these frames are left out.",
-                                   ArteryNames().WordFor(artery), DescribeRanges(unposed)));
+    warnings.push_back(fmt::format("The contours of the {} in {} are not used, since these frames are left out.",
+                                   ArteryNames().WordFor(artery), DescribeFrames(unposed)));
   }
   if (!outside.empty())
   {
     warnings.push_back(
-      fmt::format("In frame {}, the lumen of the {} lies over {:g} mm outside its wall. It is cut off there.",
-                  DescribeRanges(outside), ArteryNames().WordFor(artery), mostOutsideMm));
+      fmt::format("In {}, the lumen of the {} lies over {:g} mm outside its wall. It is cut off there.",
+                  DescribeFrames(outside), ArteryNames().WordFor(artery), mostOutsideMm));
   }
   return slices;
 }

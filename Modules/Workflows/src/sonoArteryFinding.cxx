@@ -3,6 +3,7 @@
 #include "sonoCatheter.h"
 #include "sonoContourFile.h"
 #include "sonoCorrections.h"
+#include "sonoFrameList.h"
 #include "sonoGate.h"
 #include "sonoSegmentation.h"
 #include "sonoVesselModel.h"
@@ -87,8 +88,8 @@ void ReportContours(Job & job, const Segmentation & found)
   job.figures["median_confidence"] = Median(confidences);
   if (!doubtful.empty())
   {
-    job.Warn(fmt::format("Look at the contours of frame {}: their confidence is below {}.",
-                         DescribeRanges(std::vector(doubtful.begin(), doubtful.end())), doubtfulConfidence));
+    job.Warn(fmt::format("Look at the contours of {}: their confidence is below {}.",
+                         DescribeFrames(std::vector(doubtful.begin(), doubtful.end())), doubtfulConfidence));
   }
   job.Conclude(
     fmt::format("Found the artery in {} frames, {}.", found.sweep->UsableFrames().size(),

@@ -176,7 +176,9 @@ CalibrationResult CalibrateSweeps(const std::vector<SweepSource> & sweeps, const
   const auto found = FindCalibration(posed, job.ProgressBar("Matching the sweeps"));
   if (!found.agreement.isBetter)
   {
-    job.Warn("The guess is kept, since no other calibration makes the left-out tissue agree clearly better.");
+    job.Warn(
+      "The guess is kept, since no other calibration makes the left-out tissue agree clearly better. The figures "
+      "are those of the best other one.");
   }
   job.figures.update(FiguresOf(found));
   job.Report("moved_mm", "change at the corners, mm RMS", found.movedMm);

@@ -1,6 +1,7 @@
 #include "sonoFuse.h"
 
 #include "sonoDiastoleFilter.h"
+#include "sonoFrameList.h"
 #include "sonoFusionReport.h"
 #include "sonoMarkRemovalFilter.h"
 #include "sonoReconstructionSettings.h"
@@ -33,8 +34,8 @@ Sweep::Pointer WithoutMarks(Job & job, const Sweep::Pointer & sweep)
   UpdateWithProgress(*filter, job.ProgressBar("Looking for marks"));
   if (!filter->GetMarkedFrames().empty())
   {
-    job.Conclude(fmt::format("{}: painted over marks or colour in frame {}.", sweep->name,
-                             DescribeRanges(filter->GetMarkedFrames())));
+    job.Conclude(
+      fmt::format("{}: painted over marks or colour in {}.", sweep->name, DescribeFrames(filter->GetMarkedFrames())));
   }
   return filter->GetOutput()->Copy();
 }

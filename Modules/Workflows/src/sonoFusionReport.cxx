@@ -117,7 +117,9 @@ void ReportPosing(Job & job, const std::array<Sweep::Pointer, 2> & posed,
   }
   job.Conclude(DescribeAngle(angle));
   const auto leftOut =
-    joint ? fmt::format(" Crossings that were left out of the fit are alike by {:.2f}.", *summary.leftOutLikeness) : "";
+    joint ? fmt::format(" The likeness, their correlation at crossings that were left out of the fit, is {:.2f}.",
+                        *summary.leftOutLikeness)
+          : "";
   job.Conclude(
     fmt::format("Crossing frames agree by {:.2f}.{} The sweeps' mutual information went from {:.2f} to {:.2f} bits.",
                 summary.agreement, leftOut, summary.bitsBefore, summary.bitsAfter));

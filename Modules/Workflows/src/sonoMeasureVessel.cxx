@@ -1,6 +1,7 @@
 #include "sonoMeasureVessel.h"
 
 #include "sonoArteryFinding.h"
+#include "sonoCatheter.h"
 #include "sonoContourFile.h"
 #include "sonoPlaqueGrey.h"
 #include "sonoReportFigures.h"
@@ -57,9 +58,11 @@ void WarnOfMissingFigures(const Job & job, const VesselModel & model, const Vess
 void WarnOfUnseenPlaque(const Job & job, const VesselModel & model, const VesselMeasures & measures)
 {
   constexpr double significantPercent = 50; // from which NASCET counts a stenosis as moderate
-  const VesselBranch * internal = model.Find(Artery::Internal);
   const bool found = measures.profile[measures.worstSection].lumenUncertaintyMm > 0;
-  if (found && measures.nascet && measures.nascet->high < significantPercent && !internal->flowsToItsEnd)
+  const Estimate stenosis = measures.nascet.value_or(measures.diameterStenosis);
+  const VesselBranch * internal = model.Find(Artery::Internal);
+  const bool hasDoppler = (internal ? *internal : model.branches.front()).flowsToItsEnd.has_value();
+  if (found && stenosis.high < significantPercent && !hasDoppler)
   {
     job.Warn("The frames show no significant stenosis, but cannot rule one out: plaque that is as dark as the lumen "
              "shows only with Doppler, and the intervals do not allow for it.");
@@ -107,7 +110,10 @@ VesselResult MeasureVessel(const SweepOrVolume & scan, const VesselOptions & opt
   const double errorMm = options.boundaryErrorMm.value_or(SettingsFor(contours).second);
   const auto measures = MeasureModel(*model, surfaces, errorMm);
   WarnOfMissingFigures(job, *model, measures);
-  WarnOfUnseenPlaque(job, *model, measures);
+  if (!options.artery.catheter && !CatheterOf(*sweep))
+  {
+    WarnOfUnseenPlaque(job, *model, measures);
+  }
 
   Json described = DescribeMeasures(*model, measures, errorMm);
   described["plaque_grey_median"] = OrNull(PlaqueGreyMedian(*sweep, contours));

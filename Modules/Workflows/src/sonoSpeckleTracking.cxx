@@ -1,5 +1,6 @@
 #include "sonoSpeckleTracking.h"
 
+#include "sonoFrameList.h"
 #include "sonoSpeckleFile.h"
 
 namespace sono
@@ -25,7 +26,7 @@ Sweep::Pointer TrackBySpeckle(Job & job, const Sweep * sweep, const FileOr<Speck
     "{}: {:.1f} mm from the first frame to the last, {}. Neighbouring frames correlate by {:.2f}.{}", sweep->name,
     found.lengthMm, options.lengthMm ? "as given" : fmt::format("give or take {:.2f}", found.lengthUncertaintyMm),
     found.stepCorrelation,
-    found.turns.empty() ? "" : fmt::format(" The probe turned back at frame {}.", DescribeRanges(found.turns))));
+    found.turns.empty() ? "" : fmt::format(" The probe turned back at {}.", DescribeFrames(found.turns))));
   if (found.sensorResidual)
   {
     const bool turnsOnly = options.sensor == SensorKind::Orientation;

@@ -201,7 +201,7 @@ TEST_F(Export, EveryFormatHoldsTheSameNamedSurfaceWhateverTheThreads)
   Result("export tube --flow-mesh one.stl --edge 0.8 --threads 1");
   Result("export tube --flow-mesh three.stl --edge 0.8 --threads 3");
   Result("export tube --flow-mesh lumen.vtp --edge 0.8");
-  EXPECT_EQ(folder.Read("one.stl"), folder.Read("three.stl"));
+  EXPECT_TRUE(folder.Read("one.stl") == folder.Read("three.stl"));
   EXPECT_THAT(folder.Read("one-named.stl"), AllOf(HasSubstr("\nsolid inlet\n"), HasSubstr("\nsolid outlet\n")));
   const auto [mesh, values] = ReadMeshWithValues(folder / "lumen.vtp");
   for (const char * name : { "one.stl", "one-named.stl" })

@@ -94,6 +94,18 @@ TEST(Workflows, ProgressMayCancel)
   EXPECT_EQ(ErrorOf([&] { Compound({ RecordedRamp() }, {}, context); }), "Cancelled while Compounding.");
 }
 
+TEST(Workflows, AnOpenCommonArteryAloneCannotRuleOutDarkPlaqueEither)
+{
+  Context context;
+  const auto scan =
+    SimulateScan("carotid", { .spacingMm = 2, .pixelSizeMm = 0.2, .frames = std::array{ 50, 50 } }, context);
+  const auto beforeFork = scan.sweeps[0]->Copy();
+  std::for_each(beforeFork->frames.begin() + 15, beforeFork->frames.end(),
+                [](Frame & frame) { frame.LeaveOut(FrameStatus::Skipped, "beyond the fork"); });
+  EXPECT_TRUE(MeasureVessel(beforeFork, {}, context).measurements["nascet_stenosis_percent"].is_null());
+  EXPECT_THAT(context.warnings, Contains(HasSubstr("cannot rule one out")));
+}
+
 TEST(Workflows, AVesselFolderIsReadAsItWasWritten)
 {
   Context context;
