@@ -1,7 +1,7 @@
+#include "sonoDeflate.h"
 #include "sonoLimits.h"
 #include "sonoStudyLayout.h"
 
-#include <isa-l/igzip_lib.h>
 #include <nlohmann/json.hpp>
 #include <sys/resource.h>
 
@@ -12,24 +12,14 @@ namespace
 /** As HDF5's own filter would, but several times faster and on any thread. */
 std::vector<std::byte> PackChunk(std::vector<std::byte> plain)
 {
-  std::vector<std::byte> packed(plain.size() + plain.size() / 64 + 1024);
-  std::vector<std::uint8_t> workspace(ISAL_DEF_LVL1_DEFAULT);
-  const auto stream = std::make_unique<isal_zstream>();
-  isal_deflate_stateless_init(stream.get());
-  stream->level = 1;
-  stream->level_buf = workspace.data();
-  stream->level_buf_size = workspace.size();
-  stream->gzip_flag = IGZIP_ZLIB;
-  stream->end_of_stream = 1;
-  stream->next_in = reinterpret_cast<std::uint8_t *>(plain.data());
-  stream->avail_in = plain.size();
-  stream->next_out = reinterpret_cast<std::uint8_t *>(packed.data());
-  stream->avail_out = packed.size();
-  if (const int status = isal_deflate_stateless(stream.get()); status != COMP_OK)
-  {
-    throw Hdf5Fault("compression failed with ISA-L's code {}", status);
-  }
-  packed.resize(stream->total_out);
+  DeflateWrapper zlib(false);
+  std::vector<std::byte> packed;
+  const auto append = [&](const std::string & text)
+  { std::ranges::copy(std::as_bytes(std::span(text)), std::back_inserter(packed)); };
+  append(zlib.Start());
+  AppendDeflated(plain, packed);
+  zlib.Add(plain);
+  append(zlib.End());
   return packed;
 }
 
