@@ -29,7 +29,7 @@ endfunction()
 
 sono_add_tests(Modules/Core)
 sono_add_tests(Modules/IO Sonoweave::Acquisition ITKIOMeta ITKIONRRD ITKTransform dcmdata dcmjpeg dcmjpls oflog ofstd PkgConfig::FFmpeg PkgConfig::Hdf5
-  PkgConfig::OpenJpeg)
+  PkgConfig::Isal PkgConfig::OpenJpeg)
 file(GLOB fuzz_targets CONFIGURE_DEPENDS Fuzz/*.cxx)
 target_sources(IOTests PRIVATE ${fuzz_targets})
 target_include_directories(IOTests PRIVATE Fuzz ../Modules/IO/src)
