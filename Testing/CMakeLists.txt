@@ -77,6 +77,12 @@ if(SONOWEAVE_PYTHON)
   add_test(NAME Python COMMAND Python3::Interpreter -B -m pytest -q -p no:cacheprovider "${CMAKE_CURRENT_SOURCE_DIR}/Applications/Python")
   set_tests_properties(Python PROPERTIES TIMEOUT 600 LABELS python
     ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/python;SONOWEAVE_PROGRAM=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/sonoweave")
+  if(SONOWEAVE_SANITIZE MATCHES address)
+    # The interpreter is not instrumented, so the sanitizer must be loaded ahead of it. It frees little when it exits.
+    execute_process(COMMAND "${CMAKE_CXX_COMPILER}" -print-file-name=libasan.so OUTPUT_VARIABLE runtime
+      OUTPUT_STRIP_TRAILING_WHITESPACE)
+    set_property(TEST Python APPEND PROPERTY ENVIRONMENT "LD_PRELOAD=${runtime}:libstdc++.so.6" ASAN_OPTIONS=detect_leaks=0)
+  endif()
   add_test(NAME Shipping.python
     COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/Shipping/python" "${PROJECT_SOURCE_DIR}" "${PROJECT_BINARY_DIR}" "${Python3_EXECUTABLE}")
   set_tests_properties(Shipping.python PROPERTIES TIMEOUT 600 LABELS shipping)

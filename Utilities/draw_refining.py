@@ -17,7 +17,8 @@ def moved_sweeps() -> list[sonoweave.Sweep]:
     across, along = (sweep.frames for sweep in scan.sweeps)
     poses = scan.true_poses.copy()
     poses[len(across):, :3, 3] += MOVE_MM
-    return [sonoweave.Sweep(across, poses=poses[:len(across)]), sonoweave.Sweep(along, poses=poses[len(across):])]
+    return [sonoweave.Sweep(across, poses=poses[:len(across)], name="across"),
+            sonoweave.Sweep(along, poses=poses[len(across):], name="along")]
 
 
 def main(path: str) -> None:

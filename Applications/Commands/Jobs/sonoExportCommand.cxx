@@ -56,7 +56,7 @@ std::any RunFlowMeshExport(Run & run)
     options.outletExtension = diameters->back();
   }
   const auto output = run.Output("flow-mesh", RequirePartedMeshFormat);
-  const auto companion = CompanionOfPartedMesh(arguments.Require("flow-mesh"));
+  const auto companion = output ? CompanionOfPartedMesh(arguments.Require("flow-mesh")) : std::nullopt;
   if (companion)
   {
     run.CheckOutput(*companion);

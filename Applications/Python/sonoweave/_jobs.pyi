@@ -12,8 +12,8 @@ from ._sweep import Sweep
 Numbers = float | Sequence[float]
 
 __all__ = [
-    "info", "convert", "compound", "fuse", "align", "register", "track", "pullback", "segment", "vessel", "ecg",
-    "calibrate_time", "calibrate_probe", "calibrate_sweeps", "calibrate_pivot", "calibrate_landmarks",
+    "info", "convert", "compound", "fuse", "align", "register", "track", "pullback", "segment", "vessel", "export",
+    "ecg", "calibrate_time", "calibrate_probe", "calibrate_sweeps", "calibrate_pivot", "calibrate_landmarks",
     "calibrate_orientation", "calibrate_speckle", "simulate", "compare", "evaluate_leave_one_out", "evaluate_line",
     "evaluate_spheres", "validate"
 ]
@@ -211,6 +211,14 @@ def vessel(
     ecg_latency: Numbers | None = ..., irregular: Numbers | None = ..., force: bool = ..., threads: Numbers | None = ...
 ) -> _results.VesselResult:
     """Builds a model of an artery, and measures its stenosis."""
+
+
+def export(
+    source: File | Volume | VesselResult, *, dicom: File | None = ..., join: File | None = ...,
+    description: str | None = ..., phase: Numbers | None = ..., flow_mesh: File | bool | None = ...,
+    edge: Numbers | None = ..., extension: Numbers | None = ..., force: bool = ..., threads: Numbers | None = ...
+) -> _results.ExportResult:
+    """Writes a volume as DICOM, or a lumen as a mesh for a flow solver."""
 
 
 def ecg(

@@ -73,6 +73,12 @@ void DescribeTriangles(Job & job, const FlowMesh & flow)
                          "the edges. A shorter `edgeMm` may mend that.",
                          smallestDeg));
   }
+  if (CountHandles(flow.surface.mesh) > 0)
+  {
+    job.Warn(
+      "The branches touch again after they part, so the lumen has a false channel between them. Look at the fork, "
+      "and correct the contours there if the channel is wide.");
+  }
   if (flow.splayDeg > 0)
   {
     job.Warn(fmt::format("The outlets' extensions would have met, so each is turned outwards by {:.0f} degrees.",

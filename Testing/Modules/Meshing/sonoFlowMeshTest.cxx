@@ -10,7 +10,9 @@ FlowMesh FlowMeshOf(const Sweep & frames, const std::vector<Contour> & contours,
 {
   const auto model = BuildVesselModel(frames, contours);
   const auto surfaces = BuildVesselSurfaces(model);
-  return BuildFlowMesh(surfaces.lumen, MeasureModel(model, surfaces, 0.1).profile, settings, [](double) {});
+  auto flow = BuildFlowMesh(surfaces.lumen, MeasureModel(model, surfaces, 0.1).profile, settings, [](double) {});
+  EXPECT_EQ(CountHandles(flow.surface.mesh), CountHandles(surfaces.lumen.mesh));
+  return flow;
 }
 
 /** A trunk up to z = 10 mm, and then two branches of 2 mm radius, each this far from the middle. */
@@ -56,7 +58,6 @@ void ExpectFitForASolver(const FlowMesh & flow)
 {
   const auto & [points, triangles] = flow.surface.mesh;
   EXPECT_EQ(flow.surface.mesh.OpenEdges(), 0U);
-  EXPECT_EQ(2 * points.size(), triangles.size() + 4) << "Euler's formula for a surface without a handle";
   std::vector<double> areasMm2(flow.surface.names.size());
   double smallestDeg = 60;
   for (std::size_t triangle = 0; triangle < triangles.size(); ++triangle)
@@ -135,6 +136,13 @@ TEST(FlowMesh, ExtensionsThatWouldMeetAreTurnedApart)
   ExpectFitForASolver(flow);
   EXPECT_THAT(flow.splayDeg, AllOf(testing::Ge(4), testing::Le(9)));
   EXPECT_GT((flow.openings[1].centre - flow.openings[2].centre).norm(), 4);
+}
+
+TEST(FlowMesh, BranchesThatTouchAgainMakeAHandle)
+{
+  const auto wave = [](double z) { return 3 - 1.5 * std::cos(Radians(360) * (z - 10) / 30); };
+  EXPECT_GE(CountHandles(FlowMeshOf(*FramesAt(105), Fork(105, wave), { 0.5, 0, 0 }).surface.mesh), 1);
+  EXPECT_EQ(CountHandles(FlowMeshOf(*FramesAt(21), NarrowedTube(21, 0), { 0.5, 0, 0 }).surface.mesh), 0);
 }
 
 TEST(FlowMesh, BranchesThatHaveNotPartedAreRefused)

@@ -57,7 +57,7 @@ TEST(Doubts, APoorlySeenStretchMayHoldTheWorstStenosis)
   EXPECT_NEAR(dim.low, clear.low, 0.1);
   EXPECT_LT(clear.high, 31);
   EXPECT_GT(dim.high, 35);
-  EXPECT_THAT(WithShadow(2).whyNoNascet, HasSubstr("not seen well in frame 40 to 46"));
+  EXPECT_THAT(WithShadow(2).whyNoNascet, HasSubstr("not seen well in frames 40 to 46"));
 }
 
 TEST(Doubts, OneWrongContourAmongCloseOnesMakesNoStenosis)

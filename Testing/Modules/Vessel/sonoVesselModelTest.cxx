@@ -42,7 +42,7 @@ TEST(VesselModel, TakesAWallOrALumenThatIsTracedInSomeFramesOnly)
   };
   const auto alongPlaque = without(Boundary::Wall, [](std::size_t frame) { return frame < 12 || frame > 38; });
   const auto everyFifth = without(Boundary::Lumen, [](std::size_t frame) { return frame % 5 != 0; });
-  EXPECT_THAT(alongPlaque.warnings, ElementsAre(HasSubstr("no wall contour in frame 0 to 11, 39 to 59")));
+  EXPECT_THAT(alongPlaque.warnings, ElementsAre(HasSubstr("no wall contour in frames 0 to 11, 39 to 59")));
   EXPECT_THAT(everyFifth.warnings, ElementsAre(HasSubstr("It is interpolated")));
   for (const auto * model : { &alongPlaque, &everyFifth })
   {
