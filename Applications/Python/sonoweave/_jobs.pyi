@@ -214,7 +214,7 @@ def vessel(
 
 
 def export(
-    source: File | Volume | VesselResult, *, dicom: File | None = ..., join: File | None = ...,
+    source: File | Volume | _results.VesselResult, *, dicom: File | None = ..., join: File | None = ...,
     description: str | None = ..., phase: Numbers | None = ..., flow_mesh: File | bool | None = ...,
     edge: Numbers | None = ..., extension: Numbers | None = ..., force: bool = ..., threads: Numbers | None = ...
 ) -> _results.ExportResult:

@@ -151,7 +151,7 @@ SWEEP = _file_or("Sweep | ArrayLike", _sweep)
 VOLUME = _file_or("Volume", _volume)
 SWEEP_OR_VOLUME = _file_or("Sweep | Volume | ArrayLike", _either(Volume, _volume, _sweep))
 VOLUME_OR_POSES = _file_or("Volume | Sweep | ArrayLike", _either(Volume, _volume, _poses))
-VOLUME_OR_VESSEL = _file_or("Volume | VesselResult", _volume_or_vessel)
+VOLUME_OR_VESSEL = _file_or("Volume | _results.VesselResult", _volume_or_vessel)
 TOOL = _file_or("Sweep | ArrayLike", _either(Sweep, _sweep, _poses))
 TOUCHES = _file_or("Sweep | ArrayLike", _either(
     Sweep, _sweep, lambda name, value: _engine.points(_checks.doubles(name, value, ("points", 3)))))
