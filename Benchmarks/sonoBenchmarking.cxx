@@ -55,7 +55,7 @@ void AddBenchmark(const std::string & group, const std::string & name, double it
 }
 } // namespace sono
 
-int main(int count, char ** words)
+int main(int count, char ** words) // NOLINT(bugprone-exception-escape): a benchmark that fails should end the run
 {
   benchmark::Initialize(&count, words);
   if (benchmark::ReportUnrecognizedArguments(count, words))

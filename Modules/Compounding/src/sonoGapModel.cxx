@@ -163,7 +163,7 @@ std::vector<GapModel> ModelGaps(const Stretch & stretch, bool withFlow)
   const Pooled pooled = Pool(evidence, gaps);
   const double jitter = SidewaysJitter(frames, gaps);
 
-  const PerBand unblurring = Unblurring(stretch.blurVariance);
+  PerBand unblurring = Unblurring(stretch.blurVariance);
 
   std::vector<PerBand> atSides(gaps.size());
   ParallelFor(gaps.size(),

@@ -94,7 +94,7 @@ Eigen::VectorXd SpacingGauge::StepsMm(std::span<const Profiles> sketches) const
     return distancesMm;
   };
   constexpr double leastStepMm = 0.01; // equal frames must still have an order
-  const Eigen::VectorXd stepsMm = distancesAt(1).cwiseMax(leastStepMm * m_Grid.scale);
+  Eigen::VectorXd stepsMm = distancesAt(1).cwiseMax(leastStepMm * m_Grid.scale);
 
   // Speckle makes near frames look too far apart. So the steps are rescaled by frames whose distance is well beyond the
   // beam's thickness, and well within the gauge's range.

@@ -69,14 +69,14 @@ std::vector<ArteryOutlines> OutlineCourse(const ArteryImages & images, const Cou
     found.size(), [&](std::size_t i) { found[i] = OutlineOnCourse(images, course, course.front().image + i); },
     progress);
   std::vector<ArteryOutlines> outlines;
-  // In descending order at first, since FollowOn() extends the last one.
-  for (auto some = found.rbegin(); some != found.rend(); ++some)
+  for (auto & some : found)
   {
-    if (*some)
+    if (some)
     {
-      outlines.push_back(std::move(**some));
+      outlines.push_back(std::move(*some));
     }
   }
+  std::ranges::reverse(outlines); // since FollowOn() extends the last one
   FollowOn(images, outlines, -1, first);
   std::ranges::reverse(outlines);
   FollowOn(images, outlines, 1, end - 1);
