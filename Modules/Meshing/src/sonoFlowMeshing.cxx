@@ -88,8 +88,8 @@ void RequireOpenLumen(const VesselSurface & lumen)
   }
   if (const auto pieces = CountPieces(lumen.mesh); pieces > 1)
   {
-    throw Error("The lumen is in {} pieces, so nothing could flow through it. It is occluded, or too tight for the "
-                "frames to show it. Correct its contours, and measure it again.",
+    throw Error("The lumen is in {} pieces, so nothing could flow through it. It is occluded or too tight for the "
+                "frames to show, or its branches have no common artery. Correct its contours, and measure it again.",
                 pieces);
   }
   const auto [least, most] = std::ranges::minmax(lumen.caps);
