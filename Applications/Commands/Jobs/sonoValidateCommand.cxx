@@ -13,7 +13,8 @@ std::any RunValidate(Run & run)
                                    .spoilMm = arguments.Between("spoil-poses", 0, 100).value_or(0),
                                    .only = arguments.Text("only").value_or(""),
                                    .necks = static_cast<std::size_t>(
-                                     arguments.Integer("necks", 4, 10'000).value_or(ValidationOptions().necks)) };
+                                     arguments.Integer("necks", 4, 10'000).value_or(ValidationOptions().necks)),
+                                   .seeds = static_cast<std::size_t>(arguments.Integer("seeds", 1, 1000).value_or(1)) };
   const auto groups = ListValidationGroups();
   if (arguments.Has("only") && std::ranges::count(SplitWords(groups, ", "), options.only) == 0)
   {
@@ -50,6 +51,9 @@ Command ValidateCommand()
                           "are simulated; to check your own set-up, see the evaluate commands.",
            .flags = { { "Trials",
                         { SeedFlag(),
+                          { "seeds", "N",
+                            "Run this many seeds from --seed on, and give each figure's worst value and how often it "
+                            "misses. Default: 1." },
                           ReportFlag(),
                           { "only", "GROUP", fmt::format("One of {}. Default: all.", ListValidationGroups()) },
                           { "necks", "N",

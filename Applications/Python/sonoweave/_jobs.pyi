@@ -390,7 +390,7 @@ def evaluate_spheres(
 
 
 def validate(
-    *, seed: Numbers | None = ..., report: File | None = ..., only: str | None = ..., necks: Numbers | None = ...,
-    spoil_poses: Numbers | None = ..., force: bool = ..., threads: Numbers | None = ...
+    *, seed: Numbers | None = ..., seeds: Numbers | None = ..., report: File | None = ..., only: str | None = ...,
+    necks: Numbers | None = ..., spoil_poses: Numbers | None = ..., force: bool = ..., threads: Numbers | None = ...
 ) -> _results.Result:
     """Runs every method on phantoms of known geometry."""

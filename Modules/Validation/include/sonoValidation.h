@@ -27,6 +27,7 @@ struct ValidationOptions
   double spoilMm = 0;     // noise added to every tracked pose, to show that the bars can fail
   std::string only = {};  // runs just the group of this name
   std::size_t necks = 40; // on which the intervals of automatic vessel measures are tried
+  std::size_t seeds = 1;  // from `seed` on. With several, each figure is the worst of them
 };
 
 struct ValidationResult : Findings

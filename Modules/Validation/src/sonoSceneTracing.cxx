@@ -66,7 +66,9 @@ std::vector<Contour> TraceScene(const Scene & scene, const Sweep & sweep, const 
                                                  random.NormalVector().head<2>());
           }
         }
-        if (contour.points.size() == points && !(healthy && boundary == Boundary::Lumen))
+        // The noise can knot a small lumen. A tracer would see that, and not keep the contour.
+        if (contour.points.size() == points && !CrossesItself(contour.points) &&
+            !(healthy && boundary == Boundary::Lumen))
         {
           contours.push_back(contour);
         }

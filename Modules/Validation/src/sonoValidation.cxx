@@ -1,4 +1,5 @@
 #include "sonoJob.h"
+#include "sonoSeedTally.h"
 #include "sonoValidationGroups.h"
 
 namespace sono
@@ -62,6 +63,20 @@ std::vector<std::string> CellsOf(const Figure & figure)
            figure.Holds() ? "ok" : "SHORT" };
 }
 
+std::vector<FigureTally> TallyOverSeeds(const Job & job, const ValidationOptions & options)
+{
+  std::vector<FigureTally> tallies;
+  ValidationOptions one = options;
+  for (std::size_t run = 0; run < options.seeds; ++run, ++one.seed)
+  {
+    std::vector<Figure> figures;
+    RunGroups(one, job.ProgressBar(fmt::format("Seed {}", one.seed)),
+              [&](const Figure & figure) { figures.push_back(figure); });
+    AddToTallies(tallies, figures, one.seed);
+  }
+  return tallies;
+}
+
 void AddFiguresToPage(const Job & job, std::span<const Figure> figures)
 {
   TextRows rows;
@@ -116,24 +131,38 @@ ValidationResult Validate(const ValidationOptions & options, Context & context,
       show(line);
     }
   };
-  print(fmt::format("{:<60} {:>9}  {}", "figure, on simulated phantoms", "value", "bar"));
-  job.figures["figures"] = Json::array();
+  const bool hasSeveralSeeds = options.seeds > 1;
+  print(fmt::format("{:<60} {:>9}  {}", "figure, on simulated phantoms", hasSeveralSeeds ? "worst" : "value", "bar"));
+  Json & described = job.figures["figures"] = Json::array();
   std::vector<Figure> measured;
-  RunGroups(options, job.ProgressBar(""),
-            [&](const Figure & figure)
-            {
-              const auto cells = CellsOf(measured.emplace_back(figure));
-              print(fmt::format("{:<60} {:>9}  {:<15} {}", cells[0], cells[1], cells[2], cells[3]));
-              job.figures["figures"].push_back({ { "name", figure.name },
-                                                 { "value", figure.value },
-                                                 { "bar", figure.bar },
-                                                 { "sense", SenseOf(figure) },
-                                                 { "holds", figure.Holds() } });
-              if (!figure.fault.empty())
-              {
-                job.Warn(figure.fault);
-              }
-            });
+  const auto report = [&](const Figure & figure, const std::string & remark)
+  {
+    const auto cells = CellsOf(measured.emplace_back(figure));
+    print(fmt::format("{:<60} {:>9}  {:<15} {}{}", cells[0], cells[1], cells[2], cells[3], remark));
+    described.push_back({ { "name", figure.name },
+                          { "value", figure.value },
+                          { "bar", figure.bar },
+                          { "sense", SenseOf(figure) },
+                          { "holds", figure.Holds() } });
+    if (!figure.fault.empty())
+    {
+      job.Warn(figure.fault);
+    }
+  };
+  if (hasSeveralSeeds)
+  {
+    for (const auto & [worst, runs, missedSeeds] : TallyOverSeeds(job, options))
+    {
+      const auto misses =
+        fmt::format(" in {} of {}: seed {}", missedSeeds.size(), options.seeds, fmt::join(missedSeeds, ", "));
+      report(worst, missedSeeds.empty() ? fmt::format(" in {} of {}", runs, options.seeds) : misses);
+      described.back().update({ { "runs", runs }, { "missed_seeds", missedSeeds } });
+    }
+  }
+  else
+  {
+    RunGroups(options, job.ProgressBar(""), [&](const Figure & figure) { report(figure, ""); });
+  }
   if (job.Page())
   {
     AddFiguresToPage(job, measured);

@@ -74,4 +74,20 @@ TEST_F(CommandLine, SimulateRefusesWhatCannotBe)
   EXPECT_THAT(Refusal(1, "simulate spheres --heart-rate 60 -o a"), HasSubstr("Nothing can pulse"));
   EXPECT_THAT(Refusal(1, "simulate gone.stl -o a"), HasSubstr("gone.stl cannot be read"));
 }
+
+TEST_F(CommandLine, SeveralSeedsGiveTheWorstValueAndTheSeedsThatMiss)
+{
+  const auto figuresOf = [&](const std::string & flags)
+  { return nlohmann::json::parse(Run("validate --only tracking --json " + flags).output)["figures"]; };
+  const auto both = figuresOf("--seed 4 --seeds 2 --spoil-poses 1");
+  const std::array each{ figuresOf("--seed 4 --spoil-poses 1"), figuresOf("--seed 5 --spoil-poses 1") };
+  ASSERT_EQ(both.size(), each[0].size());
+  EXPECT_EQ(both.at(0)["missed_seeds"], nlohmann::json::array({ 4, 5 }));
+  for (std::size_t row = 0; row < both.size(); ++row)
+  {
+    ASSERT_EQ(both[row]["sense"], "at most");
+    EXPECT_EQ(both[row]["value"], std::max(each[0][row]["value"], each[1][row]["value"]));
+    EXPECT_EQ(both[row]["runs"], 2);
+  }
+}
 } // namespace sono
