@@ -30,6 +30,23 @@ std::vector<double> WaysAround(const Polygon & polygon)
   return ways;
 }
 
+double TurnsAt(std::size_t outlinePoint)
+{
+  return static_cast<double>(outlinePoint) / outlinePoints;
+}
+
+/** A circle that starts where the outline's first harmonic does can be blended with it without a twist. */
+double StartOfCircleTurns(const Polygon & outline)
+{
+  std::complex<double> harmonic;
+  for (std::size_t point = 0; point < outlinePoints; ++point)
+  {
+    harmonic +=
+      std::complex(outline[point].x(), outline[point].y()) * std::polar(1.0, -2 * std::numbers::pi * TurnsAt(point));
+  }
+  return std::arg(harmonic) / (2 * std::numbers::pi);
+}
+
 /** Even steps of about that length, from a share of the first step on. */
 Polygon StepsAround(const Polygon & polygon, double stepMm, double stagger)
 {
@@ -89,6 +106,7 @@ FlowExtension::FlowExtension(const Mesh & mesh, CutEnd end, double diameters)
   m_LengthMm = m_End.setbackMm + diameters * m_DiameterMm;
   m_Outline = EvenlySpaced(rim, outlinePoints);
   std::ranges::for_each(m_Outline, [&](Vector2 & point) { point -= centroid; });
+  m_StartTurns = StartOfCircleTurns(m_Outline);
   const auto ways = WaysAround(rim);
   std::transform(ways.begin(), ways.end() - 1, std::back_inserter(m_RimShares),
                  [&](double way) { return way / ways.back(); });
@@ -120,20 +138,11 @@ Vector3 FlowExtension::CentreAt(double wayMm) const
 
 std::vector<Vector2> FlowExtension::SectionAt(double wayMm, double edgeMm, double stagger) const
 {
-  // The circle starts where the outline's first harmonic does, so that the tube does not twist.
-  std::complex<double> harmonic;
-  const auto turnsAt = [](std::size_t point) { return static_cast<double>(point) / outlinePoints; };
-  for (std::size_t point = 0; point < outlinePoints; ++point)
-  {
-    harmonic += std::complex(m_Outline[point].x(), m_Outline[point].y()) *
-                std::polar(1.0, -2 * std::numbers::pi * turnsAt(point));
-  }
-  const double startTurns = std::arg(harmonic) / (2 * std::numbers::pi);
   const double roundness = ShareOfTransition(wayMm);
   Polygon blend;
   for (std::size_t point = 0; point < outlinePoints; ++point)
   {
-    const Vector2 onCircle = m_DiameterMm / 2 * DirectionAt(startTurns + turnsAt(point));
+    const Vector2 onCircle = m_DiameterMm / 2 * DirectionAt(m_StartTurns + TurnsAt(point));
     blend.emplace_back((1 - roundness) * m_Outline[point] + roundness * onCircle);
   }
   Polygon section = StepsAround(blend, edgeMm, stagger);

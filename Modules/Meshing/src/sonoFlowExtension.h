@@ -33,6 +33,7 @@ private:
   Vector3 m_Centre;
   Matrix3 m_Axes;                 // two in the cut's plane, and the direction outwards
   std::vector<Vector2> m_Outline; // in that plane, at even steps
+  double m_StartTurns;            // of the circle that it becomes
   std::vector<double> m_RimShares;
   double m_DiameterMm;
   double m_LengthMm;

@@ -21,7 +21,6 @@ class EdgeLengths
 public:
   explicit EdgeLengths(double chosenMm)
     : m_ChosenMm(chosenMm)
-    , m_FinestMm(chosenMm)
   {
   }
 
@@ -30,7 +29,6 @@ public:
     if (const double edgeMm = ForDiameter(diameterMm); edgeMm < m_ChosenMm)
     {
       m_Narrows.push_back({ centre, diameterMm / 2, edgeMm });
-      m_FinestMm = std::min(m_FinestMm, edgeMm);
     }
   }
 
@@ -38,7 +36,6 @@ public:
   {
     const double edgeMm = (*this)(place);
     m_Narrows.push_back({ place, edgeMm, edgeMm / 2 });
-    m_FinestMm = std::min(m_FinestMm, edgeMm / 2);
   }
 
   double operator()(const Vector3 & point) const
@@ -59,7 +56,10 @@ public:
     return std::min(m_ChosenMm, std::numbers::pi * std::max(diameterMm, leastDiameterMm) / leastEdgesAround);
   }
 
-  double FinestMm() const { return m_FinestMm; }
+  double FinestMm() const
+  {
+    return m_Narrows.empty() ? m_ChosenMm : std::ranges::min(m_Narrows, {}, &Narrow::edgeMm).edgeMm;
+  }
 
 private:
   struct Narrow
@@ -69,7 +69,6 @@ private:
     double edgeMm;
   };
   double m_ChosenMm;
-  double m_FinestMm;
   std::vector<Narrow> m_Narrows;
 };
 
