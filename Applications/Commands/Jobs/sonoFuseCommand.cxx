@@ -93,9 +93,8 @@ Command FuseCommand()
            .operands = "(--transversal SWEEP --longitudinal SWEEP | MIXED-FOLDER) -o VOLUME",
            .description =
              "Each sweep is stills in their order, at any steps, best 8 or more, or a clip that may pause and turn "
-             "back. Either may "
-             "run in either direction. If the images do not show where the frames belong, no volume is written. "
-             "The ultrasound image is found on the screen, and a mixed folder is sorted.",
+             "back. Either may run in either direction. If the images do not show where the frames belong, no "
+             "volume is written. The ultrasound image is found on the screen, and a mixed folder is sorted.",
            .flags = { input, output, GridFlags("the pixel size"), ScreenFlags(), FilterFlags() },
            .example = "--transversal across --longitudinal along --pixel-size 0.15 -o volume.nrrd",
            .run = RunFuse };

@@ -27,12 +27,18 @@ struct SectionMeasures
   double lumenUncertaintyMm = 0;
 };
 
+/** What a triangle of a surface closes. The files store these numbers. */
+constexpr int noCap = 0;
+constexpr int proximalCap = 1;
+constexpr int distalCap = 2; // of the ICA, or of a vessel with no fork
+constexpr int externalCap = 3;
+
 /** Of the wall or the lumen. */
 struct VesselSurface
 {
   Mesh mesh;
   std::vector<float> plaqueMm = {}; // its thickness at each point, across the vessel
-  std::vector<int> caps = {}; // for each triangle 0, or that of an end: 1 proximal, 2 ICA or the only distal one, 3 ECA
+  std::vector<int> caps = {};       // for each triangle
 };
 
 /** One branch's, with the radii at each point. */

@@ -3,6 +3,7 @@
 #include "sonoCustusLists.h"
 #include "sonoError.h"
 #include "sonoFrameFiles.h"
+#include "sonoFrameList.h"
 #include "sonoLimits.h"
 #include "sonoRasterSeries.h"
 #include "sonoTracking.h"
@@ -131,8 +132,8 @@ PoseTrack CustusTrack(const CustusPictures & pictures, const std::vector<Pose> &
   }
   if (!disputed.empty())
   {
-    warnings.push_back(fmt::format("{}: its poses are used, but the headers of the frames {} hold others.",
-                                   list.string(), DescribeRanges(disputed)));
+    warnings.push_back(fmt::format("{}: its poses are used, but the header of {} holds another.", list.string(),
+                                   DescribeFrames(disputed)));
   }
   return track;
 }

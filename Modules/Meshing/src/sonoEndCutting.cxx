@@ -149,7 +149,7 @@ std::optional<std::vector<int>> SingleLoop(std::map<int, int> following)
 OpenLumen CutOffCaps(const VesselSurface & lumen)
 {
   std::set<int> caps(lumen.caps.begin(), lumen.caps.end());
-  caps.erase(0);
+  caps.erase(noCap);
   VesselSurface rest = lumen;
   std::vector<CutEnd> ends;
   for (const int cap : caps)

@@ -19,17 +19,6 @@ struct PointRing
   std::vector<double> shares = {};
 };
 
-/** The way to each corner, and last the whole perimeter. */
-std::vector<double> WaysAround(const Polygon & polygon)
-{
-  std::vector<double> ways{ 0 };
-  for (std::size_t corner = 0; corner < polygon.size(); ++corner)
-  {
-    ways.push_back(ways.back() + (polygon[(corner + 1) % polygon.size()] - polygon[corner]).norm());
-  }
-  return ways;
-}
-
 double TurnsAt(std::size_t outlinePoint)
 {
   return static_cast<double>(outlinePoint) / outlinePoints;
@@ -50,7 +39,7 @@ double StartOfCircleTurns(const Polygon & outline)
 /** Even steps of about that length, from a share of the first step on. */
 Polygon StepsAround(const Polygon & polygon, double stepMm, double stagger)
 {
-  const auto count = std::max(3L, std::lround(WaysAround(polygon).back() / stepMm));
+  const auto count = std::max(3L, std::lround(PerimeterOf(polygon) / stepMm));
   const Polygon halfSteps = EvenlySpaced(polygon, 2 * count);
   Polygon steps;
   for (std::size_t half = stagger > 0 ? 1 : 0; half < halfSteps.size(); half += 2)

@@ -12,9 +12,6 @@ namespace sono
 {
 namespace
 {
-constexpr int inletCap = 1;
-constexpr int externalCap = 3;
-
 /** The chosen length, or less in and near a place that is too narrow to be round with it. */
 class EdgeLengths
 {
@@ -92,7 +89,7 @@ void RequireOpenLumen(const VesselSurface & lumen)
                 pieces);
   }
   const auto [least, most] = std::ranges::minmax(lumen.caps);
-  if (least < 0 || most > externalCap || most <= inletCap || std::ranges::count(lumen.caps, inletCap) == 0)
+  if (least < noCap || most > externalCap || most <= proximalCap || std::ranges::count(lumen.caps, proximalCap) == 0)
   {
     throw Error("The lumen lacks a flat inlet or outlet. It is all but closed at an end, or its caps are not marked.");
   }
@@ -140,7 +137,7 @@ double Splay(FlowExtension & one, FlowExtension & other, double gapMm)
 
 std::string NameOfOpening(int cap, bool isForked)
 {
-  if (cap == inletCap)
+  if (cap == proximalCap)
   {
     return "inlet";
   }
@@ -205,7 +202,8 @@ FlowMesh BuildFlowMesh(const VesselSurface & lumen, std::span<const SectionMeasu
   std::vector<FlowExtension> extensions;
   for (const CutEnd & end : open.ends)
   {
-    extensions.emplace_back(open.mesh, end, end.cap == inletCap ? settings.inletDiameters : settings.outletDiameters);
+    extensions.emplace_back(open.mesh, end,
+                            end.cap == proximalCap ? settings.inletDiameters : settings.outletDiameters);
   }
   RequireRoomFor(open.mesh, extensions, settings.edgeMm);
   const bool isForked = extensions.size() == 3;

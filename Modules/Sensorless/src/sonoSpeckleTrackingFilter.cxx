@@ -1,4 +1,5 @@
 #include "sonoError.h"
+#include "sonoFrameList.h"
 #include "sonoSensedPoses.h"
 #include "sonoSignal.h"
 #include "sonoStatistics.h"
@@ -60,8 +61,8 @@ void TakeInGapsOfSensor(Sweep & sweep)
   }
   if (!bridged.empty())
   {
-    sweep.warnings.push_back(fmt::format("{}: the sensor has no pose for frame {}. The speckle gives one.", sweep.name,
-                                         DescribeRanges(bridged)));
+    sweep.warnings.push_back(
+      fmt::format("{}: the sensor has no pose for {}. The speckle gives one.", sweep.name, DescribeFrames(bridged)));
   }
 }
 
@@ -92,8 +93,8 @@ double CheckSteps(Sweep & sweep, const FramePairs & all, bool hasPositions)
   if (!lost.empty())
   {
     sweep.warnings.push_back(
-      fmt::format("{}: frame {} is too far from the one before to correlate with it. The motion there is a guess.",
-                  sweep.name, DescribeRanges(lost)));
+      fmt::format("{}: the step to {} is too long for the speckle to correlate. The motion there is a guess.",
+                  sweep.name, DescribeFrames(lost)));
   }
   return Median(correlations);
 }

@@ -7,6 +7,13 @@ namespace sono
 /** Corners in their order. The last is joined to the first, unless it is said to be open. */
 using Polygon = std::vector<Vector2>;
 
+/** The way to each corner, and last the whole perimeter. */
+std::vector<double> WaysAround(const Polygon & polygon);
+inline double PerimeterOf(const Polygon & polygon)
+{
+  return WaysAround(polygon).back();
+}
+
 /** Above 0 if it runs from x towards y. */
 double SignedArea(const Polygon & polygon);
 inline double AreaOf(const Polygon & polygon)

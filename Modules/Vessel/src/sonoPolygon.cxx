@@ -14,17 +14,18 @@ const Vector2 & After(const Polygon & polygon, std::size_t corner)
 {
   return polygon[corner + 1 == polygon.size() ? 0 : corner + 1];
 }
-
-double PerimeterOf(const Polygon & polygon)
-{
-  double length = 0;
-  for (std::size_t i = 0; i < polygon.size(); ++i)
-  {
-    length += (After(polygon, i) - polygon[i]).norm();
-  }
-  return length;
-}
 } // namespace
+
+std::vector<double> WaysAround(const Polygon & polygon)
+{
+  std::vector<double> ways{ 0 };
+  ways.reserve(polygon.size() + 1);
+  for (std::size_t corner = 0; corner < polygon.size(); ++corner)
+  {
+    ways.push_back(ways.back() + (After(polygon, corner) - polygon[corner]).norm());
+  }
+  return ways;
+}
 
 double SignedArea(const Polygon & polygon)
 {

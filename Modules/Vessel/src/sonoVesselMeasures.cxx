@@ -26,7 +26,7 @@ double AreaCovered(const VesselSurface & surface)
   for (std::size_t i = 0; i < triangles.size(); ++i)
   {
     const auto [a, b, c] = triangles[i];
-    const bool isCap = surface.caps[i] != 0;
+    const bool isCap = surface.caps[i] != noCap;
     const float sumOfThicknessesMm = surface.plaqueMm[a] + surface.plaqueMm[b] + surface.plaqueMm[c];
     if (!isCap && sumOfThicknessesMm > 3 * thinnestCountedMm)
     {

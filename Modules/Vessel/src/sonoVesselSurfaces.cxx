@@ -42,10 +42,11 @@ public:
     {
       if (const auto end = m_Tubes[i].CapAt(point, toleranceMm))
       {
-        return *end == 0 ? 1 : m_Model.branches[i].artery == Artery::External ? 3 : 2;
+        const int farCap = m_Model.branches[i].artery == Artery::External ? externalCap : distalCap;
+        return *end == 0 ? proximalCap : farCap;
       }
     }
-    return 0;
+    return noCap;
   }
 
 private:
@@ -96,7 +97,7 @@ void Describe(VesselSurface & surface, const VesselField & own, const std::funct
                     });
   for (const auto & [a, b, c] : triangles)
   {
-    surface.caps.push_back(caps[a] == caps[b] && caps[b] == caps[c] ? caps[a] : 0);
+    surface.caps.push_back(caps[a] == caps[b] && caps[b] == caps[c] ? caps[a] : noCap);
   }
 }
 } // namespace

@@ -1,5 +1,6 @@
 #include "sonoFusionReport.h"
 
+#include "sonoFrameList.h"
 #include "sonoReportFigures.h"
 #include "sonoStatistics.h"
 
@@ -37,8 +38,7 @@ void ReportSweep(Job & job, const Sweep & sweep, int which, const OrthogonalPosi
                                           { "frames", frames } };
   const auto sure =
     uncertainties.empty() ? "" : fmt::format(", placed to about {:.2f} mm", Summarise(uncertainties).rms);
-  const auto turns =
-    summary.turns[which].empty() ? "" : ", turning back at frame " + DescribeRanges(summary.turns[which]);
+  const auto turns = summary.turns[which].empty() ? "" : ", turning back at " + DescribeFrames(summary.turns[which]);
   job.Conclude(fmt::format("{}: {} frames over {:.1f} mm{}{}{}. The image area is `crop={}`.", sweep.name,
                            sweep.PosedFrames().size(), summary.spanMm[which],
                            summary.backwards[which] ? ", backwards" : "", turns, sure,

@@ -210,7 +210,7 @@ TEST(CustusFolder, TheListOfPosesCountsAndADisagreementIsTold)
   folder.Write("Acq_1.fp", poses);
   ExpectPlacedFrames(folder / "",
                      [](double timeS) { return Shift(1, 2, 10 * timeS) * Turn(90, Vector3::UnitZ()) * scenePixels; });
-  EXPECT_THAT(ReadSweep(folder / "")->warnings, ElementsAre(HasSubstr("frames 0 to 6 hold others")));
+  EXPECT_THAT(ReadSweep(folder / "")->warnings, ElementsAre(HasSubstr("frames 0 to 6 holds another")));
   folder.Write("Acq_1.fp", poses.substr(0, poses.size() / 7));
   EXPECT_THAT(ErrorOf([&] { ReadSweep(folder / ""); }), HasSubstr("1 poses for the 7 times"));
 }
