@@ -6,6 +6,53 @@
 
 namespace sono
 {
+namespace
+{
+/** How likely a rival place is, beside the best one. Speckle makes some places fit better by chance, so the lead of
+ *  the best counts only as far as its crossings agree on it. This is Vuong's (1989) test of two models. */
+double OddsOfRival(const FrameSettler::Settled & rival, const FrameSettler::Settled & best)
+{
+  const double lead = rival.cost - best.cost;
+  const Eigen::ArrayXd leads = rival.costOfLines - best.costOfLines;
+  const double deviation = std::sqrt((leads - leads.mean()).square().sum()) + 1e-9;
+  const double chance = std::erfc(lead / deviation / std::numbers::sqrt2) / 2;
+  return std::max(std::exp(-lead), chance / (1 - chance));
+}
+
+double MeanSquareBetween(const Placement & one, const Placement & other, const Vector2 & sizeMm)
+{
+  const auto ones = LandmarksOf(one, sizeMm);
+  const auto others = LandmarksOf(other, sizeMm);
+  double squares = 0;
+  for (std::size_t i = 0; i < ones.size(); ++i)
+  {
+    squares += (ones[i] - others[i]).squaredNorm();
+  }
+  return squares / static_cast<double>(ones.size());
+}
+
+/** The RMS distance from the best place to all, as far as they are likely. Tries that end within about `sameMm` of
+ *  each other have found one minimum, which counts once however many starts lead to it. */
+double ScatterAbout(const FrameSettler::Settled & best, std::span<const FrameSettler::Settled> tries,
+                    const Vector2 & sizeMm, double sameMm)
+{
+  double squares = 0;
+  double weights = 0;
+  for (const auto & tried : tries)
+  {
+    double copies = 0;
+    for (const auto & other : tries)
+    {
+      copies += std::exp(-MeanSquareBetween(tried.belief.place, other.belief.place, sizeMm) / (2 * sameMm * sameMm));
+    }
+    const double weight = OddsOfRival(tried, best) / copies;
+    squares += weight * MeanSquareBetween(tried.belief.place, best.belief.place, sizeMm);
+    weights += weight;
+  }
+  return std::sqrt(squares / weights);
+}
+} // namespace
+
 FrameSettler::FrameSettler(const Stacks & stacks, const Crossings & crossings, const Layout & layout,
                            const CrossingNoise & noise)
   : m_Stacks(stacks)
@@ -21,24 +68,24 @@ FrameSettler::Settled FrameSettler::Settle(const SlopedPlane & plane, const Beli
   const FrameMatrix prior = expected.covariance.ldlt().solve(FrameMatrix::Identity());
   const bool first = start.sweep == transversal;
   const auto others = UsedFrames(m_Layout, 1 - start.sweep);
-  Settled settled{ { start } };
+  Settled settled{ .belief = { start }, .costOfLines = Eigen::ArrayXd::Zero(std::ssize(others)) };
   Placement & place = settled.belief.place;
   for (int iteration = 0; iteration < iterations; ++iteration)
   {
     const FrameStep away = StepBetween(expected.place, place);
-    settled.cost = away.dot(prior * away) / 2;
     LineEquations sums;
-    for (const std::size_t index : others)
+    for (Eigen::Index i = 0; i < std::ssize(others); ++i)
     {
       const PlacedPlane own{ plane, place };
-      const PlacedPlane other = m_Crossings.OfKey(m_Layout[index]);
+      const PlacedPlane other = m_Crossings.OfKey(m_Layout[others[i]]);
       LineResiduals residuals;
       const auto line = LineariseLine(m_Crossings, first ? own : other, first ? other : own, m_Noise, residuals);
       const double weight = share * m_Noise.IndependentShareOf(m_Stacks, other.place);
       sums.curvature += weight * line.curvature;
       sums.slope += weight * line.slope;
-      settled.cost += weight * residuals.cost;
+      settled.costOfLines[i] = weight * residuals.cost;
     }
+    settled.cost = away.dot(prior * away) / 2 + settled.costOfLines.sum();
     const FrameMatrix map = (first ? 1 : -1) * AboutOrigin(place);
     settled.belief.covariance = (prior + map.transpose() * sums.curvature * map).ldlt().solve(FrameMatrix::Identity());
     place = place.Stepped(-settled.belief.covariance * (map.transpose() * sums.slope + prior * away));
@@ -107,21 +154,16 @@ std::pair<Placement, double> FrameSettler::Reseat(const Placement & key, const B
     }
     tries.push_back(Settle(plane, expected, key.Stepped(step), share, iterations));
   }
+  // A frame that shows little fits at several slides, which may lie far apart.
+  for (const double farDeviations : { -3.0, -1.5, 1.5, 3.0 })
+  {
+    const double aside = farDeviations * std::sqrt(expected.covariance(slide, slide));
+    tries.push_back(
+      Settle(plane, expected, key.Stepped((back[slide] + aside) * FrameStep::Unit(slide)), share, iterations));
+  }
 
   const Settled & best = *std::ranges::min_element(tries, {}, &Settled::cost);
-  const auto bestPoints = LandmarksOf(best.belief.place, m_Stacks.frames[key.sweep].sizeMm);
-  double squares = 0;
-  double weights = 0;
-  for (const Settled & tried : tries)
-  {
-    const auto points = LandmarksOf(tried.belief.place, m_Stacks.frames[key.sweep].sizeMm);
-    const double likelihood = std::exp(best.cost - tried.cost);
-    for (std::size_t i = 0; i < points.size(); ++i)
-    {
-      squares += likelihood * (points[i] - bestPoints[i]).squaredNorm();
-      weights += likelihood;
-    }
-  }
-  return { best.belief.place, std::sqrt(squares / weights) };
+  const Vector2 & sizeMm = m_Stacks.frames[key.sweep].sizeMm;
+  return { best.belief.place, ScatterAbout(best, tries, sizeMm, m_Crossings.SmoothingMm()) };
 }
 } // namespace sono

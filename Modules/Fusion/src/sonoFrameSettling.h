@@ -20,7 +20,8 @@ public:
   struct Settled
   {
     Belief belief;
-    double cost = 0; // a negative log-likelihood
+    double cost = 0;                 // a negative log-likelihood
+    Eigen::ArrayXd costOfLines = {}; // each crossing's part of it
   };
 
   /** Descends from `start`, held by what was expected. `share` is how much the frame's crossings count. */
