@@ -3,6 +3,7 @@
 #include "sonoCrossingFit.h"
 #include "sonoOverlap.h"
 #include "sonoStartSearch.h"
+#include "sonoStatistics.h"
 
 namespace sono
 {
@@ -113,6 +114,46 @@ void LoosenPoorFrames(JointSolver & solver, const Stacks & stacks, const Crossin
     solver = std::move(tried);
   }
 }
+
+/** The layout with each step that is far shorter than expected as long as the mean of the others. */
+Layout WithBunchesSpread(Layout layout, const Stacks & stacks, int sweep)
+{
+  constexpr double bunchedShare = 0.5; // of the expected step; sound ones vary by about a quarter
+  const Eigen::VectorXd placesMm = PlacesAlong(stacks, layout, sweep);
+  const Eigen::VectorXd & shares = stacks.paces[sweep].shares;
+  const Eigen::Index steps = shares.size() - 1;
+  const Eigen::ArrayXd stepsMm = placesMm.tail(steps) - placesMm.head(steps);
+  const Eigen::ArrayXd expectedMm = stepsMm.sum() * (shares.tail(steps) - shares.head(steps));
+  const Eigen::ArrayX<bool> isSound = stepsMm * expectedMm >= bunchedShare * expectedMm.square();
+  const double soundMm = isSound.select(stepsMm, 0).sum() / static_cast<double>(isSound.count());
+
+  std::vector<double> shiftsMm{ 0 };
+  for (Eigen::Index step = 0; step < steps; ++step)
+  {
+    shiftsMm.push_back(shiftsMm.back() + (isSound[step] ? 0 : soundMm - stepsMm[step]));
+  }
+  const double commonMm = Median(shiftsMm); // most frames stay where they are
+  const Vector3 normal = MeanNormal(layout, sweep);
+  for (std::size_t position = 0; position < shiftsMm.size(); ++position)
+  {
+    layout[stacks.FirstKeyOf(sweep) + position].face += (shiftsMm[position] - commonMm) * normal;
+  }
+  return layout;
+}
+
+/** Along a plain stretch such as a straight tube, frames gather at the one place that fits best nearby. So the winner
+ *  also competes with such frames spread out again. */
+void AddSpreadWinner(std::vector<Contender> & contenders, const Stacks & stacks, const Crossings & middle, Hand hand)
+{
+  const Layout winner = contenders[0].solver.GetLayout();
+  const Layout spread = WithBunchesSpread(WithBunchesSpread(winner, stacks, transversal), stacks, longitudinal);
+  if (DistanceMm(stacks, winner, spread) >= sameAnswerMm * stacks.scale)
+  {
+    JointSolver solver(stacks, spread, hand);
+    solver.Descend(middle, { .mostSteps = 4 });
+    contenders.push_back({ std::move(solver) });
+  }
+}
 } // namespace
 
 std::vector<Contender> HoldContest(const Stacks & stacks, const Crossings & middle, const Progress & progress)
@@ -134,6 +175,7 @@ std::vector<Contender> HoldContest(const Stacks & stacks, const Crossings & midd
     return contenders;
   };
   auto contenders = descendWith(Hand::Usual);
+  Hand hand = Hand::Usual;
 
   // In a plain object such as a cone, a fan of tilted frames fits as well as a sweep of another length. So a solution
   // whose frames hardly turn is preferred if it scores nearly as high. Speckle keeps tissue below this agreement.
@@ -145,8 +187,10 @@ std::vector<Contender> HoldContest(const Stacks & stacks, const Crossings & midd
     if (steady[0].score > leastShareOfScore * contenders[0].score)
     {
       contenders = std::move(steady);
+      hand = Hand::Steady;
     }
   }
+  AddSpreadWinner(contenders, stacks, middle, hand);
   progress(0.7);
   ImproveAndRank(contenders, stacks, middle,
                  [&](JointSolver & solver)

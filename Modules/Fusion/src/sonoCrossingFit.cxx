@@ -1,6 +1,5 @@
 #include "sonoCrossingFit.h"
 
-#include "sonoOverlap.h"
 #include "sonoStatistics.h"
 
 namespace sono
@@ -84,7 +83,26 @@ Eigen::ArrayXd ScoresOf(const Lines & lines, const Crossings & crossings, const 
   return ((sums + differences) / 8 * ((sums + perfect) / (differences + perfect)).log()).cast<double>();
 }
 
-/** The width of tissue that each frame in use stands for. All widths scale with the sweep's length, and not with a
+/** The share of its tissue that a sweep covers. It is less than 1 where its frames have gathered, in all or in part. */
+double CoveredShare(const Stacks & stacks, const Layout & layout, int sweep)
+{
+  // The images overestimate the steps along a vessel by up to 2.3 times. A step that is shorter still has collapsed.
+  constexpr double leastShare = 0.4;
+  const Pace & pace = stacks.paces[sweep];
+  const auto used = UsedFrames(layout, sweep);
+  const Eigen::VectorXd placesMm = PlacesAlong(stacks, layout, sweep);
+  const double direction = placesMm[placesMm.size() - 1] < placesMm[0] ? -1 : 1;
+  const auto shareAt = [&](std::size_t i) { return pace.shares[static_cast<Eigen::Index>(layout[used[i]].position)]; };
+  double covered = 0;
+  for (Eigen::Index i = 1; i < placesMm.size(); ++i)
+  {
+    const double stepMm = direction * (placesMm[i] - placesMm[i - 1]);
+    covered += std::clamp(stepMm / (leastShare * pace.medianStepsMm), 0.0, shareAt(i) - shareAt(i - 1));
+  }
+  return covered / (shareAt(used.size() - 1) - shareAt(0));
+}
+
+/** The width of tissue that each frame in use stands for. All widths scale with what the sweep covers, and not with a
  *  frame's own steps. Otherwise a frame that fits badly could lose its weight by moving onto its neighbour. */
 Eigen::VectorXd WidthsOf(const Stacks & stacks, const Layout & layout, int sweep)
 {
@@ -95,11 +113,7 @@ Eigen::VectorXd WidthsOf(const Stacks & stacks, const Layout & layout, int sweep
     const auto position = static_cast<Eigen::Index>(layout[index].position);
     widthsMm[position] = pace.WidthMm(position);
   }
-  const Eigen::VectorXd placesMm = PlacesAlong(stacks, layout, sweep);
-  // The images overestimate the steps along a vessel by up to 2.3 times. A sweep that is shorter still has collapsed.
-  constexpr double leastShare = 0.4;
-  const double lengthMm = std::abs(placesMm[placesMm.size() - 1] - placesMm[0]);
-  return widthsMm * CoveredMm(stacks, sweep, lengthMm, leastShare) / (leastShare * pace.medianStepsMm);
+  return widthsMm * CoveredShare(stacks, layout, sweep);
 }
 
 /** Matches means and standard deviations. A regression would lower the contrast by what the views do not share. */

@@ -28,13 +28,6 @@ constexpr double natsPerMm2 = layersOfLine / 2 / (independentOnLegMm * independe
 constexpr double lengthDeviation = 0.22;
 constexpr double lengthTails = 6; // degrees of freedom of Student's distribution
 
-/** The length of tissue that a sweep gets credit for. It is capped at a share of the length that the frames'
- *  differences suggest, so that stretching a sweep further gains nothing. */
-inline double CoveredMm(const Stacks & stacks, int sweep, double lengthMm, double shareOfSteps)
-{
-  return std::min(lengthMm, shareOfSteps * stacks.paces[sweep].medianStepsMm);
-}
-
 /** In standard deviations. */
 inline double LengthResidual(const Stacks & stacks, int sweep, double lengthMm)
 {

@@ -74,8 +74,10 @@ std::vector<StartGuess> TrySpans(const Stacks & stacks, const HandManner & manne
   // Coarse columns match over a wide range, so a collapsed sweep scores better here than in a fit. Hence a sweep needs
   // twice as much of its expected length for full credit as it does in CrossingFit.
   constexpr double likelyShare = 0.8;
-  const auto worthOf = [&](int sweep, const SpanOfSweep & span) {
-    return CoveredMm(stacks, sweep, std::abs(span.lengthMm), likelyShare) / static_cast<double>(frames[sweep].size());
+  const auto worthOf = [&](int sweep, const SpanOfSweep & span)
+  {
+    const double coveredMm = std::min(std::abs(span.lengthMm), likelyShare * stacks.paces[sweep].medianStepsMm);
+    return coveredMm / static_cast<double>(frames[sweep].size());
   };
 
   // The longitudinal frames slide along z, so together they reach further than one of them.
