@@ -81,7 +81,7 @@ public:
       if (const auto key = KeyAt(frame))
       {
         placed = { m_Solution.layout[*key], m_Fit.frames[*key], m_Solution.uncertaintyMm[*key],
-                   m_Solution.doubtsMm[*key] };
+                   m_Solution.edgeDoubtsMm[*key] };
         continue;
       }
       const bool used = placed.place.used;

@@ -10,7 +10,7 @@ struct PlacedFrame
   Placement place; // not used if the frame is to be left out
   CrossingFit::OfFrame fit = {};
   std::optional<double> uncertaintyMm = std::nullopt;
-  double doubtMm = 0; // as the solution's
+  double edgeDoubtMm = 0; // as the solution's
 };
 
 /** Places every usable frame of one sweep, given the keys of both.

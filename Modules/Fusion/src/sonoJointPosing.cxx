@@ -68,12 +68,13 @@ Solution SolveJointly(const Stacks & stacks, const Crossings & middle, const Cro
 {
   const auto contenders = HoldContest(stacks, middle, PartOf(progress, 0, 0.8));
   JointSolver best = contenders[0].solver;
-  const auto doubtsMm = best.Reseat(middle, std::tanh(contenders[0].score));
+  const auto doubts = best.Reseat(middle, std::tanh(contenders[0].score));
   best.Descend(middle, { stepsToResettle });
   LeaveOutMisfits(best, stacks, middle);
-  Solution solution{
-    .layout = {}, .doubtsMm = doubtsMm, .noise = best.GetNoise(), .evidence = CrossValidate(best, stacks, middle)
-  };
+  Solution solution{ .layout = {},
+                     .edgeDoubtsMm = doubts.ofEdgeMm,
+                     .noise = best.GetNoise(),
+                     .evidence = CrossValidate(best, stacks, middle) };
   WeighRivals(contenders, stacks, solution);
 
   const auto polish = [&]
@@ -97,11 +98,11 @@ Solution SolveJointly(const Stacks & stacks, const Crossings & middle, const Cro
   constexpr double leastReliability = 0.1; // only keeps the covariance finite; such a solution is refused
   const Eigen::MatrixXd covariance = best.Covariance(std::max(evidence.likeness, leastReliability));
   solution.uncertaintyMm = UncertaintiesOf(stacks, best.GetArrangement(), covariance);
-  for (std::size_t index = 0; index < doubtsMm.size(); ++index)
+  for (std::size_t index = 0; index < solution.layout.size(); ++index)
   {
     if (auto & uncertaintyMm = solution.uncertaintyMm[index])
     {
-      uncertaintyMm = std::hypot(*uncertaintyMm, doubtsMm[index]);
+      uncertaintyMm = std::hypot(*uncertaintyMm, doubts.ofRivalsMm[index], doubts.ofEdgeMm[index]);
     }
   }
   for (const int sweep : { transversal, longitudinal })

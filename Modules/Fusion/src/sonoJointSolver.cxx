@@ -6,6 +6,21 @@
 
 namespace sono
 {
+namespace
+{
+/** The prior places a frame by its neighbours, so it inherits the smaller of their two doubts. */
+void InheritFromNeighbours(std::vector<double> & doubtsMm, std::span<const std::size_t> frames)
+{
+  const auto own = doubtsMm;
+  for (std::size_t i = 0; i < frames.size(); ++i)
+  {
+    const double ofBefore = i > 0 ? own[frames[i - 1]] : INFINITY;
+    const double ofAfter = i + 1 < frames.size() ? own[frames[i + 1]] : INFINITY;
+    doubtsMm[frames[i]] = std::hypot(own[frames[i]], std::min(ofBefore, ofAfter));
+  }
+}
+} // namespace
+
 JointSolver::JointSolver(const Stacks & stacks, Layout start, Hand hand)
   : m_Stacks(&stacks)
   , m_Now{ std::move(start) }
@@ -136,7 +151,7 @@ void JointSolver::Descend(const Crossings & crossings, const Descent & descent)
   }
 }
 
-std::vector<double> JointSolver::Reseat(const Crossings & crossings, double likeness)
+JointSolver::Doubts JointSolver::Reseat(const Crossings & crossings, double likeness)
 {
   // A frame at the edge of the other sweep may belong outside it and still find a false match inside. On simulated
   // necks such frames were off by about the prior's uncertainty. The risk fades as the likeness nears 1.
@@ -144,7 +159,7 @@ std::vector<double> JointSolver::Reseat(const Crossings & crossings, double like
   constexpr double errorOverPrior = 1.1;
   const double edgeRisk = errorOverPrior * std::min(1.0, (1 - likeness) / (1 - clearLikeness));
 
-  std::vector<double> doubtsMm(m_Now.layout.size());
+  Doubts doubts{ std::vector<double>(m_Now.layout.size()), std::vector<double>(m_Now.layout.size()) };
   for (const int sweep : { transversal, longitudinal })
   {
     Eigen::MatrixXd curvature = Eigen::MatrixXd::Zero(m_Now.Unknowns(), m_Now.Unknowns());
@@ -164,20 +179,14 @@ std::vector<double> JointSolver::Reseat(const Crossings & crossings, double like
           curvature.block<unknowns, unknowns>(first, first).ldlt().solve(FrameMatrix::Identity());
         const Belief expected{ before[index].Stepped(-covariance * slope.segment<unknowns>(first)), covariance };
         const auto [place, scatterMm] = settler.Reseat(before[index], expected);
-        const double atEdgeMm = edgeRisk * settler.ShareAtEdge(place) * UncertaintyOf(*m_Stacks, expected);
         m_Now.layout[index] = place;
-        doubtsMm[index] = std::hypot(scatterMm, atEdgeMm);
+        doubts.ofRivalsMm[index] = scatterMm;
+        doubts.ofEdgeMm[index] = edgeRisk * settler.ShareAtEdge(place) * UncertaintyOf(*m_Stacks, expected);
       });
-    // The prior places a frame by its neighbours, so it inherits the smaller of their two doubts.
-    const auto own = doubtsMm;
-    for (std::size_t i = 0; i < frames.size(); ++i)
-    {
-      const double ofBefore = i > 0 ? own[frames[i - 1]] : INFINITY;
-      const double ofAfter = i + 1 < frames.size() ? own[frames[i + 1]] : INFINITY;
-      doubtsMm[frames[i]] = std::hypot(own[frames[i]], std::min(ofBefore, ofAfter));
-    }
+    InheritFromNeighbours(doubts.ofRivalsMm, frames);
+    InheritFromNeighbours(doubts.ofEdgeMm, frames);
   }
-  return doubtsMm;
+  return doubts;
 }
 
 Eigen::MatrixXd JointSolver::Covariance(double reliability) const

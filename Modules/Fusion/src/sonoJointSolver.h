@@ -35,9 +35,15 @@ public:
   /** Takes damped Gauss-Newton steps until the frames stop moving. */
   void Descend(const Crossings & crossings, const Descent & descent);
 
-  /** Restarts each frame from other places, which gets it out of a local minimum. Returns for each frame the RMS
-   *  distance to the places that fit about as well. */
-  std::vector<double> Reseat(const Crossings & crossings, double likeness);
+  /** RMS errors of each frame that the covariance does not know of. */
+  struct Doubts
+  {
+    std::vector<double> ofRivalsMm; // from other places that fit about as well
+    std::vector<double> ofEdgeMm;   // from lying at the other sweep's edge, or beyond it
+  };
+
+  /** Restarts each frame from other places, which gets it out of a local minimum. */
+  Doubts Reseat(const Crossings & crossings, double likeness);
 
   /** Estimates the hand's jitter, wander and drift from the last descent. */
   void LearnHand() { m_Prior.Learn(m_Now, Covariance()); }

@@ -61,7 +61,7 @@ std::vector<PlacedFrame> KeysOf(const Solution & solution, const CrossingFit & f
     {
       keys.push_back({ solution.layout[index], fit.frames[index],
                        solution.uncertaintyMm.empty() ? std::nullopt : solution.uncertaintyMm[index],
-                       solution.doubtsMm.empty() ? 0 : solution.doubtsMm[index] });
+                       solution.edgeDoubtsMm.empty() ? 0 : solution.edgeDoubtsMm[index] });
     }
   }
   return keys;
@@ -86,7 +86,7 @@ std::optional<std::string> ObjectionTo(const PlacedFrame & frame, double usualUn
   {
     return "it fits nowhere among the frames of the other sweep";
   }
-  if (isTooMuch(frame.doubtMm, mostDoubtMm))
+  if (isTooMuch(frame.edgeDoubtMm, mostDoubtMm))
   {
     return "too little of it crosses the other sweep to fix its place";
   }
@@ -106,7 +106,7 @@ Sweep::Pointer PosedAndDescribed(const Sweep & sweep, int which, const SweepCour
   const double usualMm = Median(uncertaintiesMm);
   for (std::size_t index = 0; index < frames.size(); ++index)
   {
-    const auto & [place, fit, uncertaintyMm, doubtMm] = frames[index];
+    const auto & [place, fit, uncertaintyMm, edgeDoubtMm] = frames[index];
     const std::size_t number = course.numbers[index];
     const auto objection = ObjectionTo(frames[index], usualMm, stacks.scale);
     summary.frames[which].push_back({ number, fit.crossings, fit.residual * stacks.blackAndRange[transversal][1],

@@ -20,7 +20,7 @@ struct Solution
 {
   Layout layout;
   std::vector<std::optional<double>> uncertaintyMm = {}; // for each frame, or none
-  std::vector<double> doubtsMm = {}; // the part of that which comes from a false match being possible
+  std::vector<double> edgeDoubtsMm = {};                 // the part of that which comes from a false match at the edge
 
   /** Whether the object is so symmetric that the images hardly prefer a sweep's direction to the opposite one. */
   std::array<bool, 2> directionUnsure = {};
