@@ -154,23 +154,57 @@ void AddSpreadWinner(std::vector<Contender> & contenders, const Stacks & stacks,
     contenders.push_back({ std::move(solver) });
   }
 }
+
+/** From a rough start. */
+void Approach(JointSolver & solver, const Crossings & coarse, const Crossings & middle)
+{
+  solver.Descend(coarse, { .mostSteps = 8 });
+  solver.Descend(middle, { .mostSteps = 4 });
+}
+
+/** From near the answer. */
+void Consolidate(JointSolver & solver, const Stacks & stacks, const Crossings & coarse, const Crossings & middle)
+{
+  solver.LearnHand();
+  solver.Descend(middle, { .mostSteps = 5 });
+  LoosenPoorFrames(solver, stacks, coarse, middle);
+  solver.LearnHand();
+  solver.Descend(middle, { .mostSteps = 5 });
+}
+
+/** In faint tissue most of a gradient is speckle, which shortens every step, so the winner may have got only part of
+ *  the way. It therefore serves as a new start, for as long as that gains more than speckle could. */
+void RestartFromWinner(std::vector<Contender> & contenders, const Stacks & stacks, const Crossings & coarse,
+                       const Crossings & middle, Hand hand)
+{
+  constexpr int mostRestarts = 3;
+  constexpr double clearGain = 1.03; // of the score; copies of one answer differ by less
+  for (int restart = 0; restart < mostRestarts; ++restart)
+  {
+    JointSolver solver(stacks, contenders[0].solver.GetLayout(), hand);
+    Approach(solver, coarse, middle);
+    if (CrossingFit(stacks, middle, solver.GetLayout()).Score() < clearGain * contenders[0].score)
+    {
+      return;
+    }
+    Consolidate(solver, stacks, coarse, middle);
+    contenders.push_back({ std::move(solver) });
+    ImproveAndRank(contenders, stacks, middle, [](JointSolver &) {});
+    KeepDistinct(contenders, stacks);
+  }
+}
 } // namespace
 
-std::vector<Contender> HoldContest(const Stacks & stacks, const Crossings & middle, const Progress & progress)
+std::vector<Contender> HoldContest(const Stacks & stacks, const Crossings & coarse, const Crossings & middle,
+                                   const Progress & progress)
 {
   const auto guesses = GuessLayouts(stacks);
   progress(0.3);
-  const Crossings coarse(stacks, Crossings::Coarse);
   const auto descendWith = [&](Hand hand)
   {
     std::vector<Contender> contenders;
     std::ranges::for_each(guesses, [&](const Layout & start) { contenders.push_back({ { stacks, start, hand } }); });
-    ImproveAndRank(contenders, stacks, middle,
-                   [&](JointSolver & solver)
-                   {
-                     solver.Descend(coarse, { .mostSteps = 8 });
-                     solver.Descend(middle, { .mostSteps = 4 });
-                   });
+    ImproveAndRank(contenders, stacks, middle, [&](JointSolver & solver) { Approach(solver, coarse, middle); });
     KeepDistinct(contenders, stacks);
     return contenders;
   };
@@ -193,15 +227,9 @@ std::vector<Contender> HoldContest(const Stacks & stacks, const Crossings & midd
   AddSpreadWinner(contenders, stacks, middle, hand);
   progress(0.7);
   ImproveAndRank(contenders, stacks, middle,
-                 [&](JointSolver & solver)
-                 {
-                   solver.LearnHand();
-                   solver.Descend(middle, { .mostSteps = 5 });
-                   LoosenPoorFrames(solver, stacks, coarse, middle);
-                   solver.LearnHand();
-                   solver.Descend(middle, { .mostSteps = 5 });
-                 });
+                 [&](JointSolver & solver) { Consolidate(solver, stacks, coarse, middle); });
   KeepDistinct(contenders, stacks);
+  RestartFromWinner(contenders, stacks, coarse, middle, hand);
   return contenders;
 }
 } // namespace sono

@@ -14,5 +14,6 @@ struct Contender
 };
 
 /** Descends from the most promising starts, and gives the best few answers that differ, best first. */
-std::vector<Contender> HoldContest(const Stacks & stacks, const Crossings & middle, const Progress & progress);
+std::vector<Contender> HoldContest(const Stacks & stacks, const Crossings & coarse, const Crossings & middle,
+                                   const Progress & progress);
 } // namespace sono

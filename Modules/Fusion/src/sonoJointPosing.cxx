@@ -25,6 +25,31 @@ void LeaveOutMisfits(JointSolver & solver, const Stacks & stacks, const Crossing
   }
 }
 
+/** Where the tissue shows little, speckle makes many shallow minima, and a search ends in the deepest rather than the
+ *  true one. A coarse smoothing levels them, so the frames go where the anatomy and the hand put them. */
+void ShakeOffSpeckle(JointSolver & solver, const Crossings & coarse, const Crossings & middle)
+{
+  constexpr int steps = 5;
+  solver.Descend(coarse, { steps });
+  solver.Descend(middle, { steps });
+}
+
+/** A fit at the finest smoothing follows the speckle, and a smoother one misses detail. They err differently, so their
+ *  mean is better than either. The smoother one weighs as much as the views fail to be alike. */
+Layout WithSmootherFitMixedIn(const JointSolver & fine, const Crossings & coarse, const Crossings & middle,
+                              double likeness)
+{
+  JointSolver smoother = fine;
+  smoother.HoldAngle(fine.GetArrangement().angle);
+  ShakeOffSpeckle(smoother, coarse, middle);
+  Layout layout = fine.GetLayout();
+  for (std::size_t index = 0; index < layout.size(); ++index)
+  {
+    layout[index] = layout[index].Stepped((1 - likeness) * StepBetween(layout[index], smoother.GetLayout()[index]));
+  }
+  return layout;
+}
+
 /** Holds the angle where it is given, or where the probe's path does not tell it from a right one. */
 CrossingAngle SettleAngle(JointSolver & solver, const Stacks & stacks, std::optional<double> givenDeg)
 {
@@ -66,7 +91,8 @@ CrossingAngle SettleAngle(JointSolver & solver, const Stacks & stacks, std::opti
 Solution SolveJointly(const Stacks & stacks, const Crossings & middle, const Crossings & finest,
                       std::optional<double> angleDeg, const Progress & progress)
 {
-  const auto contenders = HoldContest(stacks, middle, PartOf(progress, 0, 0.8));
+  const Crossings coarse(stacks, Crossings::Coarse);
+  const auto contenders = HoldContest(stacks, coarse, middle, PartOf(progress, 0, 0.8));
   JointSolver best = contenders[0].solver;
   const auto doubts = best.Reseat(middle, std::tanh(contenders[0].score));
   best.Descend(middle, { stepsToResettle });
@@ -88,15 +114,17 @@ Solution SolveJointly(const Stacks & stacks, const Crossings & middle, const Cro
     }
     best.Descend(finest, { stepsToResettle });
   };
+  ShakeOffSpeckle(best, coarse, middle);
   polish();
   solution.angle = SettleAngle(best, stacks, angleDeg);
   polish();
   solution.angle.degrees = Degrees(best.GetArrangement().angle);
-  solution.layout = best.GetLayout();
 
   Evidence & evidence = *solution.evidence;
   constexpr double leastReliability = 0.1; // only keeps the covariance finite; such a solution is refused
-  const Eigen::MatrixXd covariance = best.Covariance(std::max(evidence.likeness, leastReliability));
+  const double reliability = std::max(evidence.likeness, leastReliability);
+  solution.layout = WithSmootherFitMixedIn(best, coarse, middle, reliability);
+  const Eigen::MatrixXd covariance = best.Covariance(reliability);
   solution.uncertaintyMm = UncertaintiesOf(stacks, best.GetArrangement(), covariance);
   for (std::size_t index = 0; index < solution.layout.size(); ++index)
   {
