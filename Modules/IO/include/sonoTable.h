@@ -1,6 +1,7 @@
 #pragma once
 
 #include "sonoFiles.h"
+#include "sonoText.h"
 
 #include <functional>
 #include <optional>
@@ -56,6 +57,18 @@ public:
   std::optional<int> WholeNumber(std::size_t row, std::string_view column, std::size_t most) const;
   /** Also throws for an empty cell, NaN and infinity. */
   double Finite(std::size_t row, std::string_view column) const;
+
+  /** Throws unless the cell holds one of the words. */
+  template <typename Value>
+  Value Choice(std::size_t row, std::string_view column, const Vocabulary<Value> & choices) const
+  {
+    const auto value = choices.Find(Text(row, column));
+    if (!value)
+    {
+      Reject(row, column, "one of " + choices.List());
+    }
+    return *value;
+  }
 
   [[noreturn]] void Reject(std::size_t row, std::string_view column, std::string_view rule) const;
 

@@ -8,20 +8,6 @@
 
 namespace sono
 {
-namespace
-{
-template <typename Value>
-Value ChoiceIn(const Table & table, std::size_t row, std::string_view column, const Vocabulary<Value> & choices)
-{
-  const auto value = choices.Find(table.Text(row, column));
-  if (!value)
-  {
-    table.Reject(row, column, "one of " + choices.List());
-  }
-  return *value;
-}
-} // namespace
-
 std::vector<Contour> ParseContourTable(const std::string & name, std::string_view text)
 {
   constexpr std::size_t mostPoints = 10'000; // of a contour; far more than anyone traces
@@ -35,8 +21,8 @@ std::vector<Contour> ParseContourTable(const std::string & name, std::string_vie
     {
       table.Reject(row, "frame", "given");
     }
-    const Contour empty{ static_cast<std::size_t>(*frame), ChoiceIn(table, row, "vessel", ArteryNames()),
-                         ChoiceIn(table, row, "boundary", BoundaryNames()) };
+    const Contour empty{ static_cast<std::size_t>(*frame), table.Choice(row, "vessel", ArteryNames()),
+                         table.Choice(row, "boundary", BoundaryNames()) };
     Contour & contour = found.try_emplace({ empty.frame, empty.artery, empty.boundary }, empty).first->second;
     const double column = table.Finite(row, "column");
     const Vector2 point(column, table.Finite(row, "row"));
@@ -46,8 +32,7 @@ std::vector<Contour> ParseContourTable(const std::string & name, std::string_vie
       throw Error("{}: the point lies far outside any frame, or its contour has over {} points.", table.PlaceOf(row),
                   mostPoints);
     }
-    contour.isEllipse =
-      contour.isEllipse || (!table.Text(row, "shape").empty() && ChoiceIn(table, row, "shape", shapes));
+    contour.isEllipse = contour.isEllipse || (!table.Text(row, "shape").empty() && table.Choice(row, "shape", shapes));
     contour.confidence = table.Number(row, "confidence");
     contour.uncertaintyMm = table.Number(row, "uncertainty_mm");
     if (const double spreadMm = contour.uncertaintyMm.value_or(0); !std::isfinite(spreadMm) || spreadMm < 0)

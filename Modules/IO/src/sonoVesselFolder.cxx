@@ -70,7 +70,7 @@ std::vector<SectionMeasures> ReadProfile(const Path & path)
   std::vector<SectionMeasures> profile(table.Rows());
   for (std::size_t row = 0; row < table.Rows(); ++row)
   {
-    profile[row].artery = ArteryNames().Find(table.Text(row, "vessel")).value_or(Artery::Common);
+    profile[row].artery = table.Choice(row, "vessel", ArteryNames());
     for (const auto & [column, value] : ColumnsOf(profile[row]))
     {
       *value =

@@ -123,5 +123,11 @@ TEST(Workflows, AVesselFolderIsReadAsItWasWritten)
   EXPECT_EQ(ValuesOf(*read.labels), ValuesOf(*vessel.labels));
   ASSERT_EQ(read.profile.size(), vessel.profile.size());
   EXPECT_NEAR(read.profile.back().lumenAreaMm2, vessel.profile.back().lumenAreaMm2, 1e-4);
+
+  auto profile = ReadText(folder / "profile.csv");
+  profile.replace(profile.find("CCA"), 3, "IJV");
+  std::filesystem::remove(folder / "profile.csv");
+  folder.Write("profile.csv", profile);
+  EXPECT_THAT(ErrorOf([&] { ReadVesselFolder(folder / ""); }), AllOf(HasSubstr("line 2"), HasSubstr("IJV")));
 }
 } // namespace sono
