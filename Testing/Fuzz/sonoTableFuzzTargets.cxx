@@ -4,6 +4,7 @@
 #include "sonoContourFile.h"
 #include "sonoEcgFile.h"
 #include "sonoMatrixText.h"
+#include "sonoPathFile.h"
 #include "sonoPlusConfiguration.h"
 #include "sonoPoseLogFile.h"
 #include "sonoPoseTableFile.h"
@@ -97,6 +98,12 @@ b;0;12:00:00,5;1;2;9;40;5;6
     { "clock",
       FuzzClock,
       { "2024-01-31T12:03:44.120+01:00", "a1_20ms.png|a2_40ms.png", "1700000000.1.png|1700000000.2.png" } },
+    { "times",
+      [](std::string_view bytes) { ReadFrameTimes(ScratchFileWith(bytes), 2); },
+      { "Scan 2\nframe;time_s\n1;0,5\n0;0,25\n", "12:00:00.1\n12:00:00.2\n", "Time [ms]\n40\n80\n" } },
+    { "path",
+      [](std::string_view bytes) { ParsePathTable("path", std::string(bytes)); },
+      { "frame,x,y,z\n0,1,2,3\n9,1,2,8\n", "# SPACE=RAS\n1,5;2;3\n1;2;8\n" } },
     { "ecg", [](std::string_view bytes) { ParseEcgTable("ecg", bytes); }, { "time_s,I,II,note\n0,1,2,x\n0.1,,3,y\n" } },
     { "configuration",
       [](std::string_view bytes) { ReadPlusConfiguration(ScratchFileWith(bytes)); },

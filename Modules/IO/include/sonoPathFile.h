@@ -12,7 +12,9 @@ struct PathTable
   std::vector<std::string> warnings = {};
 };
 
-/** A table with x, y and z and perhaps frame; the same three columns without a header; or the longest line of a VTP or
- * VTK file. */
+/** A table with x, y and z and perhaps frame, or the same three columns without a header. */
+PathTable ParsePathTable(const std::string & name, std::string text);
+
+/** Such a table, or the longest line of a VTP or VTK file. */
 PathTable ReadPath(const Path & path);
 } // namespace sono

@@ -1,62 +1,22 @@
 #include "sonoPathFile.h"
-#include "sonoLimits.h"
-#include "sonoMeshFormats.h"
-#include "sonoSlicerTransform.h"
-#include "sonoTable.h"
-#include "sonoText.h"
+
+#include "sonoError.h"
+#include "sonoMeshFile.h"
 
 namespace sono
 {
-namespace
-{
-/** Beside semicolons or tabs, a comma is a decimal mark. */
-char DelimiterOfPoint(std::string_view line)
-{
-  if (const auto at = line.find_first_of(";\t"); at != line.npos)
-  {
-    return line[at];
-  }
-  return line.find(',') != line.npos ? ',' : ' ';
-}
-} // namespace
-
 PathTable ReadPath(const Path & path)
 {
-  PathTable read;
-  if (ExtensionOf(path) == ".vtp" || ExtensionOf(path) == ".vtk")
+  if (ExtensionOf(path) != ".vtp" && ExtensionOf(path) != ".vtk")
   {
-    const auto lines = ReadLines(path);
-    read.points = std::ranges::max(lines, {}, &std::vector<Vector3>::size);
-    if (lines.size() > 1)
-    {
-      read.warnings.push_back(
-        fmt::format("{} has {} lines. The one with the most points is the path.", path.string(), lines.size()));
-    }
-    return read;
+    return ParsePathTable(path.string(), ReadText(path));
   }
-  auto text = ReadText(path);
-  // The tag's line is emptied, so that messages count the lines as the file does.
-  const auto top = text.substr(0, text.find_first_of("\r\n"));
-  const bool isRas = top.starts_with('#') && NamesRasSpace(top);
-  text.erase(0, isRas ? top.size() : 0);
-  const auto firstLine = Trim(text).substr(0, Trim(text).find_first_of("\r\n"));
-  const bool hasDigit = firstLine.find_first_of("0123456789") != firstLine.npos;
-  const bool hasNoWord = firstLine.find_first_not_of("0123456789+-.,;eE\t\" ") == firstLine.npos;
-  if (hasDigit && hasNoWord) // there is no header
+  const auto lines = ReadLines(path);
+  PathTable read{ .points = std::ranges::max(lines, {}, &std::vector<Vector3>::size) };
+  if (lines.size() > 1)
   {
-    text = fmt::format("x{0}y{0}z\n{1}", DelimiterOfPoint(firstLine), text);
-  }
-  const Table table(path.string(), text, { "x", "y", "z" });
-  for (std::size_t row = 0; row < table.Rows(); ++row)
-  {
-    // Braces read the cells in their order, so that an error names the first bad one.
-    const Vector3 point{ table.Finite(row, "x"), table.Finite(row, "y"), table.Finite(row, "z") };
-    read.points.push_back(isRas ? Vector3(RasToLps() * point) : point);
-    if (table.Has("frame"))
-    {
-      table.Finite(row, "frame"); // throws for an empty cell
-      read.frames.push_back(*table.WholeNumber(row, "frame", limits::frames));
-    }
+    read.warnings.push_back(
+      fmt::format("{} has {} lines. The one with the most points is the path.", path.string(), lines.size()));
   }
   return read;
 }

@@ -12,7 +12,7 @@ set(tracking LogChecks PoseLog PoseTable)
 set(io EcgTable Files Inflater MetaImageHeader NrrdHeader PlusConfiguration PlusFields PoseTableFile RasterHeader Table
   ClockText LogLayouts LogPoses LogRows LogTable LogTimes LogTitles LogTools MatrixText PoseLogText RowSplitter
   CustusLists FrameNames Mrml NiftiHeader NpyFile NrrdAxes NumberedName SlicerFields StoredNumbers
-  ContourFile SgiImage SpeckleFile TableWriter TransformText Wfdb XmlElement)
+  ContourFile FrameTimesFile PathTable SgiImage SpeckleFile TableWriter TransformText Wfdb XmlElement)
 list(TRANSFORM core REPLACE ".+" "${root}/Modules/Core/src/sono\\0.cxx")
 list(TRANSFORM tracking REPLACE ".+" "${root}/Modules/Tracking/src/sono\\0.cxx")
 list(TRANSFORM io REPLACE ".+" "${root}/Modules/IO/src/sono\\0.cxx")
