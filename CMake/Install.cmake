@@ -64,7 +64,7 @@ set(CPACK_DEBIAN_PROGRAM_DESCRIPTION "The command line. Research software, not a
 set(CPACK_DEBIAN_VIEW_DESCRIPTION "The viewer.")
 set(CPACK_DEBIAN_DEV_DESCRIPTION "The headers and libraries for C++.")
 set(CPACK_DEBIAN_DEV_PACKAGE_DEPENDS
-  "libeigen3-dev, libfmt-dev, libhwy-dev, libinsighttoolkit5-dev, libisal-dev, libpng-dev, libpugixml-dev, nlohmann-json3-dev")
+  "libeigen3-dev, libfmt-dev, libhwy-dev, libinsighttoolkit5-dev, libisal-dev, libjpeg-dev, libpng-dev, libpugixml-dev, nlohmann-json3-dev")
 set(CPACK_DEBIAN_PYTHON_PACKAGE_NAME python3-sonoweave)
 set(CPACK_DEBIAN_PYTHON_PACKAGE_SECTION python)
 set(CPACK_DEBIAN_PYTHON_DESCRIPTION "The module for Python.")

@@ -10,7 +10,7 @@ sono_add_module(Tracking PUBLIC Sonoweave::Core)
 sono_add_module(IO
   PUBLIC Sonoweave::Tracking nlohmann_json::nlohmann_json
   PRIVATE ITKIOMeta ITKIONIFTI ITKIONRRD ITKIOPNG ITKIOJPEG ITKIOBMP ITKIOTIFF ITKTransform PkgConfig::Isal
-    pugixml::pugixml ${CMAKE_DL_LIBS})
+    JPEG::JPEG PNG::PNG pugixml::pugixml ${CMAKE_DL_LIBS})
 sono_add_module(Preprocessing PUBLIC Sonoweave::Numerics Sonoweave::Tracking)
 sono_add_module(Compounding PUBLIC Sonoweave::Numerics PRIVATE PkgConfig::Highway)
 sono_add_module(VolumeRegistration PUBLIC Sonoweave::Numerics ITKTransform)

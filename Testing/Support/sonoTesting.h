@@ -27,6 +27,9 @@ std::string ErrorOf(const std::function<void()> & action);
 /** Runs a property with that many seeds, and names the first seed for which an expectation fails. */
 void ForSeeds(unsigned count, const std::function<void(std::mt19937 &)> & property);
 
+/** With a few bytes changed, replaced by awkward text, or cut off. */
+std::string Damaged(std::string bytes, std::mt19937 & random);
+
 double Uniform(std::mt19937 & random, double low, double high);
 std::vector<float> ValuesOf(const Volume & volume);
 

@@ -3,8 +3,8 @@
 #include "sonoItkImageFile.h"
 #include "sonoPictureFile.h"
 #include "sonoPlugins.h"
-
 #include "sonoSgiImage.h"
+
 #include <mutex>
 
 namespace sono
@@ -43,7 +43,6 @@ public:
 private:
   std::vector<std::byte> Load() const
   {
-    RequireWholePicture(m_Path);
     auto stored = OpenPicture(m_Path).ReadStored();
     if (stored.size() != Count() * Format().Pixels() * m_StoredBytes)
     {

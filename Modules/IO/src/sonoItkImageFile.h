@@ -30,9 +30,6 @@ private:
   std::string m_Name;
 };
 
-/** ITK's JPEG and BMP readers fill in what is missing from a file, and say nothing. */
-void RequireWholePicture(const Path & path);
-
 /** A picture, or a stack of them, within the limits on size. */
 ItkImageFile OpenPicture(const Path & path);
 

@@ -3,11 +3,7 @@
 #include "sonoError.h"
 #include "sonoItkImageFile.h"
 #include "sonoLimits.h"
-
-#include <itkBMPImageIO.h>
-#include <itkJPEGImageIO.h>
-#include <itkPNGImageIO.h>
-#include <itkTIFFImageIO.h>
+#include "sonoPictureReaders.h"
 
 namespace sono
 {
@@ -18,47 +14,23 @@ itk::ImageIOBase::Pointer PictureFormatFor(const Path & path)
   const auto extension = ExtensionOf(path);
   if (extension == ".png")
   {
-    return itk::PNGImageIO::New();
+    return NewPngFormat();
   }
   if (extension == ".jpg" || extension == ".jpeg")
   {
-    return itk::JPEGImageIO::New();
+    return NewJpegFormat();
   }
   if (extension == ".bmp")
   {
-    return itk::BMPImageIO::New();
+    return NewBmpFormat();
   }
   if (extension == ".tif" || extension == ".tiff")
   {
-    return itk::TIFFImageIO::New();
+    return NewTiffFormat();
   }
   return nullptr;
 }
-
 } // namespace
-
-void RequireWholePicture(const Path & path)
-{
-  const InputFile file(path);
-  const auto start = file.ReadString(0, 6);
-  bool cutOff = false;
-  if (start.starts_with("\xFF\xD8"))
-  {
-    // Neither marker can stand within coded data: the last scan must have its end.
-    const auto bytes = file.ReadString(0, limits::textFileBytes);
-    cutOff = bytes.find("\xFF\xD9", bytes.rfind("\xFF\xDA")) == bytes.npos;
-  }
-  else if (start.starts_with("BM") && start.size() == 6)
-  {
-    std::uint32_t statedSize = 0;
-    std::memcpy(&statedSize, &start[2], sizeof statedSize);
-    cutOff = file.Size() < statedSize;
-  }
-  if (cutOff)
-  {
-    throw Error("{} is cut off. Copy it again from its source.", file.Name());
-  }
-}
 
 bool IsPicture(const Path & path)
 {
@@ -83,7 +55,6 @@ ItkImageFile OpenPicture(const Path & path)
 
 Plane ReadPicture(const Path & path)
 {
-  RequireWholePicture(path);
   const auto file = OpenPicture(path);
   if (file.Size(2) > 1)
   {

@@ -26,16 +26,6 @@ TEST(PictureFolder, IsReadInNaturalOrderPastStrayFiles)
   EXPECT_THAT(ErrorOf([&] { ReadSweep(folder / ""); }), HasSubstr("IMG11.png has 5 x 3"));
 }
 
-TEST(PictureFile, ThatIsCutOffIsRefused)
-{
-  using namespace std::string_literals;
-  const TemporaryFolder folder;
-  EXPECT_THAT(ErrorOf([&] { ReadPicture(folder.Write("a.jpg", "\xFF\xD8 \xFF\xDA scan")); }),
-              HasSubstr("a.jpg is cut off"));
-  EXPECT_THAT(ErrorOf([&] { ReadPicture(folder.Write("a.bmp", "BM\0\1\0\0 of 256 bytes"s)); }),
-              HasSubstr("a.bmp is cut off"));
-}
-
 TEST(MeshFile, ATetrahedronStaysClosedInEveryFormat)
 {
   const TemporaryFolder folder;

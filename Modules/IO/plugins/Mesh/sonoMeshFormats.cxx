@@ -1,5 +1,9 @@
 #include "sonoMeshFormats.h"
 
+#include "sonoChildProcess.h"
+#include "sonoMeshPacking.h"
+
+#include <SMP/Common/vtkSMPToolsAPI.h> // vtkSMPTools.h of VTK 9.1 does not compile as C++20
 #include <vtkCellArray.h>
 #include <vtkCellData.h>
 #include <vtkCleanPolyData.h>
@@ -28,6 +32,8 @@ namespace sono
 {
 namespace
 {
+constexpr const char * cutOffOrDamaged = "it is cut off or damaged";
+
 /** Collects VTK's complaints, which it would otherwise print, for as long as it lives. */
 class Complaints
 {
@@ -47,6 +53,12 @@ public:
     const std::string text = m_Window->GetOutput();
     const auto start = text.find("): ");
     return start == text.npos ? "" : text.substr(start + 3, text.find('\n', start) - start - 3);
+  }
+
+  /** The readers of VTK and PLY files only warn of this, and make up the missing numbers. */
+  bool SayThatDataAreMissing() const
+  {
+    return ToLower(m_Window->GetOutput()).find("error reading") != std::string::npos;
   }
 
 private:
@@ -182,7 +194,7 @@ void TurnRasToLps(vtkPoints & points)
 }
 
 template <bool asSurface>
-std::string Read(const std::string & path, const std::string & extension, MeshFormats::Triangles & mesh)
+std::string ReadInThisProcess(const std::string & path, const std::string & extension, MeshFormats::Triangles & mesh)
 {
   const Complaints complaints;
   const auto read = extension == ".stl"   ? ReadWith<vtkSTLReader>
@@ -194,6 +206,10 @@ std::string Read(const std::string & path, const std::string & extension, MeshFo
   if (!stored || stored->GetNumberOfPoints() == 0 || !CornersExist(*stored))
   {
     return complaints.First().empty() ? "it holds no sound surface" : complaints.First();
+  }
+  if (complaints.SayThatDataAreMissing())
+  {
+    return cutOffOrDamaged;
   }
   if (IsTaggedAsRas(path, extension, *stored))
   {
@@ -214,6 +230,31 @@ std::string Read(const std::string & path, const std::string & extension, MeshFo
 
   CopyOut(*triangles->GetOutput(), mesh);
   return mesh.corners.empty() ? "it holds no triangles" : "";
+}
+
+/** VTK's readers of PLY, OBJ and VTK files crash on many damaged ones, and take all the memory that a header claims. */
+template <bool asSurface>
+std::string Read(const std::string & path, const std::string & extension, MeshFormats::Triangles & mesh)
+{
+  // Far more than a sound file needs, even one that is compressed.
+  constexpr std::size_t leastBytes = std::size_t{ 1 } << 29;
+  constexpr std::size_t bytesPerStoredByte = 200;
+  constexpr std::size_t leastSeconds = 30;
+  constexpr std::size_t storedBytesPerSecond = 100'000;
+  const std::size_t storedBytes = std::filesystem::file_size(path);
+  const auto answer = RunInChildProcess(
+    [&]
+    {
+      vtk::detail::smp::vtkSMPToolsAPI::GetInstance().SetBackend("Sequential"); // the other threads are not there
+      MeshOrFault read;
+      read.fault = ReadInThisProcess<asSurface>(path, extension, read.mesh);
+      return Pack(std::move(read));
+    },
+    { leastBytes + bytesPerStoredByte * storedBytes,
+      static_cast<unsigned>(leastSeconds + storedBytes / storedBytesPerSecond) });
+  MeshOrFault read = answer ? Unpack(*answer) : MeshOrFault{ cutOffOrDamaged };
+  mesh = std::move(read.mesh);
+  return read.fault;
 }
 
 template <typename Writer>
