@@ -58,7 +58,7 @@ sono_add_tests(Acquisition Sonoweave::Acquisition Sonoweave::Phantom ${OpenIGTLi
 target_include_directories(AcquisitionTests PRIVATE ../Acquisition/src)
 target_include_directories(AcquisitionTests SYSTEM PRIVATE ${OpenIGTLink_INCLUDE_DIR})
 itk_module_load(ITKIOGDCM) # as an independent reader of the DICOM that we write
-sono_add_tests(Applications/CommandLine Sonoweave::Acquisition ${ITKIOGDCM_LIBRARIES} dcmdata ofstd)
+sono_add_tests(Applications/CommandLine Sonoweave::Acquisition Sonoweave::Validation ${ITKIOGDCM_LIBRARIES} dcmdata ofstd)
 add_dependencies(CommandLineTests sonoweave)
 target_compile_definitions(CommandLineTests PRIVATE SONOWEAVE_PROGRAM="$<TARGET_FILE:sonoweave>")
 

@@ -1,11 +1,30 @@
 #include "sonoCommandLineTesting.h"
+#include "sonoValidation.h"
 
 namespace sono
 {
-TEST_F(CommandLine, ValidateHolds)
+namespace
 {
-  const auto figures = Result("validate")["figures"];
-  EXPECT_GT(figures.size(), 40);
+/** One test for each group, so that none comes near the limit on its time. */
+class ValidateHolds : public CommandLine, public testing::WithParamInterface<std::string>
+{
+};
+
+std::vector<std::string> NamesOfValidationGroups()
+{
+  const std::string list = ListValidationGroups();
+  const auto names = SplitWords(list, ", ");
+  return { names.begin(), names.end() };
+}
+} // namespace
+
+INSTANTIATE_TEST_SUITE_P(, ValidateHolds, testing::ValuesIn(NamesOfValidationGroups()),
+                         [](const auto & test) { return test.param; });
+
+TEST_P(ValidateHolds, InGroup)
+{
+  const auto figures = Result("validate --only " + GetParam())["figures"];
+  EXPECT_FALSE(figures.empty());
   for (const auto & figure : figures)
   {
     EXPECT_TRUE(figure["holds"]) << figure;
