@@ -1,17 +1,21 @@
 #include "sonoArrangement.h"
 
+#include "sonoStatistics.h"
+
 namespace sono
 {
 bool Arrangement::Leans() const
 {
-  // The standard deviation of the tilts. It is well above that of a hand that slides: see PriorsOfHand.
-  constexpr double leastSpread = Radians(8);
+  // The middle half of the tilts spans this much, so that one frame in a false match does not make a fan. It is well
+  // above what a hand that slides gives: see PriorsOfHand.
+  constexpr double leastSpread = Radians(14);
   const auto spreadOf = [&](int sweep)
   {
     const auto used = UsedFrames(layout, sweep);
-    const Eigen::ArrayXd tilts = Eigen::ArrayXd::NullaryExpr(
-      std::ssize(used), [&](Eigen::Index i) { return std::asin(layout[used[i]].turn(1, AxisAlong(sweep))); });
-    return std::sqrt((tilts - tilts.mean()).square().mean());
+    std::vector<double> tilts(used.size());
+    std::ranges::transform(used, tilts.begin(),
+                           [&](std::size_t index) { return std::asin(layout[index].turn(1, AxisAlong(sweep))); });
+    return Quantile(tilts, 0.75) - Quantile(tilts, 0.25);
   };
   return std::max(spreadOf(transversal), spreadOf(longitudinal)) > leastSpread;
 }
