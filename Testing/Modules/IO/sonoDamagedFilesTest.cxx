@@ -25,7 +25,7 @@ Plane GrainyRamp()
   Plane picture(32, 24);
   for (std::size_t pixel = 0; pixel < picture.values.size(); ++pixel)
   {
-    picture.values[pixel] = static_cast<float>(pixel / 4 + random() % 8);
+    picture.values[pixel] = std::floor(static_cast<float>(pixel) / 4) + static_cast<float>(random() % 8);
   }
   return picture;
 }
