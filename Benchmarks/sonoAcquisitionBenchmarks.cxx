@@ -65,7 +65,7 @@ void RecordLive(benchmark::State & state)
     {
       const auto next = std::chrono::steady_clock::now() + std::chrono::milliseconds(100);
       ended = acquisition.SourcesEnded();
-      const Batch batch = ended ? acquisition.Finish() : acquisition.Next();
+      const LiveBatch batch = ended ? acquisition.Finish() : acquisition.Next();
       recorder.Add(batch);
       if (!batch.frames.empty())
       {

@@ -26,9 +26,9 @@ public:
   ~Acquisition();
 
   /** What has become ready since the last call, which should be about a tenth of a second ago. */
-  Batch Next();
+  LiveBatch Next();
   /** Stops the sources, and gives the rest. */
-  Batch Finish();
+  LiveBatch Finish();
   bool SourcesEnded() const;
 
   std::vector<NoticeEvent> TakeNotices() { return std::exchange(m_Notices, {}); }
@@ -37,8 +37,8 @@ public:
 private:
   class Channel;
   void Drain();
-  void WatchTracking(const Batch & batch);
-  Batch Take(double nowS);
+  void WatchTracking(const LiveBatch & batch);
+  LiveBatch Take(double nowS);
 
   std::vector<std::unique_ptr<Channel>> m_Channels;
   Synchroniser m_Synchroniser;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sonoBatch.h"
+#include "sonoLiveBatch.h"
 #include "sonoRPeaks.h"
 #include "sonoTracking.h"
 
@@ -17,7 +17,7 @@ public:
 
   struct Capture
   {
-    Batch batch;
+    LiveBatch batch;
     double cycleS = 0;
     std::optional<double> movedMm = std::nullopt;
   };
@@ -38,7 +38,7 @@ public:
 
   void Start();
   /** Takes all batches, also between captures, since the detector adapts to the ECG. */
-  std::optional<Outcome> Add(const Batch & batch);
+  std::optional<Outcome> Add(const LiveBatch & batch);
 
   bool IsCapturing() const { return m_Capturing; }
   /** Of the attempt under way, or the last one: about how much is done, and how far the probe has moved. */
@@ -54,13 +54,13 @@ public:
   const RPeakStream & Heart() const { return m_Heart; }
 
 private:
-  std::optional<double> MeasureMovement(const Batch & batch) const;
+  std::optional<double> MeasureMovement(const LiveBatch & batch) const;
   Outcome Keep(double fromS, double toS);
 
   PosingOptions m_Posing;
   RPeakStream m_Heart;
   bool m_Capturing = false;
-  Batch m_Held;
+  LiveBatch m_Held;
   std::optional<double> m_MovedMm;
   std::vector<Capture> m_Captures;
 };

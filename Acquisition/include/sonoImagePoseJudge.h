@@ -7,7 +7,7 @@
 namespace sono
 {
 /** The pose inside an image, and all tools of its sender as they were at that instant. */
-struct Sighting
+struct PoseSighting
 {
   ImagePose image;
   FixedTransforms tools = {};
@@ -28,14 +28,14 @@ public:
   static constexpr std::size_t framesAhead = 2;
 
   /** Why the pose of that frame does not count, or nothing. The frames are consecutive, and are judged in order. */
-  std::optional<std::string> FindFault(std::span<const Sighting> frames, std::size_t index);
+  std::optional<std::string> FindFault(std::span<const PoseSighting> frames, std::size_t index);
 
   /** Whether these tools would show it if the probe or the reference were hidden. */
-  bool CanCheck(const Sighting & sighting) const;
+  bool CanCheck(const PoseSighting & sighting) const;
 
 private:
   bool Shown(const TransformName & tool, bool carries) const;
-  void Learn(const Sighting & before, const Sighting & after);
+  void Learn(const PoseSighting & before, const PoseSighting & after);
 
   std::map<TransformName, bool> m_Carries; // of the tools whose motion has shown it
 };

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "sonoBatch.h"
 #include "sonoCompound.h"
 #include "sonoGrowingVolume.h"
+#include "sonoLiveBatch.h"
 #include "sonoSweepInput.h"
 
 namespace sono
@@ -28,7 +28,7 @@ public:
   /** By the options and the configuration. */
   GrowingOptions Growing() const;
 
-  Batch AtPixelSize(Batch batch) const;
+  LiveBatch AtPixelSize(LiveBatch batch) const;
 
   /** Null if no chain of transforms leads to the world. */
   Sweep::Pointer Posed(const Sweep * frames) const;

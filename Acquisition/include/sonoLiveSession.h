@@ -43,11 +43,11 @@ public:
 private:
   void Order(std::function<void()> order);
   void Run(const std::stop_token & stop);
-  void Take(const Batch & batch);
+  void Take(const LiveBatch & batch);
   /** Unposed if that fails, since a wrong calibration must not end the recording. */
   Sweep::Pointer Posed(const Sweep::Pointer & sweep);
   void RegrowFromCaptures();
-  void Publish(const Batch & batch);
+  void Publish(const LiveBatch & batch);
 
   std::vector<NoticeEvent> m_Notices;
   Context m_Context;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sonoBatch.h"
+#include "sonoLiveBatch.h"
 #include "sonoStudyFile.h"
 
 namespace sono
@@ -13,7 +13,7 @@ public:
   StudyRecorder(Path path, bool replace, StudyOptions options, FixedTransforms calibration, Fields fields = {});
 
   /** After a failure the file keeps what it had. */
-  void Add(const Batch & batch);
+  void Add(const LiveBatch & batch);
   void Close();
   bool HasBegun() const { return m_Writer != nullptr; }
   std::size_t FramesStored() const { return m_Frames; }
@@ -25,7 +25,7 @@ private:
   FixedTransforms m_Calibration;
   Fields m_Fields;
   std::unique_ptr<StudyWriter> m_Writer;
-  Batch m_BeforeImages; // a study needs its frames' format, so it is begun anew when the first one comes
+  LiveBatch m_BeforeImages; // a study needs its frames' format, so it is begun anew when the first one comes
   std::size_t m_Frames = 0;
 };
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "sonoBatch.h"
 #include "sonoImagePoseJudge.h"
+#include "sonoLiveBatch.h"
 
 #include <deque>
 
@@ -41,7 +41,7 @@ public:
   void Add(StreamEvent event, std::size_t source, double nowS);
 
   /** Hands out the frames whose poses have come, or are overdue; with an infinite time, all. */
-  Batch Take(double nowS);
+  LiveBatch Take(double nowS);
 
   const StreamCounts & Counts() const { return m_Counts; }
 
@@ -74,12 +74,12 @@ private:
   std::map<TransformName, Tool> m_Tools;
   std::optional<double> m_FirstImageS; // on the steady clock
   ImagePoseJudge m_Judge;
-  std::optional<Sighting> m_Judged;   // the last
-  PoseTracks m_Embedded;              // the recent poses that came only inside images
-  std::optional<EcgEvent> m_EcgBlock; // its rate shows only when the next one comes
+  std::optional<PoseSighting> m_Judged; // the last
+  PoseTracks m_Embedded;                // the recent poses that came only inside images
+  std::optional<EcgEvent> m_EcgBlock;   // its rate shows only when the next one comes
   std::vector<double> m_EcgStepsS;
   std::optional<double> m_EcgStepS;
   double m_LastEcgS = -INFINITY;
-  Batch m_Ready;
+  LiveBatch m_Ready;
 };
 } // namespace sono

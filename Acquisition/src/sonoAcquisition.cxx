@@ -165,7 +165,7 @@ void Acquisition::Drain()
   }
 }
 
-void Acquisition::WatchTracking(const Batch & batch)
+void Acquisition::WatchTracking(const LiveBatch & batch)
 {
   constexpr std::size_t patience = 15; // frames in a row without a pose: half a second at a usual rate
   constexpr double otherClockS = 2;    // no latency explains times that are further apart
@@ -199,7 +199,7 @@ void Acquisition::WatchTracking(const Batch & batch)
   }
 }
 
-Batch Acquisition::Take(double nowS)
+LiveBatch Acquisition::Take(double nowS)
 {
   const bool wereAllChecked = Counts().imagePosesUnchecked == 0;
   auto batch = m_Synchroniser.Take(nowS);
@@ -212,7 +212,7 @@ Batch Acquisition::Take(double nowS)
   return batch;
 }
 
-Batch Acquisition::Next()
+LiveBatch Acquisition::Next()
 {
   // The time is read before the sources are drained. A frame that is overdue by it then has all poses that came in
   // time.
@@ -223,7 +223,7 @@ Batch Acquisition::Next()
   return batch;
 }
 
-Batch Acquisition::Finish()
+LiveBatch Acquisition::Finish()
 {
   std::ranges::for_each(m_Channels, &Channel::Stop);
   Drain();

@@ -26,7 +26,7 @@ double HoldCapture::Share() const
                                : 1;
 }
 
-std::optional<double> HoldCapture::MeasureMovement(const Batch & batch) const
+std::optional<double> HoldCapture::MeasureMovement(const LiveBatch & batch) const
 {
   auto sweep = batch.AsSweep();
   auto posing = m_Posing;
@@ -75,7 +75,7 @@ HoldCapture::Outcome HoldCapture::Keep(double fromS, double toS)
                              moved ? fmt::format(", which is over {:g}: better delete it", toleranceMm) : "")) };
 }
 
-std::optional<HoldCapture::Outcome> HoldCapture::Add(const Batch & batch)
+std::optional<HoldCapture::Outcome> HoldCapture::Add(const LiveBatch & batch)
 {
   constexpr double patienceS = 7;
   m_Heart.Add(batch.ecg);
@@ -113,11 +113,11 @@ std::optional<HoldCapture::Outcome> HoldCapture::Add(const Batch & batch)
 
 Sweep::Pointer HoldCapture::AsSweep() const
 {
-  Batch all;
+  LiveBatch all;
   for (const Capture & capture : m_Captures)
   {
     const auto number = &capture - m_Captures.data();
-    Batch batch = capture.batch;
+    LiveBatch batch = capture.batch;
     std::ranges::for_each(batch.frames,
                           [&](ImageEvent & frame) { frame.fields.emplace_back(captureField, fmt::to_string(number)); });
     all.Append(batch);

@@ -22,7 +22,7 @@ bool AreSamePlace(const Pose & a, const Pose & b)
 }
 
 /** The image in the coordinates in which a tool is given, if a seen tool leads there. */
-std::optional<Pose> ImageIn(const std::string & frame, const Sighting & sighting)
+std::optional<Pose> ImageIn(const std::string & frame, const PoseSighting & sighting)
 {
   const auto & [name, pose, isNamed] = sighting.image;
   if (frame == name.to)
@@ -50,7 +50,7 @@ bool IsCalibration(const TransformName & name)
 }
 
 /** A hidden probe stands still against the tracker, while the reference may move. */
-bool StandsStill(const Sighting & a, const Sighting & b)
+bool StandsStill(const PoseSighting & a, const PoseSighting & b)
 {
   // Given against the probe's own marker, whatever its name, the pose is the calibration.
   if (a.image.pose.matrix() == b.image.pose.matrix())
@@ -69,10 +69,10 @@ bool StandsStill(const Sighting & a, const Sighting & b)
 
 /** Whether the pose is that of the frame before, or stays the same in all frames ahead. The latter catches the first
  * frame of a standstill, which may have jumped there. One repeat, as a slow tracker makes, is not enough for that. */
-bool IsFrozen(std::span<const Sighting> frames, std::size_t index)
+bool IsFrozen(std::span<const PoseSighting> frames, std::size_t index)
 {
   const auto ahead = frames.subspan(index + 1, std::min(ImagePoseJudge::framesAhead, frames.size() - index - 1));
-  const auto still = [&](const Sighting & other) { return StandsStill(frames[index], other); };
+  const auto still = [&](const PoseSighting & other) { return StandsStill(frames[index], other); };
   return (index > 0 && still(frames[index - 1])) || (!ahead.empty() && std::ranges::all_of(ahead, still));
 }
 
@@ -84,7 +84,7 @@ std::optional<std::string> FindHidden(const FixedTransforms & tools, const Test 
   return hidden == tools.end() ? std::nullopt : std::optional(fmt::format("{} was not seen", hidden->first.Text()));
 }
 
-bool OmitsItsReference(const Sighting & sighting)
+bool OmitsItsReference(const PoseSighting & sighting)
 {
   return sighting.image.name.to == "Reference" && !sighting.tools.empty() &&
          std::ranges::none_of(sighting.tools, [](const auto & tool)
@@ -102,7 +102,7 @@ bool ImagePoseJudge::Shown(const TransformName & tool, bool carries) const
   return m_Carries.contains(tool) && m_Carries.at(tool) == carries;
 }
 
-bool ImagePoseJudge::CanCheck(const Sighting & sighting) const
+bool ImagePoseJudge::CanCheck(const PoseSighting & sighting) const
 {
   const auto tells = [&](const TransformName & tool) { return MayCarry(sighting.image, tool) && !Shown(tool, false); };
   return IsCalibration(sighting.image.name) ||
@@ -110,7 +110,7 @@ bool ImagePoseJudge::CanCheck(const Sighting & sighting) const
           !OmitsItsReference(sighting));
 }
 
-void ImagePoseJudge::Learn(const Sighting & before, const Sighting & after)
+void ImagePoseJudge::Learn(const PoseSighting & before, const PoseSighting & after)
 {
   for (const auto & tool : after.tools)
   {
@@ -135,7 +135,7 @@ void ImagePoseJudge::Learn(const Sighting & before, const Sighting & after)
   }
 }
 
-std::optional<std::string> ImagePoseJudge::FindFault(std::span<const Sighting> frames, std::size_t index)
+std::optional<std::string> ImagePoseJudge::FindFault(std::span<const PoseSighting> frames, std::size_t index)
 {
   const ImagePose & image = frames[index].image;
   const FixedTransforms & tools = frames[index].tools;

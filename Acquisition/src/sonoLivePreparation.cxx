@@ -12,14 +12,14 @@ LivePreparation::LivePreparation(Context & context, const LiveOptions & options)
   {
     throw OptionError("`fan` must be six numbers while recording.");
   }
-  const auto empty = Batch().AsSweep();
+  const auto empty = LiveBatch().AsSweep();
   AttachTracking(*empty, m_Input.PosingFor(*empty));
   m_ToStore = *empty->recording;
 }
 
 PosingOptions LivePreparation::Posing() const
 {
-  auto posing = m_Input.PosingFor(*Batch().AsSweep());
+  auto posing = m_Input.PosingFor(*LiveBatch().AsSweep());
   posing.latencyS = 0;
   return posing;
 }
@@ -38,7 +38,7 @@ GrowingOptions LivePreparation::Growing() const
            offline.rejectBelow };
 }
 
-Batch LivePreparation::AtPixelSize(Batch batch) const
+LiveBatch LivePreparation::AtPixelSize(LiveBatch batch) const
 {
   const auto & sizeMm = m_ToStore.pixelSizeMm;
   if (!sizeMm)

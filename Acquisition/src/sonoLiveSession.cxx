@@ -113,7 +113,7 @@ void LiveSession::RegrowFromCaptures()
   ++m_View.captureChanges;
 }
 
-void LiveSession::Take(const Batch & batch)
+void LiveSession::Take(const LiveBatch & batch)
 {
   std::vector<std::function<void()>> orders;
   {
@@ -125,7 +125,7 @@ void LiveSession::Take(const Batch & batch)
     if (m_Recorder)
     {
       m_Recorder->Add(batch);
-      m_Volume->Add(Batch{ batch.frames }.AsSweep());
+      m_Volume->Add(LiveBatch{ batch.frames }.AsSweep());
     }
     if (const auto outcome = m_Hold.Add(batch))
     {
@@ -148,7 +148,7 @@ void LiveSession::Take(const Batch & batch)
   }
 }
 
-void LiveSession::Publish(const Batch & batch)
+void LiveSession::Publish(const LiveBatch & batch)
 {
   constexpr std::size_t mostNotices = 4;
   constexpr double shownEcgS = 3; // a few beats
@@ -160,7 +160,7 @@ void LiveSession::Publish(const Batch & batch)
     const auto remark = std::ranges::find(m_Notices.begin(), newest, false, &NoticeEvent::isWarning);
     m_Notices.erase(remark == newest ? m_Notices.begin() : remark);
   }
-  const auto frame = batch.frames.empty() ? nullptr : Posed(Batch{ { batch.frames.back() } }.AsSweep());
+  const auto frame = batch.frames.empty() ? nullptr : Posed(LiveBatch{ { batch.frames.back() } }.AsSweep());
   const Ecg & ecg = m_Hold.Heart().Recent();
   auto notices = m_Notices;
   if (const auto fault = m_PosingFault.empty() ? m_Watched->Fault() : m_PosingFault; !fault.empty())

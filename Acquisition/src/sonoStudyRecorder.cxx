@@ -14,7 +14,7 @@ StudyRecorder::StudyRecorder(Path path, bool replace, StudyOptions options, Fixe
   m_Options.live = true;
 }
 
-void StudyRecorder::Add(const Batch & batch)
+void StudyRecorder::Add(const LiveBatch & batch)
 {
   if (batch.Empty())
   {
@@ -38,7 +38,7 @@ void StudyRecorder::Add(const Batch & batch)
                  writer->Append(*m_BeforeImages.AsSweep(), unwatched);
                });
     m_Writer = std::move(writer);
-    m_Writer->Append(*Batch{ batch.frames }.AsSweep(), unwatched);
+    m_Writer->Append(*LiveBatch{ batch.frames }.AsSweep(), unwatched);
   }
   else
   {

@@ -209,14 +209,14 @@ void Synchroniser::JudgeEmbeddedPoses(std::vector<Waiting> & due)
   const std::size_t dueCount = posed.size();
   std::ranges::for_each(m_Waiting, gather);
 
-  std::vector<Sighting> sightings;
+  std::vector<PoseSighting> sightings;
   if (m_Judged)
   {
     sightings.push_back(*m_Judged);
   }
   const std::size_t first = sightings.size();
   std::ranges::transform(posed, std::back_inserter(sightings),
-                         [](const Waiting * waiting) { return Sighting{ *waiting->image.ownPose }; });
+                         [](const Waiting * waiting) { return PoseSighting{ *waiting->image.ownPose }; });
   for (const auto & [name, tool] : m_Tools)
   {
     const PoseInterpolator atTheInstant(tool.recent, 0);
@@ -229,7 +229,7 @@ void Synchroniser::JudgeEmbeddedPoses(std::vector<Waiting> & due)
   ImagePoseJudge judge = m_Judge;
   for (std::size_t index = 0; index < posed.size(); ++index)
   {
-    const Sighting & sighting = sightings[first + index];
+    const PoseSighting & sighting = sightings[first + index];
     const auto & [name, pose, isNamed] = sighting.image;
     const auto fault = judge.FindFault(sightings, first + index);
     // A matrix without a name may be a calibration, so it brings no coordinates into the study until it counts.
@@ -330,7 +330,7 @@ bool Synchroniser::IsComplete(const Waiting & next, double nowS) const
                              });
 }
 
-Batch Synchroniser::Take(double nowS)
+LiveBatch Synchroniser::Take(double nowS)
 {
   constexpr double leastWaitS = 0.05; // lets tools that are not known yet come in
   constexpr double mostWaitS = 0.7;   // so that a recording that is killed loses less than a second

@@ -65,7 +65,7 @@ struct HidingServer
   std::string FramesWithoutPose() const
   {
     Synchroniser synchroniser({});
-    Batch all;
+    LiveBatch all;
     for (int frame = 0; frame < frames; ++frame)
     {
       for (const auto & message : MessagesOf(frame))
@@ -156,7 +156,7 @@ TEST(HiddenTools, WithoutAnyToolAPoseThatStandsStillDoesNotCount)
 TEST(HiddenTools, AMatrixWithoutANameMayRestOnAReferenceThatIsNotSent)
 {
   const ToolSample seen{ Pose(Eigen::Translation3d(1, 2, 3)), ToolStatus::Ok };
-  Sighting sighting{ { { "Image", "Reference" }, seen.pose, false }, { { { "Probe", "Tracker" }, seen } } };
+  PoseSighting sighting{ { { "Image", "Reference" }, seen.pose, false }, { { { "Probe", "Tracker" }, seen } } };
   EXPECT_FALSE(ImagePoseJudge().CanCheck(sighting));
   sighting.tools[{ "Reference", "Tracker" }] = seen;
   EXPECT_TRUE(ImagePoseJudge().CanCheck(sighting));

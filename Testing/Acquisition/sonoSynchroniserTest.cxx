@@ -42,7 +42,7 @@ TEST(Synchroniser, PairsByTimeInAnyOrderOfArrival)
            [](std::mt19937 & random)
            {
              Synchroniser synchroniser({ .latencyS = 0.05 });
-             Batch all;
+             LiveBatch all;
              for (int images = 0, poses = 0; images < 20 || poses < 60;)
              {
                const bool image = images < 20 && (poses == 60 || random() % 3 == 0);
@@ -123,7 +123,7 @@ TEST(Synchroniser, TheLatencyHoldsForAPoseInAnImageToo)
   {
     Synchroniser synchroniser({ .latencyS = latencyS });
     const TransformName own{ "Image", "Tracker" };
-    Batch all;
+    LiveBatch all;
     for (int index = 0; index < 20; ++index)
     {
       auto image = ImageAt(1 + 0.1 * index);

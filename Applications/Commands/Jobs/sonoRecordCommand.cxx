@@ -16,7 +16,7 @@ namespace
 {
 /** Hands each batch on until the sources end, the time is up, the user stops it, or `take` returns false. */
 void Acquire(Run & run, Acquisition & acquisition, const LivePreparation & live,
-             const std::function<bool(const Batch &)> & take)
+             const std::function<bool(const LiveBatch &)> & take)
 {
   using Clock = std::chrono::steady_clock;
   constexpr std::chrono::milliseconds pace(100);
@@ -84,12 +84,12 @@ void RecordSweep(Run & run, const LivePreparation & live, const StudyOptions & o
   try
   {
     Acquire(run, acquisition, live,
-            [&](const Batch & batch)
+            [&](const LiveBatch & batch)
             {
               recorder.Add(batch);
               if (volume)
               {
-                volume->Add(Batch{ batch.frames }.AsSweep());
+                volume->Add(LiveBatch{ batch.frames }.AsSweep());
               }
               return true;
             });
@@ -154,7 +154,7 @@ void RecordCaptures(Run & run, const LivePreparation & live, const StudyOptions 
   Acquisition acquisition(SourcesOf(run.arguments), ReadSynchronisingFlags(run.arguments));
   run.Say(keys);
   Acquire(run, acquisition, live,
-          [&](const Batch & batch)
+          [&](const LiveBatch & batch)
           {
             if (const auto outcome = hold.Add(batch))
             {

@@ -1,4 +1,4 @@
-#include "sonoBatch.h"
+#include "sonoLiveBatch.h"
 #include "sonoTracking.h"
 
 namespace sono
@@ -24,7 +24,7 @@ private:
 };
 } // namespace
 
-void Batch::Append(const Batch & later)
+void LiveBatch::Append(const LiveBatch & later)
 {
   std::ranges::copy(later.frames, std::back_inserter(frames));
   for (const auto & [name, track] : later.tracks)
@@ -35,7 +35,7 @@ void Batch::Append(const Batch & later)
   ecg.Append(later.ecg);
 }
 
-Sweep::Pointer Batch::AsSweep(const FixedTransforms & calibration) const
+Sweep::Pointer LiveBatch::AsSweep(const FixedTransforms & calibration) const
 {
   auto sweep = Sweep::FromPixels(std::make_shared<BatchFrames>(frames));
   sweep->name = "the recording";
