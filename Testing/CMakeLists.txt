@@ -17,6 +17,11 @@ sono_add_sources(SonoweaveTestSupport "${CMAKE_CURRENT_SOURCE_DIR}/Support")
 target_include_directories(SonoweaveTestSupport PUBLIC Support)
 target_link_libraries(SonoweaveTestSupport PUBLIC SonoweaveReference GTest::gmock rapidcheck nlohmann_json::nlohmann_json)
 
+set(longest_test_s 600)
+if(SONOWEAVE_SANITIZE)
+  set(longest_test_s 3600) # the sanitizers slow the code about 15 times
+endif()
+
 # sono_add_tests(FOLDER library...)
 function(sono_add_tests folder)
   cmake_path(GET folder FILENAME name)
@@ -24,7 +29,8 @@ function(sono_add_tests folder)
   sono_add_sources(${name}Tests "${CMAKE_CURRENT_SOURCE_DIR}/${folder}")
   target_link_libraries(${name}Tests PRIVATE SonoweaveTestSupport ${ARGN})
   set_target_properties(${name}Tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
-  gtest_discover_tests(${name}Tests TEST_PREFIX "${name}." DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES PROPERTIES TIMEOUT 600)
+  gtest_discover_tests(${name}Tests TEST_PREFIX "${name}." DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
+    PROPERTIES TIMEOUT ${longest_test_s})
 endfunction()
 
 sono_add_tests(Modules/Core)
@@ -70,18 +76,21 @@ if(SONOWEAVE_VIEWER)
   target_compile_definitions(ViewerTests PRIVATE SONOWEAVE_PROGRAM="$<TARGET_FILE:sonoweave>")
   set_target_properties(ViewerTests PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
   add_test(NAME Viewer COMMAND xvfb-run -a -s "-screen 0 1600x1000x24" $<TARGET_FILE:ViewerTests>)
-  set_tests_properties(Viewer PROPERTIES TIMEOUT 600 PROCESSORS 2)
+  # D-Bus and the OpenGL driver keep some memory when the program exits.
+  set_tests_properties(Viewer PROPERTIES TIMEOUT ${longest_test_s} PROCESSORS 2 ENVIRONMENT ASAN_OPTIONS=detect_leaks=0)
 endif()
 
 if(SONOWEAVE_PYTHON)
   add_test(NAME Python COMMAND Python3::Interpreter -B -m pytest -q -p no:cacheprovider "${CMAKE_CURRENT_SOURCE_DIR}/Applications/Python")
-  set_tests_properties(Python PROPERTIES TIMEOUT 600 LABELS python
+  set_tests_properties(Python PROPERTIES TIMEOUT ${longest_test_s} LABELS python
     ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/python;SONOWEAVE_PROGRAM=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/sonoweave")
   if(SONOWEAVE_SANITIZE MATCHES address)
     # The interpreter is not instrumented, so the sanitizer must be loaded ahead of it. It frees little when it exits.
+    # The sanitizer then loads the plug-ins itself, without the module's run path.
     execute_process(COMMAND "${CMAKE_CXX_COMPILER}" -print-file-name=libasan.so OUTPUT_VARIABLE runtime
       OUTPUT_STRIP_TRAILING_WHITESPACE)
-    set_property(TEST Python APPEND PROPERTY ENVIRONMENT "LD_PRELOAD=${runtime}:libstdc++.so.6" ASAN_OPTIONS=detect_leaks=0)
+    set_property(TEST Python APPEND PROPERTY ENVIRONMENT "LD_PRELOAD=${runtime}:libstdc++.so.6" ASAN_OPTIONS=detect_leaks=0
+      "LD_LIBRARY_PATH=${CMAKE_LIBRARY_OUTPUT_DIRECTORY}")
   endif()
   add_test(NAME Shipping.python
     COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/Shipping/python" "${PROJECT_SOURCE_DIR}" "${PROJECT_BINARY_DIR}" "${Python3_EXECUTABLE}")
