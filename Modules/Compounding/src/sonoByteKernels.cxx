@@ -9,6 +9,8 @@
 #include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
+#include "sonoLaneSelection.h"
+
 HWY_BEFORE_NAMESPACE();
 namespace sono::HWY_NAMESPACE
 {
@@ -38,8 +40,8 @@ public:
   HWY_INLINE std::size_t Append(std::size_t count, hn::Mask<RunTag> end, RunWords voxels, RunWords words)
   {
     const RunTag w;
-    hn::StoreU(hn::Compress(voxels, end), w, m_Voxels + count);
-    hn::StoreU(hn::Compress(words, end), w, m_Words + count);
+    hn::StoreU(SelectedFirst(voxels, end), w, m_Voxels + count);
+    hn::StoreU(SelectedFirst(words, end), w, m_Words + count);
     return count + hn::CountTrue(w, end);
   }
 
@@ -95,8 +97,8 @@ private:
       {
         totals = hn::Add(totals, shifted(totals, by));
       }
-      totals = hn::Compress(totals, end);
-      hn::StoreU(hn::Compress(voxels, end), w, m_Voxels + joined);
+      totals = SelectedFirst(totals, end);
+      hn::StoreU(SelectedFirst(voxels, end), w, m_Voxels + joined);
       hn::StoreU(hn::Sub(totals, shifted(totals, 1)), w, m_Words + joined);
       joined += hn::CountTrue(w, end);
     }

@@ -13,6 +13,8 @@
 #include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
+#include "sonoLaneSelection.h"
+
 HWY_BEFORE_NAMESPACE();
 namespace sono::HWY_NAMESPACE
 {
@@ -97,7 +99,7 @@ HWY_INLINE void FindShares(const PlacedPixels & frame, const Block & block, cons
     const auto whole = [](auto fixed) HWY_ATTR { return hn::ShiftRight<fractionBits>(fixed); };
     const auto inside = hn::RebindMask(w, hn::Lt(hn::BitCast(n, whole(hn::Max(x, hn::Max(y, z)))), limit));
     const auto cell = hn::Add(hn::Add(hn::Mul(whole(z), slice), hn::Mul(whole(y), side)), whole(x));
-    hn::StoreU(hn::Compress(hn::Or(hn::ShiftLeft<Shares::cellShift>(cell), places), inside), w, shares.pixels + count);
+    hn::StoreU(SelectedFirst(hn::Or(hn::ShiftLeft<Shares::cellShift>(cell), places), inside), w, shares.pixels + count);
     count += hn::CountTrue(w, inside);
 
     const auto fractionOf = [&](auto fixed) HWY_ATTR

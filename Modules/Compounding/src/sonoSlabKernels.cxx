@@ -12,6 +12,8 @@
 
 #include <hwy/highway.h>
 
+#include "sonoLaneSelection.h"
+
 // After Highway, which says what it is compiled for.
 #include "sonoTallyAdding.h"
 
@@ -131,7 +133,7 @@ HWY_INLINE void VisitVoxels(const Slab & slab, Take take)
       for (; !hn::AllFalse(n, hn::Lt(depth, end)); depth = hn::Add(depth, hn::Set(n, 1)))
       {
         const auto packed = hn::Or(line, hn::ShiftLeftSame(depth, 8 * across));
-        hn::StoreU(hn::Compress(packed, hn::Lt(depth, end)), n, list.packed + list.count);
+        hn::StoreU(SelectedFirst(packed, hn::Lt(depth, end)), n, list.packed + list.count);
         list.count += static_cast<int>(hn::CountTrue(n, hn::Lt(depth, end)));
       }
     }
