@@ -17,7 +17,7 @@ sono_add_sources(SonoweaveTestSupport "${CMAKE_CURRENT_SOURCE_DIR}/Support")
 target_include_directories(SonoweaveTestSupport PUBLIC Support)
 target_link_libraries(SonoweaveTestSupport PUBLIC SonoweaveReference GTest::gmock rapidcheck nlohmann_json::nlohmann_json)
 
-set(longest_test_s 600)
+set(longest_test_s 1200) # with only AVX2, the intervals of validate take minutes
 if(SONOWEAVE_SANITIZE)
   set(longest_test_s 3600) # the sanitizers slow the code about 15 times
 endif()

@@ -27,7 +27,7 @@ protected:
     const auto line = fmt::format("cd '{}' && {} '{}' {} >'{}' 2>'{}'", (folder / "").string(), before,
                                   SONOWEAVE_PROGRAM, arguments, (streams / "out").string(), (streams / "err").string());
     const int status =
-      std::system(fmt::format("timeout -k 5 500 sh '{}'", streams.Write("line", line).string()).c_str());
+      std::system(fmt::format("timeout -k 5 1100 sh '{}'", streams.Write("line", line).string()).c_str());
     return { WEXITSTATUS(status), streams.Read("out"), streams.Read("err") };
   }
 
