@@ -66,7 +66,9 @@ target_include_directories(AcquisitionTests SYSTEM PRIVATE ${OpenIGTLink_INCLUDE
 itk_module_load(ITKIOGDCM) # as an independent reader of the DICOM that we write
 sono_add_tests(Applications/CommandLine Sonoweave::Acquisition Sonoweave::Validation ${ITKIOGDCM_LIBRARIES} dcmdata ofstd)
 add_dependencies(CommandLineTests sonoweave)
-target_compile_definitions(CommandLineTests PRIVATE SONOWEAVE_PROGRAM="$<TARGET_FILE:sonoweave>")
+math(EXPR longest_run_s "${longest_test_s} - 100") # the test must live to stop a run that hangs
+target_compile_definitions(CommandLineTests PRIVATE SONOWEAVE_PROGRAM="$<TARGET_FILE:sonoweave>"
+  SONOWEAVE_LONGEST_RUN_S=${longest_run_s})
 
 if(SONOWEAVE_VIEWER)
   find_package(Qt5 REQUIRED COMPONENTS Test)

@@ -26,8 +26,8 @@ protected:
     const TemporaryFolder streams;
     const auto line = fmt::format("cd '{}' && {} '{}' {} >'{}' 2>'{}'", (folder / "").string(), before,
                                   SONOWEAVE_PROGRAM, arguments, (streams / "out").string(), (streams / "err").string());
-    const int status =
-      std::system(fmt::format("timeout -k 5 1100 sh '{}'", streams.Write("line", line).string()).c_str());
+    const auto script = streams.Write("line", line).string();
+    const int status = std::system(fmt::format("timeout -k 5 {} sh '{}'", SONOWEAVE_LONGEST_RUN_S, script).c_str());
     return { WEXITSTATUS(status), streams.Read("out"), streams.Read("err") };
   }
 
