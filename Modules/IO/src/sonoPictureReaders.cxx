@@ -2,6 +2,7 @@
 
 #include "sonoFiles.h"
 #include "sonoJpegDecoder.h"
+#include "sonoLimits.h"
 
 #include <itkBMPImageIO.h>
 #include <itkJPEGImageIO.h>
@@ -127,37 +128,81 @@ public:
   }
 };
 
-/** Each page has a count, that many entries, and the place of the next page: TIFF 6.0, section 2, and BigTIFF. */
-bool PagesOfTiffRunInCircle(const InputFile & file)
+/** The layout of a file's pages, from TIFF 6.0, section 2, and from BigTIFF. Each page has a count, that many entries,
+ *  and the place of the next page. An entry has a tag, a type, a count and a value. */
+class TiffPages
 {
-  const bool bigEndian = file.ReadString(0, 2) == "MM";
-  constexpr std::uint64_t versionOfBigTiff = 43;
-  const bool isBig = WholeNumberAt(file, 2, 2, bigEndian) == versionOfBigTiff;
-  const std::size_t placeBytes = isBig ? 8 : 4;
-  const std::size_t countBytes = isBig ? 8 : 2;
-  const std::size_t entryBytes = isBig ? 20 : 12;
-  std::set<std::uint64_t> seen;
-  for (auto page = WholeNumberAt(file, placeBytes, placeBytes, bigEndian); page != 0;)
+public:
+  explicit TiffPages(const char * path)
+    : m_File(path)
+    , m_BigEndian(m_File.ReadString(0, 2) == "MM")
+    , m_IsBig(NumberAt(2, shortBytes) == versionOfBigTiff)
   {
-    if (!seen.insert(page).second)
-    {
-      return true;
-    }
-    const auto entries = WholeNumberAt(file, page, countBytes, bigEndian);
-    page = WholeNumberAt(file, page + countBytes + entries * entryBytes, placeBytes, bigEndian);
   }
-  return false;
-}
 
-/** libtiff 4.5.0 counts the pages of such a file for ever. */
+  /** The place of the first page, or 0 if there is none. */
+  std::uint64_t First() const { return NumberAt(PlaceBytes(), PlaceBytes()); }
+
+  std::uint64_t After(std::uint64_t page) const { return NumberAt(EntryAt(page, Entries(page)), PlaceBytes()); }
+
+  std::uint64_t LongerSide(std::uint64_t page) const
+  {
+    constexpr std::uint64_t tagOfWidth = 256, tagOfHeight = 257, typeOfShort = 3, typeOfLong = 4;
+    constexpr std::uint64_t entriesUpToHeight = 4; // the tags are sorted, and start at 254
+    std::uint64_t side = 0;
+    for (std::uint64_t number = 0; number < std::min(Entries(page), entriesUpToHeight); ++number)
+    {
+      const auto entry = EntryAt(page, number);
+      const auto tag = NumberAt(entry, shortBytes);
+      if (tag == tagOfWidth || tag == tagOfHeight)
+      {
+        const auto type = NumberAt(entry + shortBytes, shortBytes);
+        const auto valueBytes = type == typeOfShort ? shortBytes : type == typeOfLong ? longBytes : PlaceBytes();
+        side = std::max(side, NumberAt(entry + 2 * shortBytes + PlaceBytes(), valueBytes));
+      }
+    }
+    return side;
+  }
+
+private:
+  static constexpr std::size_t shortBytes = 2, longBytes = 4, bigBytes = 8;
+  static constexpr std::uint64_t versionOfBigTiff = 43;
+
+  std::uint64_t NumberAt(std::size_t offset, std::size_t bytes) const
+  {
+    return WholeNumberAt(m_File, offset, bytes, m_BigEndian);
+  }
+  std::size_t PlaceBytes() const { return m_IsBig ? bigBytes : longBytes; }
+  std::size_t CountBytes() const { return m_IsBig ? bigBytes : shortBytes; }
+  std::uint64_t Entries(std::uint64_t page) const { return NumberAt(page, CountBytes()); }
+  std::uint64_t EntryAt(std::uint64_t page, std::uint64_t number) const
+  {
+    return page + CountBytes() + number * (2 * shortBytes + 2 * PlaceBytes());
+  }
+
+  InputFile m_File;
+  bool m_BigEndian;
+  bool m_IsBig;
+};
+
+/** libtiff 4.5.0 counts for ever if the pages run in a circle, and fills gigabytes for an absurd height. */
 class TiffFormat : public itk::TIFFImageIO
 {
 public:
   void ReadImageInformation() override
   {
-    if (PagesOfTiffRunInCircle(InputFile(GetFileName())))
+    const TiffPages pages(GetFileName());
+    std::set<std::uint64_t> seen;
+    for (auto page = pages.First(); page != 0; page = pages.After(page))
     {
-      ThrowAsItk("its pages run in a circle.");
+      if (!seen.insert(page).second)
+      {
+        ThrowAsItk("its pages run in a circle.");
+      }
+      if (const auto side = pages.LongerSide(page); side > limits::frameSide)
+      {
+        ThrowAsItk(fmt::format("a page has a side of {} pixels; a picture has up to {}.", side, limits::frameSide));
+      }
     }
     TIFFImageIO::ReadImageInformation();
   }

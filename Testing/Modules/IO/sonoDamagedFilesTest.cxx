@@ -142,6 +142,21 @@ TEST(DamagedPicture, ATiffWhosePageFollowsItselfIsRefused)
               HasSubstr("run in a circle"));
 }
 
+TEST(DamagedPicture, ATiffWithAnAbsurdHeightIsRefusedByThatHeight)
+{
+  using namespace std::string_literals;
+  const TemporaryFolder folder;
+  // Each has one page, whose only entry gives a height of 2^24.
+  for (const auto & bytes :
+       { "II*\0\x08\0\0\0"s + "\1\0"s + "\1\1\4\0\1\0\0\0\0\0\0\1"s,
+         "MM\0*\0\0\0\x08"s + "\0\1"s + "\1\1\0\4\0\0\0\1\1\0\0\0"s,
+         "II+\0\x08\0\0\0\x10\0\0\0\0\0\0\0"s + "\1\0\0\0\0\0\0\0"s + "\1\1\x10\0\1\0\0\0\0\0\0\0\0\0\0\1\0\0\0\0"s })
+  {
+    std::filesystem::remove(folder / "a.tif");
+    EXPECT_THAT(ErrorOf([&] { ReadPicture(folder.Write("a.tif", bytes)); }), HasSubstr("a side of 16777216 pixels"));
+  }
+}
+
 TEST(DamagedMesh, AnyDamageGivesAMeshOrAnErrorThatNamesTheFile)
 {
   const TemporaryFolder folder;
