@@ -66,7 +66,7 @@ void Terminal::Print(const std::string & line)
   if (!printsJson)
   {
     ClearProgress();
-    std::cout << Printable(line) << std::endl;
+    std::cout << Printable(line) << '\n' << std::flush;
   }
 }
 
@@ -75,7 +75,7 @@ void Terminal::PrintJson(const Json & summary)
   ClearProgress();
   if (printsJson)
   {
-    std::cout << summary.dump(2, ' ', false, Json::error_handler_t::replace) << std::endl;
+    std::cout << summary.dump(2, ' ', false, Json::error_handler_t::replace) << '\n' << std::flush;
   }
 }
 

@@ -16,7 +16,7 @@ std::any RunAlign(Run & run)
   const AlignOptions options{ ReadInputFlags(arguments),
                               arguments.Positive("frame-distance").value_or(AlignOptions().frameDistanceMm) };
 
-  const auto aligned = Align(sweep, options, run.context);
+  auto aligned = Align(sweep, options, run.context);
 
   if (output)
   {

@@ -15,7 +15,7 @@ std::any CalibrateAndWrite(Run & run, const std::function<CalibrationResult()> &
   {
     run.Input(*base);
   }
-  const auto found = calibrate();
+  auto found = calibrate();
   if (output)
   {
     WritePlusConfiguration({ { found.name, { found.transform, ToolStatus::Ok } } }, *output, base);
@@ -37,7 +37,7 @@ std::any RunCalibrateTime(Run & run)
   const auto video = arguments.Operand<SweepSource>("one video");
   const LatencyOptions options{ ReadInputFlags(arguments, false), arguments.Given<ToolSource>("tracker"),
                                 arguments.Between("max-latency", 20, 5000).value_or(500) / 1000 };
-  const auto found = CalibrateTime(video, options, run.context);
+  auto found = CalibrateTime(video, options, run.context);
   run.Take(found);
   run.Conclude(fmt::format("Pass `latencyS={:.1f}` to other commands.", 1000 * found.latencyS));
   return found;

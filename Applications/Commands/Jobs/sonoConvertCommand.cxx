@@ -40,7 +40,7 @@ std::any RunConvert(Run & run)
     throw Error("{} is not empty, and what it holds would mix with the new frames. Name another folder.", name);
   }
 
-  const auto converted = Convert(sweeps, options, run.context);
+  auto converted = Convert(sweeps, options, run.context);
 
   if (output)
   {

@@ -11,7 +11,7 @@ std::any RunEcg(Run & run)
   const auto ecg = run.arguments.Operand<FileOr<Ecg>>("one recording");
   const auto output = run.Output("output", RequireTableFormat);
 
-  const auto beats = FindBeats(ecg, { run.arguments.Text("lead") }, run.context);
+  auto beats = FindBeats(ecg, { run.arguments.Text("lead") }, run.context);
 
   if (output)
   {

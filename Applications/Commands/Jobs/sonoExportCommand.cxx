@@ -62,7 +62,7 @@ std::any RunFlowMeshExport(Run & run)
     run.CheckOutput(*companion);
   }
 
-  const auto flow = MakeFlowMesh(vessel, options, run.context);
+  auto flow = MakeFlowMesh(vessel, options, run.context);
 
   if (output)
   {

@@ -45,7 +45,7 @@ std::any RunFuse(Run & run)
   const auto posesOutput = run.Output("poses-out", RequireTableFormat);
   const auto sweeps = SweepsToFuse(run.arguments);
 
-  const auto fused =
+  auto fused =
     sweeps.size() == 1 ? Fuse(sweeps[0], options, run.context) : Fuse(sweeps[0], sweeps[1], options, run.context);
 
   if (posesOutput)

@@ -9,7 +9,7 @@ namespace
 std::any RunInfo(Run & run)
 {
   const auto sweep = run.arguments.Operand<SweepSource>("one sweep");
-  const auto inspected = Inspect(sweep, ReadInputFlags(run.arguments), run.context);
+  auto inspected = Inspect(sweep, ReadInputFlags(run.arguments), run.context);
   run.Take(inspected);
   return inspected;
 }

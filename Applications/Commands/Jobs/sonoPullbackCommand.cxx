@@ -43,7 +43,7 @@ std::any RunPullback(Run & run)
   const auto posesOutput = run.Output("poses-out", RequireTableFormat);
   const auto sweepOutput = run.Output("sweep-out", RequireStudyFormat);
 
-  const auto result = Pullback(sweep, options, run.context);
+  auto result = Pullback(sweep, options, run.context);
 
   writer.Write({ result.volume }, output, result.sweep->Format().type);
   writer.Write({ result.straight }, straightOutput, result.sweep->Format().type);

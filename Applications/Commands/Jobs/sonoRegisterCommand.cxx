@@ -15,8 +15,8 @@ std::any RunRegister(Run & run)
   const RegisterOptions options{ arguments.Given<FileOr<Pose>>("initial"), arguments.Number("ignore"),
                                  arguments.Has("resampled") };
 
-  const auto found = RegisterVolumes(Arguments::SourceOf<VolumeSource>(volumes[0]),
-                                     Arguments::SourceOf<VolumeSource>(volumes[1]), options, run.context);
+  auto found = RegisterVolumes(Arguments::SourceOf<VolumeSource>(volumes[0]),
+                               Arguments::SourceOf<VolumeSource>(volumes[1]), options, run.context);
 
   if (output)
   {

@@ -91,7 +91,7 @@ std::any RunSimulate(Run & run)
   const auto options = ReadSimulateFlags(arguments);
   const auto folder = run.MainFolder("output");
 
-  const auto simulated = SimulateScan(scene, options, run.context);
+  auto simulated = SimulateScan(scene, options, run.context);
 
   if (folder)
   {

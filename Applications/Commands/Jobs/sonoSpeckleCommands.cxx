@@ -21,7 +21,7 @@ std::any RunCalibrateSpeckle(Run & run)
   const SpeckleOptions options{ ReadInputFlags(run.arguments), run.arguments.Between("step-mm", 0.001, 5) };
   const auto output = run.MainOutput("output", RequireJsonFormat);
 
-  const auto found = CalibrateSpeckle(sweep, options, run.context);
+  auto found = CalibrateSpeckle(sweep, options, run.context);
 
   if (output)
   {
@@ -43,7 +43,7 @@ std::any RunTrack(Run & run)
                               .backwards = arguments.Has("backwards") };
   const auto output = run.MainOutput("poses-out", RequireTableFormat);
 
-  const auto tracked = Track(sweep, options, run.context);
+  auto tracked = Track(sweep, options, run.context);
 
   if (output)
   {

@@ -81,7 +81,7 @@ std::any RunSegment(Run & run)
   const ContourOptions options{ ReadInputFlags(run.arguments), ReadSegmentingFlags(run.arguments) };
   const auto output = run.MainOutput("output", RequireTableFormat);
 
-  const auto found = FindContours(scan, options, run.context);
+  auto found = FindContours(scan, options, run.context);
 
   if (output)
   {
@@ -103,7 +103,7 @@ std::any RunVessel(Run & run)
     run.Warn("The resliced.csv in the folder is from an earlier run.");
   }
 
-  const auto vessel = MeasureVessel(scan, options, run.context);
+  auto vessel = MeasureVessel(scan, options, run.context);
 
   if (folder)
   {

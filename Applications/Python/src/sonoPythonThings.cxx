@@ -93,6 +93,7 @@ using SharedFloats = py::array_t<float, py::array::c_style>;
 
 py::str TextOf(std::string_view text)
 {
+  // NOLINTNEXTLINE(bugprone-suspicious-stringview-data-usage): the size is passed
   return py::reinterpret_steal<py::str>(PyUnicode_DecodeUTF8(text.data(), std::ssize(text), "replace"));
 }
 

@@ -182,6 +182,7 @@ std::vector<WirePoint> MatchNWires(const std::vector<WireDot> & dots, std::span<
 {
   const RowSearch search(RowsOfDots(dots, mirrored), wires);
   std::vector<WirePoint> points;
+  points.reserve(search.best.size());
   for (const DotRow & row : search.best)
   {
     points.push_back({ row.dots[1], *CutOf(wires[points.size()], row.Share()) });

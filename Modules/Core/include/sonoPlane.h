@@ -18,7 +18,7 @@ struct Raster
   std::vector<Value> values;
 
   Raster() = default;
-  Raster(int columnCount, int rowCount, Value fill = {})
+  Raster(int columnCount, int rowCount, const Value & fill = {})
     : columns(columnCount)
     , rows(rowCount)
     , values(static_cast<std::size_t>(columnCount) * rowCount, fill)

@@ -92,6 +92,7 @@ ChannelLine FitChannelLine(const Sweep & sweep, double diameterMm, const Progres
   line.direction *= line.direction.dot(line.centres.back().point - line.centres.front().point) < 0 ? -1 : 1;
   line.lengthMm = (line.direction.transpose() * points).maxCoeff() - (line.direction.transpose() * points).minCoeff();
   std::vector<double> distances;
+  distances.reserve(line.centres.size());
   for (auto & centre : line.centres)
   {
     distances.push_back(centre.distanceMm = (centre.point - line.point).cross(line.direction).norm());

@@ -74,10 +74,9 @@ public:
           const Vector3 shift = Register(slab, ownOther, options).fixedToMoving.translation();
           frame.face += shift * std::min(1.0, stepMm / 2 / (shift.norm() + 1e-12)); // frames keep their order
         }
-        catch (const Error &)
+        catch (const Error &) // NOLINT(bugprone-empty-catch)
         {
-          // A frame that is blank or lies outside the other volume keeps its place; its residual tells of
-          // that.
+          // A frame that is blank or lies outside the other volume keeps its place; its residual tells of that.
         }
       });
   }

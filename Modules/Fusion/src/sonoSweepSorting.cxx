@@ -65,7 +65,8 @@ Kinds Classify(const std::vector<double> & values)
   Eigen::Array2d means(Quantile(values, 0.15), Quantile(values, 0.85));
   Eigen::Array2d spreads = Eigen::Array2d::Constant((means[1] - means[0]) / 4 + 0.1);
   Kinds kinds;
-  for (double round = 0, changeCost = 0; round < 8; ++round)
+  double changeCost = 0;
+  for (int round = 0; round < 8; ++round)
   {
     kinds.isTransversal = LikeliestKinds(values, means, spreads, changeCost);
     std::array<std::vector<double>, 2> members;

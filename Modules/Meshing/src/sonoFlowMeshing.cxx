@@ -200,6 +200,7 @@ FlowMesh BuildFlowMesh(const VesselSurface & lumen, std::span<const SectionMeasu
   RequireOpenLumen(lumen);
   const OpenLumen open = CutOffCaps(lumen);
   std::vector<FlowExtension> extensions;
+  extensions.reserve(open.ends.size());
   for (const CutEnd & end : open.ends)
   {
     extensions.emplace_back(open.mesh, end,

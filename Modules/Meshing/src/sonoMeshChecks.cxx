@@ -114,6 +114,7 @@ std::size_t CountPieces(const Mesh & mesh)
 std::optional<Vector3> FindSelfCrossing(const Mesh & mesh)
 {
   std::vector<Box> boxes;
+  boxes.reserve(mesh.triangles.size());
   for (const auto & [a, b, c] : mesh.triangles)
   {
     boxes.push_back(Box(mesh.points[a]).extend(mesh.points[b]).extend(mesh.points[c]));

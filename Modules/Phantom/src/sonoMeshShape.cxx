@@ -60,6 +60,7 @@ Shape MeshShape(const Mesh & mesh)
   distances->FillBuffer(band);
 
   std::vector<Triangle> triangles; // in voxels
+  triangles.reserve(mesh.triangles.size());
   for (const auto & [a, b, c] : mesh.triangles)
   {
     triangles.push_back({ (mesh.points[a] - box.min()) / spacing, (mesh.points[b] - box.min()) / spacing,

@@ -16,6 +16,7 @@ std::vector<const PassFrame *> SomeFramesOf(const Pass & pass, std::size_t most)
 {
   std::vector<const PassFrame *> some;
   const std::size_t count = std::min(most, pass.frames.size());
+  some.reserve(count);
   for (std::size_t i = 0; i < count; ++i)
   {
     some.push_back(&pass.frames[i * (pass.frames.size() - 1) / (count - 1)]);

@@ -19,6 +19,7 @@ bool IsUnseenStenosis(const std::vector<VesselSlice> & slices, const std::vector
   constexpr double healthyQuantile = 0.9;                     // of the branch's diameters
   constexpr double stenosedShare = 0.5;                       // of the healthy diameter: a stenosis of 50 %
   std::vector<double> stepsMm;                                // from the slice before
+  stepsMm.reserve(slices.size());
   for (std::size_t i = 0; i < slices.size(); ++i)
   {
     stepsMm.push_back(i > 0 ? slices[i].positionMm - slices[i - 1].positionMm : 0);

@@ -74,6 +74,7 @@ std::vector<Vector3> ReadPoints(const Path & path)
 {
   const auto table = Table::Read(path, { "x", "y", "z" });
   std::vector<Vector3> points;
+  points.reserve(table.Rows());
   for (std::size_t row = 0; row < table.Rows(); ++row)
   {
     points.emplace_back(std::array{ table.Finite(row, "x"), table.Finite(row, "y"), table.Finite(row, "z") }.data());

@@ -48,6 +48,7 @@ private:
 void KeepTissueFrames(FunctionalGroups & groups, Sweep & sweep)
 {
   std::vector<std::string> types;
+  types.reserve(sweep.frames.size());
   for (std::size_t index = 0; index < sweep.frames.size(); ++index)
   {
     types.push_back(DicomText(groups.Of(index, DCM_ImageDataTypeSequence), DCM_DataType));

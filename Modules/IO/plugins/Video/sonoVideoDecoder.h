@@ -45,7 +45,7 @@ private:
     void operator()(SwsContext * converter) const { sws_freeContext(converter); }
     void operator()(AVIOContext * input) const
     {
-      av_freep(&input->buffer);
+      av_freep(static_cast<void *>(&input->buffer));
       avio_context_free(&input);
     }
   };
