@@ -23,11 +23,15 @@ void CheckOptions(const CompoundingOptions & options)
   }
 }
 
-/** The volume and its mask, the sums in progress, the coverage, and the spline solver's vectors. */
 double BytesPerVoxel(const CompoundingOptions & options)
 {
-  return 5 + workingBytesPerVoxel + (options.keepCoverage ? 4 : 0) +
-         (options.method == CompoundingMethod::Spline ? 21 : 0);
+  constexpr std::size_t volumeBytes = sizeof(float), maskBytes = 1;
+  // The means, the counts, three vectors of the solver, and the region that it works in.
+  constexpr std::size_t splineBytes = 5 * volumeBytes + maskBytes;
+  const std::size_t coverageBytes = options.keepCoverage ? volumeBytes : 0;
+  const bool isSpline = options.method == CompoundingMethod::Spline;
+  return static_cast<double>(volumeBytes + maskBytes + workingBytesPerVoxel + coverageBytes +
+                             (isSpline ? splineBytes : 0));
 }
 
 /** Starts from Auto's volume, which also says where the swept region is. */

@@ -107,7 +107,9 @@ SpeckleResult CalibrateSpeckle(const SweepSource & sweep, const SpeckleOptions &
   job.Account(*prepared);
   const auto [curves, residual] =
     FitSpeckleCurves(*prepared, input.RequirePixelSize(*prepared), options.stepMm, job.ProgressBar("Correlating"));
-  if (const double widthMm = Median(curves.widthsMm); widthMm < 0.1 || widthMm > 5)
+  // Wide enough for any probe, so that only a step in a wrong unit falls outside.
+  constexpr double thinnestBeamMm = 0.1, thickestBeamMm = 5;
+  if (const double widthMm = Median(curves.widthsMm); widthMm < thinnestBeamMm || widthMm > thickestBeamMm)
   {
     job.Warn(fmt::format("A beam of {:.2g} mm is hardly credible. Here `stepMm` is the distance between frames, in mm.",
                          widthMm));
