@@ -51,12 +51,12 @@ void RecordLive(benchmark::State & state)
     auto server = std::make_unique<IgtlServer>("127.0.0.1", 0);
     std::vector<AcquiredSource> sources;
     sources.push_back({ ConnectToIgtl({ "127.0.0.1", server->Port() }, false) });
-    const auto replay = std::async(std::launch::async,
-                                   [&]
-                                   {
-                                     Replay(*FastSweep(frames, 200), *server, {});
-                                     server.reset();
-                                   });
+    auto replay = std::async(std::launch::async,
+                             [&]
+                             {
+                               Replay(*FastSweep(frames, 200), *server, {});
+                               server.reset();
+                             });
     Acquisition acquisition(std::move(sources), {});
     StudyRecorder recorder(folder / "study.h5", true, {}, {});
     LiveCompounder live(GrowingOptions{});
@@ -74,6 +74,7 @@ void RecordLive(benchmark::State & state)
       mebibytes[4 * recorder.FramesStored() / (frames + 1)].push_back(ResidentMebibytes("VmRSS:"));
       std::this_thread::sleep_until(next);
     }
+    replay.get();
     recorder.Close();
     state.counters["volume_kept_up"] = live.Finish() ? 1 : 0;
     state.counters["frames_dropped"] = static_cast<double>(frames - recorder.FramesStored());

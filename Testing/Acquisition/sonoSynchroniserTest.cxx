@@ -238,11 +238,12 @@ TEST(HoldCapture, TakesOneWholeCycleAndNoticesMotion)
   const auto capture = [&](double mmPerS, bool withEcg)
   {
     hold.Start();
-    for (std::optional<HoldCapture::Outcome> outcome;; ++step)
+    for (;; ++step)
     {
       auto image = ImageAt(0.1 * step);
       image.transforms[probeName] = ProbeAt(0.01 * step * mmPerS).sample;
-      if ((outcome = hold.Add({ { image }, {}, withEcg ? ecg.Between(0.1 * step, 0.1 * step + 0.099) : Ecg() })))
+      const Ecg heard = withEcg ? ecg.Between(0.1 * step, 0.1 * step + 0.099) : Ecg();
+      if (const auto outcome = hold.Add({ { image }, {}, heard }))
       {
         return *outcome;
       }
