@@ -4,6 +4,7 @@
 #include "sonoJpegDecoder.h"
 #include "sonoLimits.h"
 
+#include <fmt/format.h>
 #include <itkBMPImageIO.h>
 #include <itkJPEGImageIO.h>
 #include <itkPNGImageIO.h>
