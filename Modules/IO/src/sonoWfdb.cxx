@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 namespace sono
 {
@@ -186,6 +187,41 @@ std::vector<float> AtFinerRate(std::vector<float> values, std::size_t perFrame, 
   }
   return finer;
 }
+
+struct WfdbFile
+{
+  std::span<const WfdbSignal> signals;
+  std::string data;
+  std::size_t frameSamples = 0; // of all its signals
+  std::size_t frames = 0;
+};
+
+/** The signals of one file stand on consecutive lines, and their samples alternate. */
+std::vector<WfdbFile> ReadWfdbFiles(const std::string & name, std::span<const WfdbSignal> signals,
+                                    const std::function<std::string(const std::string &)> & readData)
+{
+  std::vector<WfdbFile> files;
+  while (!signals.empty())
+  {
+    const WfdbSignal & first = signals.front();
+    const auto end =
+      std::ranges::find_if(signals, [&](const WfdbSignal & signal) { return signal.file != first.file; });
+    WfdbFile file{ signals.first(end - signals.begin()), readData(first.file) };
+    file.data.erase(0, first.offset);
+    for (const WfdbSignal & signal : file.signals)
+    {
+      file.frameSamples += signal.perFrame;
+      if (signal.format.number != first.format.number)
+      {
+        throw Error("{}: the signals of {} must have one format.", name, Excerpt(first.file));
+      }
+    }
+    file.frames = WfdbSamplesIn(file.data.size(), first.format) / file.frameSamples;
+    signals = signals.subspan(file.signals.size());
+    files.push_back(std::move(file));
+  }
+  return files;
+}
 } // namespace
 
 Ecg ParseWfdb(const std::string & name, std::string_view header,
@@ -214,40 +250,32 @@ Ecg ParseWfdb(const std::string & name, std::string_view header,
                  [&](std::string_view line) { return ParseWfdbSignal(name, line); });
   const std::size_t finest = std::ranges::max(signals, {}, &WfdbSignal::perFrame).perFrame;
 
-  Ecg ecg;
-  auto frames = static_cast<std::size_t>(stated);
-  // The signals of one file stand on consecutive lines, and their samples alternate.
-  for (auto first = signals.begin(); first != signals.end();)
+  // Every file is checked before any is decoded: one false rate would have all the others interpolated to it.
+  const auto files = ReadWfdbFiles(name, signals, readData);
+  const std::size_t frames = stated >= 1 ? static_cast<std::size_t>(stated) : files.front().frames;
+  for (const WfdbFile & file : files)
   {
-    const auto end =
-      std::find_if(first, signals.end(), [&](const WfdbSignal & signal) { return signal.file != first->file; });
-    const std::string bytes = readData(first->file);
-    const auto data = std::string_view(bytes).substr(std::min(bytes.size(), first->offset));
-    std::size_t frameSamples = 0;
-    for (auto signal = first; signal != end; ++signal)
+    if (file.frames < frames || frames == 0)
     {
-      frameSamples += signal->perFrame;
-      if (signal->format.number != first->format.number)
-      {
-        throw Error("{}: the signals of {} must have one format.", name, Excerpt(first->file));
-      }
+      throw Error("{}: {} is cut off. It holds {} of {} samples.", name, Excerpt(file.signals.front().file),
+                  file.frames, frames);
     }
-    const std::size_t held = WfdbSamplesIn(data.size(), first->format) / frameSamples;
-    frames = frames > 0 ? frames : held;
-    if (held < frames || frames == 0)
+  }
+  if (frames > limits::samples / finest / signals.size())
+  {
+    throw Error("{} has more than {} samples at the rate of its fastest signal.", name, limits::samples);
+  }
+
+  Ecg ecg;
+  for (const WfdbFile & file : files)
+  {
+    std::size_t place = 0;
+    for (const WfdbSignal & signal : file.signals)
     {
-      throw Error("{}: {} is cut off. It holds {} of {} samples.", name, Excerpt(first->file), held, frames);
-    }
-    if (frames > limits::samples / finest / signals.size())
-    {
-      throw Error("{} has more than {} samples at the rate of its fastest signal.", name, limits::samples);
-    }
-    for (std::size_t place = 0; first != end; ++first)
-    {
-      const auto leadName = first->name.empty() ? fmt::format("lead_{}", ecg.leads.size() + 1) : first->name;
-      auto values = WfdbValues(data, *first, place, frameSamples, frames);
-      ecg.leads.push_back({ leadName, AtFinerRate(std::move(values), first->perFrame, finest) });
-      place += first->perFrame;
+      const auto leadName = signal.name.empty() ? fmt::format("lead_{}", ecg.leads.size() + 1) : signal.name;
+      auto values = WfdbValues(file.data, signal, place, file.frameSamples, frames);
+      ecg.leads.push_back({ leadName, AtFinerRate(std::move(values), signal.perFrame, finest) });
+      place += signal.perFrame;
     }
   }
   for (std::size_t sample = 0; sample < frames * finest; ++sample)
