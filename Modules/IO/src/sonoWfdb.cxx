@@ -206,6 +206,10 @@ std::vector<WfdbFile> ReadWfdbFiles(const std::string & name, std::span<const Wf
     const WfdbSignal & first = signals.front();
     const auto end =
       std::ranges::find_if(signals, [&](const WfdbSignal & signal) { return signal.file != first.file; });
+    if (std::ranges::find(end, signals.end(), first.file, &WfdbSignal::file) != signals.end())
+    {
+      throw Error("{}: the signals of {} must stand on consecutive lines.", name, Excerpt(first.file));
+    }
     WfdbFile file{ signals.first(end - signals.begin()), readData(first.file) };
     file.data.erase(0, first.offset);
     for (const WfdbSignal & signal : file.signals)

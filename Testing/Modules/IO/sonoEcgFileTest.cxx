@@ -30,6 +30,17 @@ TEST(Wfdb, ReadsFormat16AndNamesWhatItCannot)
   EXPECT_THAT(ErrorOf([&] { ReadEcg(folder.Write("d.hea", "d 1 250\nr.dat 16x-1\n")); }), HasSubstr("whole number"));
 }
 
+TEST(Wfdb, RefusesAFileWhoseSignalsStandApart)
+{
+  const auto parse = [](std::string_view header) {
+    return ParseWfdb("r", header, [](const std::string &) { return std::string{ 1, 2, 3, 4 }; });
+  };
+  const auto ecg = parse("r 3 250 2\na.dat 8 1\na.dat 8 1\nb.dat 8 1\n");
+  EXPECT_THAT(ecg.leads.at(1).values, ElementsAre(2, 2 + 4));
+  EXPECT_THAT(ErrorOf([&] { parse("r 3 250 2\na.dat 8 1\nb.dat 8 1\na.dat 8 1\n"); }),
+              HasSubstr("a.dat must stand on consecutive lines"));
+}
+
 TEST(Wfdb, PassesOverTheHeaderOfAMatlabFile)
 {
   const TemporaryFolder folder;
