@@ -127,6 +127,42 @@ bool TakeMeaning(const std::string & key, std::string_view renames, LogColumn & 
   return !column.quantity.empty();
 }
 
+const std::map<std::string_view, LogUnit> & UnitsBySpelling()
+{
+  struct Spellings
+  {
+    LogUnit::Kind kind;
+    double factor;
+    std::string_view words; // the first is its name
+  };
+  using enum LogUnit::Kind;
+  static constexpr std::array<Spellings, 11> units{ { { Length, 1, "millimetres mm millimeters" },
+                                                      { Length, 10, "centimetres cm centimeters" },
+                                                      { Length, 1000, "metres m meters" },
+                                                      { Length, 25.4, "inches in inch" },
+                                                      { Length, 1e-3, "micrometres um micrometers microns" },
+                                                      { Time, 1, "seconds s sec secs" },
+                                                      { Time, 1e-3, "milliseconds ms msec millis" },
+                                                      { Time, 1e-6, "microseconds us usec" },
+                                                      { Time, 1e-9, "nanoseconds ns nsec" },
+                                                      { Angle, Radians(1), "degrees deg" },
+                                                      { Angle, 1, "radians rad" } } };
+  static const auto bySpelling = []
+  {
+    std::map<std::string_view, LogUnit> all;
+    for (const auto & [kind, factor, spellings] : units)
+    {
+      const auto words = SplitWords(spellings);
+      for (const std::string_view word : words)
+      {
+        all.try_emplace(word, LogUnit{ kind, factor, words[0] });
+      }
+    }
+    return all;
+  }();
+  return bySpelling;
+}
+
 /** Takes a unit off the end, as in "x_mm" and "time in ms". */
 std::optional<LogUnit> TakeUnitWord(TitleWords & words)
 {
@@ -153,37 +189,15 @@ std::pair<std::string_view, std::string_view> SplitAtBrackets(std::string_view t
 
 std::optional<LogUnit> ParseLogUnit(std::string_view text)
 {
-  struct Spellings
-  {
-    LogUnit::Kind kind;
-    double factor;
-    std::string_view words; // the first is its name
-  };
-  using enum LogUnit::Kind;
-  static constexpr std::array<Spellings, 11> units{ { { Length, 1, "millimetres mm millimeters" },
-                                                      { Length, 10, "centimetres cm centimeters" },
-                                                      { Length, 1000, "metres m meters" },
-                                                      { Length, 25.4, "inches in inch" },
-                                                      { Length, 1e-3, "micrometres um micrometers microns" },
-                                                      { Time, 1, "seconds s sec secs" },
-                                                      { Time, 1e-3, "milliseconds ms msec millis" },
-                                                      { Time, 1e-6, "microseconds us usec" },
-                                                      { Time, 1e-9, "nanoseconds ns nsec" },
-                                                      { Angle, Radians(1), "degrees deg" },
-                                                      { Angle, 1, "radians rad" } } };
   const bool isInchSign = text == "(\")" || text == "[\"]";
   const auto key = isInchSign ? "in" : JoinedWords(WordsOfTitle(text));
-  for (const auto & [kind, factor, spellings] : units)
+  auto unit = UnitsBySpelling().find(key);
+  // A whole word may be in the singular. An abbreviation may not: "m" is not "ms".
+  if (unit == UnitsBySpelling().end() && key.size() > 3)
   {
-    const auto words = SplitWords(spellings);
-    // A whole word may be in the singular. An abbreviation may not: "m" is not "ms".
-    const auto isKey = [&](std::string_view word) { return word == key || (key.size() > 3 && word == key + "s"); };
-    if (std::ranges::any_of(words, isKey))
-    {
-      return LogUnit{ kind, factor, words[0] };
-    }
+    unit = UnitsBySpelling().find(key + "s");
   }
-  return std::nullopt;
+  return unit != UnitsBySpelling().end() ? std::optional(unit->second) : std::nullopt;
 }
 
 LogColumn ReadLogTitle(std::string_view title, std::string_view renames)
