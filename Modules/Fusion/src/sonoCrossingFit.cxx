@@ -83,6 +83,14 @@ Eigen::ArrayXd ScoresOf(const Lines & lines, const Crossings & crossings, const 
   return ((sums + differences) / 8 * ((sums + perfect) / (differences + perfect)).log()).cast<double>();
 }
 
+/** How much farther a sweep goes at the bottom of its echoes than at their middle, because it turns. */
+double SpreadOfFanMm(const Stacks & stacks, const Layout & layout, int sweep)
+{
+  const auto used = UsedFrames(layout, sweep);
+  const Vector3 turned = layout[used.back()].turn.col(depthAxis) - layout[used.front()].turn.col(depthAxis);
+  return stacks.echoDepthMm * MeanNormal(layout, sweep).dot(turned);
+}
+
 /** The share of its tissue that a sweep covers. It is less than 1 where its frames have gathered, in all or in part. */
 double CoveredShare(const Stacks & stacks, const Layout & layout, int sweep)
 {
@@ -93,13 +101,18 @@ double CoveredShare(const Stacks & stacks, const Layout & layout, int sweep)
   const Eigen::VectorXd placesMm = PlacesAlong(stacks, layout, sweep);
   const double direction = placesMm[placesMm.size() - 1] < placesMm[0] ? -1 : 1;
   const auto shareAt = [&](std::size_t i) { return pace.shares[static_cast<Eigen::Index>(layout[used[i]].position)]; };
+  const double wholeShare = shareAt(used.size() - 1) - shareAt(0);
+  // The frames of a leaning probe lie close under the skin, but differ as much as their deep parts do. Only the steady
+  // turn counts, since gathered frames also jitter.
+  const double spreadPerShareMm = std::max(0.0, direction * SpreadOfFanMm(stacks, layout, sweep)) / wholeShare;
   double covered = 0;
   for (Eigen::Index i = 1; i < placesMm.size(); ++i)
   {
-    const double stepMm = direction * (placesMm[i] - placesMm[i - 1]);
-    covered += std::clamp(stepMm / (leastShare * pace.medianStepsMm), 0.0, shareAt(i) - shareAt(i - 1));
+    const double share = shareAt(i) - shareAt(i - 1);
+    const double stepMm = direction * (placesMm[i] - placesMm[i - 1]) + share * spreadPerShareMm;
+    covered += std::clamp(stepMm / (leastShare * pace.medianStepsMm), 0.0, share);
   }
-  return covered / (shareAt(used.size() - 1) - shareAt(0));
+  return covered / wholeShare;
 }
 
 /** The width of tissue that each frame in use stands for. All widths scale with what the sweep covers, and not with a

@@ -87,6 +87,20 @@ TEST(LivingTissue, AProbeMayLeanFromOneSpot)
   EXPECT_LT(Fused(Scanned(StillsOf(NarrowedNeck(4), { .leaning = true }))).Compare().pointMm.rms, 0.5);
 }
 
+TEST(LivingTissue, ALeaningSweepIsNotTakenForOneWhoseFramesHaveGathered)
+{
+  // This neck's echoes are shallow, where the frames lie close. A far longer sweep fits it nearly as well.
+  constexpr std::uint64_t seed = 29;
+  const SimulationOptions living{ .scene = CarotidScene({ .stenosisPercent = 60, .calcified = true, .seed = seed }),
+                                  .probe = { .pixelMm = 0.15 },
+                                  .motion = { .motion = Motion::Stills, .leaning = true },
+                                  .rateHz = 0.37,
+                                  .beatsPerMinute = 70,
+                                  .pressureMm = 0.4,
+                                  .seed = seed };
+  EXPECT_LT(Fused(Scanned(CrossingSweeps(living, { 16, 11 }))).Compare().pointMm.rms, 0.5);
+}
+
 TEST(CrossingAngle, IsAssumedUnlessThePathShowsAnother)
 {
   const auto square = Fused(Scanned(StillsOf(NarrowedNeck(5)))).GetSummary().angle;
