@@ -1,6 +1,7 @@
 #include "sonoContest.h"
 
 #include "sonoCrossingFit.h"
+#include "sonoOddSteps.h"
 #include "sonoOverlap.h"
 #include "sonoStartSearch.h"
 #include "sonoStatistics.h"
@@ -115,46 +116,6 @@ void LoosenPoorFrames(JointSolver & solver, const Stacks & stacks, const Crossin
   }
 }
 
-/** The layout with each step that is far shorter than expected as long as the mean of the others. */
-Layout WithBunchesSpread(Layout layout, const Stacks & stacks, int sweep)
-{
-  constexpr double bunchedShare = 0.5; // of the expected step; sound ones vary by about a quarter
-  const Eigen::VectorXd placesMm = PlacesAlong(stacks, layout, sweep);
-  const Eigen::VectorXd & shares = stacks.paces[sweep].shares;
-  const Eigen::Index steps = shares.size() - 1;
-  const Eigen::ArrayXd stepsMm = placesMm.tail(steps) - placesMm.head(steps);
-  const Eigen::ArrayXd expectedMm = stepsMm.sum() * (shares.tail(steps) - shares.head(steps));
-  const Eigen::ArrayX<bool> isSound = stepsMm * expectedMm >= bunchedShare * expectedMm.square();
-  const double soundMm = isSound.select(stepsMm, 0).sum() / static_cast<double>(isSound.count());
-
-  std::vector<double> shiftsMm{ 0 };
-  for (Eigen::Index step = 0; step < steps; ++step)
-  {
-    shiftsMm.push_back(shiftsMm.back() + (isSound[step] ? 0 : soundMm - stepsMm[step]));
-  }
-  const double commonMm = Median(shiftsMm); // most frames stay where they are
-  const Vector3 normal = MeanNormal(layout, sweep);
-  for (std::size_t position = 0; position < shiftsMm.size(); ++position)
-  {
-    layout[stacks.FirstKeyOf(sweep) + position].face += (shiftsMm[position] - commonMm) * normal;
-  }
-  return layout;
-}
-
-/** Along a plain stretch such as a straight tube, frames gather at the one place that fits best nearby. So the winner
- *  also competes with such frames spread out again. */
-void AddSpreadWinner(std::vector<Contender> & contenders, const Stacks & stacks, const Crossings & middle, Hand hand)
-{
-  const Layout winner = contenders[0].solver.GetLayout();
-  const Layout spread = WithBunchesSpread(WithBunchesSpread(winner, stacks, transversal), stacks, longitudinal);
-  if (DistanceMm(stacks, winner, spread) >= sameAnswerMm * stacks.scale)
-  {
-    JointSolver solver(stacks, spread, hand);
-    solver.Descend(middle, { .mostSteps = 4 });
-    contenders.push_back({ std::move(solver) });
-  }
-}
-
 /** From a rough start. */
 void Approach(JointSolver & solver, const Crossings & coarse, const Crossings & middle)
 {
@@ -193,6 +154,44 @@ void RestartFromWinner(std::vector<Contender> & contenders, const Stacks & stack
     KeepDistinct(contenders, stacks);
   }
 }
+
+/** The ranking asks only how well lines match, and frames that gather or slide out of view can match a little better
+ *  than the truth. So the winner is fitted again without such steps, and the hand has a say between the two. */
+void TryWinnerWithoutOddSteps(std::vector<Contender> & contenders, const Stacks & stacks, const Crossings & coarse,
+                              const Crossings & middle, Hand hand)
+{
+  Contender & winner = contenders[0];
+  const auto start = WithoutOddSteps(stacks, winner.solver.GetLayout());
+  if (!start)
+  {
+    return;
+  }
+  JointSolver other(stacks, *start, hand);
+  other.Descend(middle, { .mostSteps = 4 });
+  Consolidate(other, stacks, coarse, middle);
+
+  // Speckle exaggerates a lead: between copies of one answer the crossings' cost differs by up to 8 nats, not by 2.
+  constexpr double exaggeration = 4;
+  const auto costOf = [&](const Layout & layout)
+  {
+    return CostOfCrossings(stacks, middle, layout, winner.solver.GetNoise()) / exaggeration +
+           CostOfSteps(stacks, layout);
+  };
+  const double lead = costOf(winner.solver.GetLayout()) - costOf(other.GetLayout());
+  if (lead > 0)
+  {
+    std::swap(winner.solver, other);
+    const CrossingFit fit(stacks, middle, winner.solver.GetLayout());
+    winner.score = fit.Score();
+    winner.agreement = fit.agreement;
+    const auto copies =
+      std::ranges::remove_if(contenders.begin() + 1, contenders.end(),
+                             [&](const Contender & rival) { return IsSameAnswer(stacks, rival, winner); });
+    contenders.erase(copies.begin(), copies.end());
+  }
+  const double chanceOfOther = 1 / (1 + std::exp(std::abs(lead)));
+  winner.doubts = DoubtsFromRival(stacks, winner.solver.GetArrangement(), other.GetArrangement(), chanceOfOther);
+}
 } // namespace
 
 std::vector<Contender> HoldContest(const Stacks & stacks, const Crossings & coarse, const Crossings & middle,
@@ -224,12 +223,12 @@ std::vector<Contender> HoldContest(const Stacks & stacks, const Crossings & coar
       hand = Hand::Steady;
     }
   }
-  AddSpreadWinner(contenders, stacks, middle, hand);
   progress(0.7);
   ImproveAndRank(contenders, stacks, middle,
                  [&](JointSolver & solver) { Consolidate(solver, stacks, coarse, middle); });
   KeepDistinct(contenders, stacks);
   RestartFromWinner(contenders, stacks, coarse, middle, hand);
+  TryWinnerWithoutOddSteps(contenders, stacks, coarse, middle, hand);
   return contenders;
 }
 } // namespace sono

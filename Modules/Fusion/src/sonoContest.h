@@ -1,6 +1,7 @@
 #pragma once
 
 #include "sonoJointSolver.h"
+#include "sonoPoseUncertainty.h"
 
 namespace sono
 {
@@ -11,6 +12,8 @@ struct Contender
   double areaMm2 = 0;
   double agreement = 0;
   double nats = 0; // the log-likelihood of its crossings and its lengths, against chance
+
+  RivalDoubts doubts = {}; // from a fit that differs only in some frames
 };
 
 /** Descends from the most promising starts, and gives the best few answers that differ, best first. */

@@ -19,18 +19,6 @@ double OddsOfRival(const FrameSettler::Settled & rival, const FrameSettler::Sett
   return std::max(std::exp(-lead), chance / (1 - chance));
 }
 
-double MeanSquareBetween(const Placement & one, const Placement & other, const Vector2 & sizeMm)
-{
-  const auto ones = LandmarksOf(one, sizeMm);
-  const auto others = LandmarksOf(other, sizeMm);
-  double squares = 0;
-  for (std::size_t i = 0; i < ones.size(); ++i)
-  {
-    squares += (ones[i] - others[i]).squaredNorm();
-  }
-  return squares / static_cast<double>(ones.size());
-}
-
 /** The RMS distance from the best place to all, as far as they are likely. Tries that end within about `sameMm` of
  *  each other have found one minimum, which counts once however many starts lead to it. */
 double ScatterAbout(const FrameSettler::Settled & best, std::span<const FrameSettler::Settled> tries,

@@ -94,7 +94,13 @@ Solution SolveJointly(const Stacks & stacks, const Crossings & middle, const Cro
   const Crossings coarse(stacks, Crossings::Coarse);
   const auto contenders = HoldContest(stacks, coarse, middle, PartOf(progress, 0, 0.8));
   JointSolver best = contenders[0].solver;
-  const auto doubts = best.Reseat(middle, std::tanh(contenders[0].score));
+  auto doubts = best.Reseat(middle, std::tanh(contenders[0].score));
+  // Both searches may have found the same rival place, so the larger doubt counts.
+  const RivalDoubts & ofContest = contenders[0].doubts;
+  for (std::size_t index = 0; index < ofContest.ofFramesMm.size(); ++index)
+  {
+    doubts.ofRivalsMm[index] = std::max(doubts.ofRivalsMm[index], ofContest.ofFramesMm[index]);
+  }
   best.Descend(middle, { stepsToResettle });
   LeaveOutMisfits(best, stacks, middle);
   Solution solution{ .layout = {},
@@ -135,7 +141,8 @@ Solution SolveJointly(const Stacks & stacks, const Crossings & middle, const Cro
   }
   for (const int sweep : { transversal, longitudinal })
   {
-    evidence.lengthUncertainties[sweep] = LengthUncertaintyOf(stacks, best.GetArrangement(), covariance, sweep);
+    evidence.lengthUncertainties[sweep] =
+      std::hypot(LengthUncertaintyOf(stacks, best.GetArrangement(), covariance, sweep), ofContest.ofLengths[sweep]);
   }
   return solution;
 }

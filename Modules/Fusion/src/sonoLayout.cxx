@@ -130,6 +130,18 @@ std::array<Vector3, 9> LandmarksOf(const Placement & frame, const Vector2 & size
   return points;
 }
 
+double MeanSquareBetween(const Placement & one, const Placement & other, const Vector2 & sizeMm)
+{
+  const auto ones = LandmarksOf(one, sizeMm);
+  const auto others = LandmarksOf(other, sizeMm);
+  double squares = 0;
+  for (std::size_t i = 0; i < ones.size(); ++i)
+  {
+    squares += (ones[i] - others[i]).squaredNorm();
+  }
+  return squares / static_cast<double>(ones.size());
+}
+
 double DistanceMm(const Stacks & stacks, const Layout & one, const Layout & other)
 {
   std::vector<Vector3> from;

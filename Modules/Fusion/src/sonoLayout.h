@@ -76,6 +76,9 @@ std::array<double, 2> LengthsOf(const Stacks & stacks, const Layout & layout);
 /** The points at which errors are taken: at 15, 50 and 85 % of a frame's width and depth. */
 std::array<Vector3, 9> LandmarksOf(const Placement & frame, const Vector2 & sizeMm);
 
+/** Of the distances between the landmarks of a frame in two places. */
+double MeanSquareBetween(const Placement & one, const Placement & other, const Vector2 & sizeMm);
+
 /** The RMS distance between the frames that both layouts use, after the best rigid alignment. */
 double DistanceMm(const Stacks & stacks, const Layout & one, const Layout & other);
 

@@ -218,6 +218,23 @@ LineEquations LineariseLine(const Crossings & crossings, const PlacedPlane & fir
   return WithoutSlack(sums, weight, { asideMm, downMm, asideMm, downMm, noise.gainSlack }, residuals);
 }
 
+double CostOfCrossings(const Stacks & stacks, const Crossings & crossings, const Layout & layout,
+                       const CrossingNoise & noise)
+{
+  double cost = 0;
+  for (const std::size_t first : UsedFrames(layout, transversal))
+  {
+    for (const std::size_t second : UsedFrames(layout, longitudinal))
+    {
+      LineResiduals residuals;
+      LineariseLine(crossings, crossings.OfKey(layout[first]), crossings.OfKey(layout[second]), noise, residuals);
+      cost += noise.IndependentShareOf(stacks, layout[first]) * noise.IndependentShareOf(stacks, layout[second]) *
+              residuals.cost;
+    }
+  }
+  return cost;
+}
+
 FrameMatrix AboutOrigin(const Placement & frame)
 {
   FrameMatrix map = FrameMatrix::Identity();

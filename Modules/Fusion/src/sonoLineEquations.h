@@ -18,6 +18,10 @@ struct LineEquations
 LineEquations LineariseLine(const Crossings & crossings, const PlacedPlane & first, const PlacedPlane & second,
                             const CrossingNoise & noise, LineResiduals & residuals);
 
+/** The negative log-likelihood of all crossings of the frames in use. */
+double CostOfCrossings(const Stacks & stacks, const Crossings & crossings, const Layout & layout,
+                       const CrossingNoise & noise);
+
 /** From a frame's unknowns to those of the equations. */
 FrameMatrix AboutOrigin(const Placement & frame);
 } // namespace sono

@@ -36,9 +36,14 @@ inline double LengthResidual(const Stacks & stacks, int sweep, double lengthMm)
   return std::log(std::max(ratio, leastRatio)) / lengthDeviation;
 }
 
-/** The negative log-likelihood of that residual, by Student's distribution. */
+/** The negative log-likelihood of a residual by Student's distribution, with `tails` degrees of freedom. */
+inline double StudentCost(double residual, double tails)
+{
+  return (tails + 1) / 2 * std::log1p(residual * residual / tails);
+}
+
 inline double LengthCost(const Stacks & stacks, int sweep, double lengthMm)
 {
-  return (lengthTails + 1) / 2 * std::log1p(std::pow(LengthResidual(stacks, sweep, lengthMm), 2) / lengthTails);
+  return StudentCost(LengthResidual(stacks, sweep, lengthMm), lengthTails);
 }
 } // namespace sono

@@ -8,6 +8,7 @@ namespace sono
 constexpr double usualSlideMm = 1;
 constexpr double usualPressMm = 0.7;
 constexpr double usualTurn = Radians(2);
+constexpr double usualUnevenness = 0.25; // of a step, as a share of the mean one
 
 /** What is expected of the steps between a sweep's keys. */
 struct Pace

@@ -1,5 +1,7 @@
 #include "sonoPoseUncertainty.h"
 
+#include "sonoStatistics.h"
+
 #include <Eigen/Cholesky>
 
 namespace sono
@@ -75,5 +77,36 @@ double LengthUncertaintyOf(const Stacks & stacks, const Arrangement & found, con
     lengthMm += sign * normal.dot(point);
   }
   return std::sqrt(slopes.dot(covariance * slopes)) / (std::abs(lengthMm) + 1e-9);
+}
+
+RivalDoubts DoubtsFromRival(const Stacks & stacks, const Arrangement & found, Arrangement rival, double chance)
+{
+  rival.Shear(found.angle - rival.angle);
+  // The median shift is taken for the common one. A least-squares alignment would spread a few frames' doubt over all.
+  Vector3 commonMm;
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    std::vector<double> shiftsMm;
+    std::ranges::transform(found.layout, rival.layout, std::back_inserter(shiftsMm),
+                           [&](const Placement & one, const Placement & other)
+                           { return (one.face - other.face)[axis]; });
+    commonMm[axis] = Median(shiftsMm);
+  }
+  RivalDoubts doubts;
+  for (std::size_t index = 0; index < found.layout.size(); ++index)
+  {
+    Placement & other = rival.layout[index];
+    other.face += commonMm;
+    const double square = MeanSquareBetween(found.layout[index], other, stacks.frames[other.sweep].sizeMm);
+    doubts.ofFramesMm.push_back(std::sqrt(chance * square));
+  }
+  const auto lengthsMm = LengthsOf(stacks, found.layout);
+  const auto rivalLengthsMm = LengthsOf(stacks, rival.layout);
+  for (const int sweep : { transversal, longitudinal })
+  {
+    const double offMm = std::abs(rivalLengthsMm[sweep] - lengthsMm[sweep]);
+    doubts.ofLengths[sweep] = std::sqrt(chance) * offMm / (lengthsMm[sweep] + 1e-9);
+  }
+  return doubts;
 }
 } // namespace sono

@@ -19,4 +19,12 @@ double UncertaintyOf(const Stacks & stacks, const Belief & belief);
 
 /** How a point of a frame moves with the frame's unknowns. */
 Eigen::Matrix<double, 3, unknowns> PerUnknown(const Placement & frame, const Vector3 & point);
+
+/** What a rival solution adds to the standard deviations, if it is the true one with that chance. */
+struct RivalDoubts
+{
+  std::vector<double> ofFramesMm;       // empty if there is no rival
+  std::array<double, 2> ofLengths = {}; // as shares
+};
+RivalDoubts DoubtsFromRival(const Stacks & stacks, const Arrangement & found, Arrangement rival, double chance);
 } // namespace sono

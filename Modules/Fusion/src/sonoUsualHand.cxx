@@ -41,14 +41,13 @@ SeriesPrior PriorOfAdvance(const Pace & pace)
   const auto steps = static_cast<double>(pace.shares.size() - 1);
   // These sizes are only a start. Their convictions are below 1, so the solution soon overrules them.
   constexpr double jitterSteps = 0.1;
-  constexpr double unevennessSteps = 0.25;
   constexpr double wanderOfLength = 0.03;
   constexpr double stepConviction = 0.5;
   constexpr double wanderConviction = 0.3;
   constexpr double freeLengths = 30;
   SeriesPrior prior;
   prior.Add(JitterShape(pace.shares), jitterSteps, stepConviction);
-  prior.Add(WalkShape(pace.shares), unevennessSteps, stepConviction);
+  prior.Add(WalkShape(pace.shares), usualUnevenness, stepConviction);
   prior.Add(WanderShape(pace.shares), wanderOfLength * steps, wanderConviction);
   // The steps may be even, or follow the images' differences.
   prior.Add(pace.doubt * pace.doubt.transpose(), steps, SeriesPrior::certain);
