@@ -142,7 +142,7 @@ void RestartFromWinner(std::vector<Contender> & contenders, const Stacks & stack
   constexpr double clearGain = 1.03; // of the score; copies of one answer differ by less
   for (int restart = 0; restart < mostRestarts; ++restart)
   {
-    JointSolver solver(stacks, contenders[0].solver.GetLayout(), hand);
+    JointSolver solver(stacks, contenders[0].solver.GetArrangement(), hand);
     Approach(solver, coarse, middle);
     if (CrossingFit(stacks, middle, solver.GetLayout()).Score() < clearGain * contenders[0].score)
     {
@@ -166,7 +166,7 @@ void TryWinnerWithoutOddSteps(std::vector<Contender> & contenders, const Stacks 
   {
     return;
   }
-  JointSolver other(stacks, *start, hand);
+  JointSolver other(stacks, { *start, winner.solver.GetArrangement().angle }, hand);
   other.Descend(middle, { .mostSteps = 4 });
   Consolidate(other, stacks, coarse, middle);
 
@@ -202,7 +202,10 @@ std::vector<Contender> HoldContest(const Stacks & stacks, const Crossings & coar
   const auto descendWith = [&](Hand hand)
   {
     std::vector<Contender> contenders;
-    std::ranges::for_each(guesses, [&](const Layout & start) { contenders.push_back({ { stacks, start, hand } }); });
+    std::ranges::for_each(guesses,
+                          [&](const Layout & start) {
+                            contenders.push_back({ { stacks, { start }, hand } });
+                          });
     ImproveAndRank(contenders, stacks, middle, [&](JointSolver & solver) { Approach(solver, coarse, middle); });
     KeepDistinct(contenders, stacks);
     return contenders;

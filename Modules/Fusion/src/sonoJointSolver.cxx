@@ -21,9 +21,9 @@ void InheritFromNeighbours(std::vector<double> & doubtsMm, std::span<const std::
 }
 } // namespace
 
-JointSolver::JointSolver(const Stacks & stacks, Layout start, Hand hand)
+JointSolver::JointSolver(const Stacks & stacks, Arrangement start, Hand hand)
   : m_Stacks(&stacks)
-  , m_Now{ std::move(start) }
+  , m_Now(std::move(start))
   , m_Prior(stacks, m_Now, hand)
 {
 }

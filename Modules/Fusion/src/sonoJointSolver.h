@@ -21,7 +21,7 @@ struct Descent
 class JointSolver
 {
 public:
-  JointSolver(const Stacks & stacks, Layout start, Hand hand = Hand::Usual);
+  JointSolver(const Stacks & stacks, Arrangement start, Hand hand = Hand::Usual);
 
   const Arrangement & GetArrangement() const { return m_Now; }
   const Layout & GetLayout() const { return m_Now.layout; }

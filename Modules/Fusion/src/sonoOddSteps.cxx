@@ -44,14 +44,15 @@ HandSteps ForwardSteps(const Stacks & stacks, const Layout & layout, int sweep)
 HandSteps SidewaysSteps(const Stacks & stacks, const Layout & layout, int sweep)
 {
   constexpr double jumpDeviations = 2.5; // one step in 80 is so long by chance
-  const int aside = AxisOfColumns(sweep);
-  const auto faceOf = [&](Eigen::Index position) { return layout[stacks.FirstKeyOf(sweep) + position].face[aside]; };
+  const Vector3 aside = Vector3::Unit(depthAxis).cross(MeanNormal(layout, sweep)).normalized();
+  const auto faceOf = [&](Eigen::Index position)
+  { return aside.dot(layout[stacks.FirstKeyOf(sweep) + position].face); };
   const Eigen::ArrayXd foundMm =
     StepsBetweenPlaces(Eigen::VectorXd::NullaryExpr(stacks.paces[sweep].shares.size(), faceOf));
-  // A steady drift is no jump: sweeps that cross obliquely have one.
+  // A steady drift is no jump.
   const Eigen::ArrayXd driftMm = Eigen::ArrayXd::Constant(foundMm.size(), Median({ foundMm.begin(), foundMm.end() }));
   const double deviationMm = std::numbers::sqrt2 * usualSlideMm * stacks.scale;
-  return { .direction = Vector3::Unit(aside),
+  return { .direction = aside,
            .foundMm = foundMm,
            .expectedMm = driftMm,
            .deviationMm = deviationMm,

@@ -72,6 +72,24 @@ TEST(LivingTissue, EachFramesCompressionIsFound)
   EXPECT_LT(fused.Compare().pointMm.rms, 0.4);
 }
 
+TEST(LivingTissue, AJumpAsideThatTheImagesShowIsKept)
+{
+  const auto sweeps = StillsOf(NarrowedNeck(2));
+  CrossingPair stills = Scanned(sweeps);
+  const SimulationOptions & options = sweeps[0];
+  constexpr std::size_t firstAside = 5;
+  std::vector<Plane> planes;
+  for (std::size_t frame = 0; frame < stills[0]->frames.size(); ++frame)
+  {
+    Pose & truth = *stills[0]->frames[frame].imageToWorld;
+    truth.translation().x() += frame >= firstAside ? 6 : 0;
+    planes.push_back(
+      ScanFrame(options.scene, options.probe, { truth * options.probe.ImageToProbe().inverse(), 0, frame }));
+  }
+  stills[0]->pixels = std::make_shared<MemoryFrames>(planes, PixelType::UInt8);
+  EXPECT_LT(Fused(stills).Compare().pointMm.rms, 0.5);
+}
+
 TEST(LivingTissue, SweepsMayDifferInPixelsAndDepthAndCrop)
 {
   auto sweeps = StillsOf(NarrowedNeck(3));
